@@ -1,0 +1,34 @@
+"""The bases of leaves that sense or move a robot."""
+
+from typing import ClassVar
+
+from missiontree.behaviors.state import RobotState
+from missiontree.geometry import Twist
+from missiontree.hal import Sensor
+from missiontree.trees import Action, Condition, Node
+
+SIDES = {"left": 1, "right": -1}
+
+
+class RobotNode(Node):
+    needs: ClassVar[tuple[Sensor, ...]] = ()  # checked against the robot before it moves
+
+    @property
+    def robot(self) -> RobotState:
+        try:
+            state: RobotState = self.context.services[RobotState]
+        except KeyError:
+            raise RuntimeError(f"{self.type_name} needs a robot: run it in a mission or on a fake") from None
+        return state
+
+
+class RobotAction(RobotNode, Action):
+    """An action that can drive the robot."""
+
+    def drive(self, linear: float = 0.0, angular: float = 0.0) -> None:
+        """Move at this speed (m/s) and turn rate (rad/s) for this tick only."""
+        self.robot.drive_requests[self] = Twist(float(linear), float(angular))
+
+
+class RobotCondition(RobotNode, Condition):
+    """A question about what the robot senses."""

@@ -1,0 +1,82 @@
+"""SeekBucket's memory: the map, the bucket, where it has been, and where it is going next."""
+
+import math
+
+import numpy as np
+
+from missiontree.behaviors.state import RobotState
+from missiontree.geometry import Cloud, Floats
+from missiontree.perception.bucket_tracker import Bucket, BucketTracker
+from missiontree.perception.circles import find_circles
+from missiontree.planning.costmap import Costmap
+from missiontree.planning.docking import choose_staging_point
+from missiontree.planning.lookouts import choose_lookout
+from missiontree.planning.navigator import Navigator
+from missiontree.planning.occupancy import LocalMap
+
+_BACKLOG_PER_TICK = 7
+
+
+class BucketSearch:
+    def __init__(self, robot: RobotState, radius: float, speed: float, look_back: float | None) -> None:
+        self._robot = robot
+        self._radius = radius
+        self._start = robot.pose
+        self._look_back = math.inf if look_back is None else look_back
+        self._looked_at: Cloud | None = None
+        self._planned_on: Cloud | None = None
+        self.is_staging = False  # whether the goal is beside the bucket, and not a lookout
+        self.tracker = BucketTracker()
+        self.navigator = Navigator(robot.spec.footprint, robot.spec.drive, speed)
+        self.start_over()
+        # A wall that is edge-on from here, and so invisible, may have been in plain view on the way.
+        self._backlog = list(robot.recent_clouds)
+
+    @property
+    def bucket(self) -> Bucket | None:
+        return self.tracker.best
+
+    def start_over(self) -> None:
+        """Drop the map, in case something false on it is what bars the way."""
+        self._map = LocalMap()
+        self._visited = [self._robot.pose.position]
+
+    def look(self) -> None:
+        """Take in the latest scan, if it is new."""
+        robot = self._robot
+        if self._backlog:
+            for cloud in self._backlog[:_BACKLOG_PER_TICK]:
+                self._map.add(cloud)
+            del self._backlog[:_BACKLOG_PER_TICK]
+        elif robot.cloud is not self._looked_at:
+            self._looked_at = robot.cloud
+            self._map.add(robot.cloud)
+            self.tracker.update(robot.cloud, find_circles(robot.cloud, self._radius, robot.rng))
+            if robot.pose.distance_to(self._visited[-1]) > 0.1:
+                self._visited.append(robot.pose.position)
+
+    def note_bump(self) -> None:
+        """Put what the bumpers feel on the map."""
+        bumpers, outline = self._robot.observation.bumpers, self._robot.spec.footprint
+        if bumpers:
+            nose, side = outline.nose + 0.02, outline.radius + 0.02
+            spots = np.array(((nose, side / 2), (nose, -side / 2), (nose / 2, side), (nose / 2, -side)))
+            pressed = [bumpers.left_front, bumpers.right_front, bumpers.left_side, bumpers.right_side]
+            self._map.add_obstacle(self._robot.pose.to_world(spots[pressed]))
+
+    def plan(self) -> Floats | None:
+        """Route the navigator to beside the bucket, or else to a lookout. Returns its goal."""
+        robot, navigator = self._robot, self.navigator
+        if self._planned_on is not self._looked_at:
+            self._planned_on = self._looked_at
+            costmap = Costmap(self._map, robot.spec.footprint, robot.pose)
+            allowed = self._start.to_local(costmap.centres)[..., 0] >= -self._look_back
+            routes = navigator.survey(costmap, robot.pose, robot.velocity, allowed)
+            goal = None
+            if target := self.tracker.hunch:
+                goal = choose_staging_point(costmap, routes, target.centre, target.radius, navigator.goal)
+            self.is_staging = goal is not None
+            if goal is None:
+                goal = choose_lookout(costmap, routes, allowed, np.array(self._visited), navigator.goal)
+            navigator.head_for(goal, routes)
+        return navigator.goal

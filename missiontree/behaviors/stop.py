@@ -1,0 +1,12 @@
+from missiontree.behaviors.base import RobotAction
+from missiontree.behaviors.moves import come_to_rest
+from missiontree.trees import Steps
+
+
+class Stop(RobotAction):
+    """Brake, and succeed once the wheels are still."""
+
+    def steps(self) -> Steps:
+        self.drive()
+        yield from come_to_rest(self)
+        return None

@@ -1,0 +1,1 @@
+"""Readers for files that people and other tools write."""

@@ -1,0 +1,72 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from missiontree.errors import InputError, Location, quoted
+
+# UTF-32 comes first, since its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
+
+
+def read_text(path: Path, max_megabytes: int, what: str) -> str:
+    """A file's text with plain newlines. `what` names the kind of file in messages."""
+    limit = max_megabytes * 1_000_000
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read this {what}: {cause}.", Location(path)) from None
+    if len(data) > limit:
+        raise InputError(f"A {what} may be at most {max_megabytes} MB.", Location(path))
+    return decode(data, path)
+
+
+def decode(data: bytes, source: Path | str) -> str:
+    """Decode by the byte-order mark or XML declaration; else as UTF-16, UTF-8 or Windows-1252."""
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(data)
+    except LookupError:
+        message = f"Unknown encoding {quoted(encoding)}. Save the file as UTF-8."
+        raise InputError(message, Location(source, 1)) from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"This is not valid {encoding}. Save it as UTF-8.", Location(source, line)) from None
+    # Old DOS tools end a file with Ctrl-Z, and some editors pad it with NULs.
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("This is not a text file. Save it as plain text.", Location(source, line))
+    return text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > 0.6 * len(high_bytes):
+            return encoding
+    declared = _XML_DECLARATION.match(head)
+    # Editors leave "UTF-8" or "UTF-16" in place when they save in something else, so that proves nothing.
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode()
+    return None
+
+
+def _decode_unmarked(data: bytes) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")

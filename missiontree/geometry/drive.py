@@ -1,0 +1,43 @@
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Twist(NamedTuple):
+    """Forward speed in m/s and turn rate in rad/s."""
+
+    linear: float = 0.0
+    angular: float = 0.0
+
+
+@dataclass(frozen=True)
+class DifferentialDrive:
+    """Two driven wheels on one axle, and what they can do."""
+
+    wheel_base: float
+    max_wheel_speed: float
+    max_wheel_acceleration: float
+    command_delay: float = 0.0
+
+    @property
+    def max_turn_rate(self) -> float:
+        return 2 * self.max_wheel_speed / self.wheel_base
+
+    @property
+    def max_turn_acceleration(self) -> float:
+        return 2 * self.max_wheel_acceleration / self.wheel_base
+
+    def wheel_speeds(self, twist: Twist) -> tuple[float, float]:
+        """Left and right."""
+        difference = twist.angular * self.wheel_base / 2
+        return twist.linear - difference, twist.linear + difference
+
+    def twist(self, left: float, right: float) -> Twist:
+        return Twist((left + right) / 2, (right - left) / self.wheel_base)
+
+    def limited(self, twist: Twist) -> Twist:
+        """The same arc, slowed if need be until both wheels can keep up."""
+        fastest = abs(twist.linear) + abs(twist.angular) * self.wheel_base / 2
+        if fastest <= self.max_wheel_speed:
+            return twist
+        scale = self.max_wheel_speed / fastest
+        return Twist(twist.linear * scale, twist.angular * scale)

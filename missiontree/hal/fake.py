@@ -1,0 +1,134 @@
+"""A noiseless robot whose surroundings and faults a test can script."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.constants import g as GRAVITY
+
+from missiontree.clock import VirtualClock
+from missiontree.geometry import Floats, Pose, Scan, Twist
+from missiontree.geometry.arrays import unit_vectors
+from missiontree.geometry.segments import rectangle
+from missiontree.geometry.shapes import Shapes
+from missiontree.hal.messages import STOP, Acceleration, Battery, Bumpers, Command, Observation, Wheels
+from missiontree.hal.robot import Robot
+from missiontree.hal.spec import NEATO, RobotSpec, Sensor
+
+_SIDES = {"front": 0.0, "left": math.pi / 2, "back": math.pi, "right": -math.pi / 2}
+
+
+class FakeRobot(Robot):
+    """Obeys each command exactly and at once, and keeps them all in `commands`.
+
+    Things are placed relative to where the robot stands at that moment, and then stay put. It passes
+    through them, with its bumpers pressed while it touches one.
+    """
+
+    clock: VirtualClock
+
+    def __init__(self, spec: RobotSpec = NEATO) -> None:
+        self.spec = replace(spec, drive=replace(spec.drive, command_delay=0.0))
+        self.clock = VirtualClock()
+        self.pose = Pose()
+        self.commands: list[Command] = []
+        self.battery_percent = 100.0
+        self.wheel_lifted = False
+        self._time = 0.0
+        self._travel = np.zeros(2)
+        self._velocity = np.zeros(2)
+        self._slope = np.zeros(2)
+        self._pressed: dict[str, bool] = {}
+        self._frozen: set[Sensor] = set()
+        self._previous: Observation | None = None
+        self._polylines: list[Floats] = []
+        self._circles: list[tuple[float, float, float]] = []
+
+    @property
+    def command(self) -> Command:
+        """The latest command."""
+        return self.commands[-1] if self.commands else STOP
+
+    def see_wall(self, side: str, distance: float, *, angle_deg: float = 0.0, length: float = 20.0) -> None:
+        """A wall `distance` from the axle on the front, left, right or back, swung round by `angle_deg`."""
+        if side not in _SIDES:
+            raise ValueError(f"side must be one of {', '.join(_SIDES)}, not {side!r}")
+        facing = self.pose.compose(Pose(theta=_SIDES[side] + math.radians(angle_deg)))
+        self._polylines.append(facing.to_world(np.array(((distance, -length / 2), (distance, length / 2)))))
+
+    def see_box(self, x: float, y: float, *, size: float = 0.4, heading_deg: float = 0.0) -> None:
+        self._polylines.append(
+            rectangle(self.pose.compose(Pose(x, y, math.radians(heading_deg))), size, size)
+        )
+
+    def see_bucket(self, x: float, y: float, *, radius: float = 0.12) -> None:
+        centre = self.pose.compose(Pose(x, y))
+        self._circles.append((centre.x, centre.y, radius))
+
+    def see_nothing(self) -> None:
+        self._polylines.clear()
+        self._circles.clear()
+
+    def tilt(self, slope_deg: float, *, uphill_deg: float = 0.0) -> None:
+        """Stand on a slope that rises towards the bearing `uphill_deg`. Only the accelerometer notices."""
+        uphill = self.pose.theta + math.radians(uphill_deg)
+        self._slope = math.sin(math.radians(slope_deg)) * np.array((math.cos(uphill), math.sin(uphill)))
+
+    def bump(self, switch: str = "left_front", *, pressed: bool = True) -> None:
+        """Hold or release left_front, right_front, left_side or right_side."""
+        Bumpers(0.0, **{switch: pressed})  # refuses an unknown switch here, not at the next read
+        self._pressed[switch] = pressed
+
+    def freeze(self, sensor: Sensor, *, frozen: bool = True) -> None:
+        """Keep repeating the sensor's last reading, with its old time, as a dead link would."""
+        (self._frozen.add if frozen else self._frozen.discard)(sensor)
+
+    def read(self) -> Observation:
+        now = self.clock.now()
+        push = self._move_to(now)
+        shapes = Shapes.of(self._polylines, self._circles)
+        x, y = Pose(theta=self.pose.theta).to_local(GRAVITY * self._slope + push).tolist()
+        observation = Observation(
+            time=now,
+            wheels=Wheels(now, float(self._travel[0]), float(self._travel[1]), self.wheel_lifted),
+            scan=self._scan(shapes, now),
+            acceleration=Acceleration(now, x, y, GRAVITY * math.sqrt(1 - self._slope @ self._slope)),
+            bumpers=self._bumpers(shapes, now),
+            battery=Battery(now, self.battery_percent),
+        )
+        absent = {sensor.value: None for sensor in Sensor if sensor not in self.spec.sensors}
+        frozen = {sensor.value: getattr(self._previous, sensor.value, None) for sensor in self._frozen}
+        self._previous = replace(observation, **(frozen | absent))  # type: ignore[arg-type]
+        return self._previous
+
+    def write(self, command: Command) -> None:
+        self.commands.append(command)
+
+    def stop(self) -> None:
+        self.commands.append(STOP)
+
+    def _move_to(self, now: float) -> Floats:
+        """Carry out the latest command, and return the acceleration that this took."""
+        elapsed, self._time = now - self._time, now
+        if elapsed <= 0:
+            return np.zeros(2)
+        twist, before = Twist(self.command.linear, self.command.angular), self.pose
+        self._travel += elapsed * np.array(self.spec.drive.wheel_speeds(twist))
+        self.pose = self.pose.advanced(twist.linear * elapsed, twist.angular * elapsed)
+        earlier, self._velocity = self._velocity, (self.pose.position - before.position) / elapsed
+        return (self._velocity - earlier) / elapsed
+
+    def _scan(self, shapes: Shapes, now: float) -> Scan | None:
+        lidar, last = self.spec.lidar, self._previous.scan if self._previous else None
+        if lidar is None or (last and now - last.time < lidar.period - 1e-6):
+            return last
+        angles = np.arange(lidar.beams) * math.tau / lidar.beams
+        origins = np.tile(self.pose.advanced(lidar.x).position, (lidar.beams, 1))
+        ranges = shapes.cast(origins, unit_vectors(angles + self.pose.theta)).distances
+        ranges[(ranges < lidar.min_range) | (ranges > lidar.max_range)] = np.nan
+        return Scan(angles, ranges, now)
+
+    def _bumpers(self, shapes: Shapes, now: float) -> Bumpers:
+        gaps, points = shapes.gaps(self.spec.footprint, self.pose)
+        touched = Bumpers.from_contacts(now, points[gaps <= 0], self.spec.footprint)
+        return replace(touched, **{switch: True for switch, pressed in self._pressed.items() if pressed})

@@ -1,0 +1,89 @@
+"""What passes between a robot and the loop on each tick. Every reading carries the time it was taken."""
+
+from dataclasses import dataclass
+
+from missiontree.geometry import Floats, Footprint, Scan
+
+
+@dataclass(frozen=True)
+class Wheels:
+    """How far each wheel has rolled, in metres, from any starting value."""
+
+    time: float
+    left: float
+    right: float
+    lifted: bool = False
+
+
+@dataclass(frozen=True)
+class Acceleration:
+    """In m/s² along the body's axes. At rest z is +9.81, and a raised nose or left side is positive."""
+
+    time: float
+    x: float
+    y: float
+    z: float
+
+
+@dataclass(frozen=True)
+class Bumpers:
+    """A robot with one touch sensor reports it as both front switches."""
+
+    time: float
+    left_front: bool = False
+    right_front: bool = False
+    left_side: bool = False
+    right_side: bool = False
+
+    @classmethod
+    def from_contacts(cls, time: float, points: Floats, footprint: Footprint) -> "Bumpers":
+        """The switches that contacts at these points of the body's frame would press."""
+        if not len(points):
+            return cls(time)
+        x, y = points[points[:, 0] >= 0].T
+        on_nose = x - footprint.nose >= abs(y) - footprint.radius - 0.005
+        left, right = y > -0.02, y < 0.02
+        switches = (on_nose & left, on_nose & right, ~on_nose & left, ~on_nose & right)
+        return cls(time, *(bool(switch.any()) for switch in switches))
+
+    @property
+    def pressed(self) -> bool:
+        return self.left_front or self.right_front or self.left_side or self.right_side
+
+
+@dataclass(frozen=True)
+class Battery:
+    time: float
+    percent: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observation:
+    """The newest reading of each sensor. One that is absent, or has yet to report, is None."""
+
+    time: float
+    wheels: Wheels
+    scan: Scan | None = None
+    acceleration: Acceleration | None = None
+    bumpers: Bumpers | None = None
+    battery: Battery | None = None
+
+
+@dataclass(frozen=True)
+class Tone:
+    """A sound request. A robot that cannot play tones plays its nearest stock sound."""
+
+    frequency: float = 880.0
+    duration: float = 0.2
+
+
+@dataclass(frozen=True)
+class Command:
+    """What to do for one tick: forward speed in m/s, turn rate in rad/s, and perhaps a sound."""
+
+    linear: float = 0.0
+    angular: float = 0.0
+    tone: Tone | None = None
+
+
+STOP = Command()

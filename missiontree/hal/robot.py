@@ -1,0 +1,34 @@
+from abc import ABC, abstractmethod
+
+from missiontree.clock import Clock
+from missiontree.hal.messages import Command, Observation
+from missiontree.hal.spec import RobotSpec
+
+
+class Robot(ABC):
+    """A robot backend. The loop calls `connect`, `read` and `write` once a tick, then `stop` and `close`.
+
+    `read` and `write` never wait for a wire: a hardware backend does its I/O on a thread of its own.
+    Any method may raise HardwareError.
+    """
+
+    spec: RobotSpec  # `connect` may replace it, once it has found which sensors are fitted
+    clock: Clock  # stamps the readings and paces the loop
+
+    def connect(self) -> None:  # noqa: B027 - not every backend has a link to open
+        """Open the link and wait until every sensor in `spec` has reported."""
+
+    @abstractmethod
+    def read(self) -> Observation:
+        """The newest readings. One that has not been renewed keeps its old time."""
+
+    @abstractmethod
+    def write(self, command: Command) -> None:
+        """Replace the current command. It must expire soon by itself unless it is written again."""
+
+    @abstractmethod
+    def stop(self) -> None:
+        """Stop the motors, ahead of anything queued. Safe to call at any time, and again."""
+
+    def close(self) -> None:  # noqa: B027 - as for connect
+        """Wait for the robot to come to rest, restore it and release the link. Safe to call again."""

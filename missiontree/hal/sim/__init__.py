@@ -1,0 +1,1 @@
+"""The simulator, its courses and its referee. Only this package knows the true pose."""

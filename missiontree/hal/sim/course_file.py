@@ -1,0 +1,207 @@
+"""Course files (YAML, format 1) to courses."""
+
+import math
+from pathlib import Path as FilePath
+
+import numpy as np
+
+from missiontree.errors import Location, quoted, suggest
+from missiontree.formats.text import read_text
+from missiontree.formats.yaml_document import Value, parse_yaml
+from missiontree.geometry import Floats, Path, Pose
+from missiontree.hal.sim.course import (
+    Box,
+    Course,
+    Cross,
+    Cylinder,
+    Disc,
+    Goal,
+    Hill,
+    Kidnap,
+    Placement,
+    Polygon,
+    Reach,
+    StopIn,
+    Touch,
+)
+
+FORMAT = 1
+MAX_MEGABYTES = 20
+MAX_SEGMENTS = 200_000
+MAX_COORDINATE = 10_000.0  # m
+MAX_HILLS = 100
+_MAX_VALUES = 8 * MAX_SEGMENTS  # a wall of one segment is seven values
+_OPTIONAL_KEYS = "robot walls boxes cylinders doors hills kidnaps bounds camera goals briefing reveal"
+
+
+def read_course(path: FilePath) -> Course:
+    return parse_course(read_text(path, MAX_MEGABYTES, "course file"), path)
+
+
+def parse_course(text: str, source: FilePath | str) -> Course:
+    document = parse_yaml(text, source, _MAX_VALUES)
+    _check_format(document)
+    nothing = Value("", source, 1)
+    fields = dict.fromkeys(_OPTIONAL_KEYS.split(), nothing)
+    fields |= document.fields("A course", "format time_limit_s start", _OPTIONAL_KEYS)
+    reveal = frozenset(_choice(item, "reveal", ("map", "start")) for item in fields["reveal"].items("reveal"))
+    _refuse_unsimulated(fields, reveal)
+    _check_size(fields)
+    cylinders = [_cylinder(item) for item in fields["cylinders"].items("cylinders")]
+    return Course(
+        time_limit=_positive(fields["time_limit_s"], "time_limit_s", most=math.inf),
+        start=_placement(fields["start"], "start"),
+        walls=[_points(item, "A wall", 2) for item in fields["walls"].items("walls")],
+        boxes=[_box(item) for item in fields["boxes"].items("boxes")],
+        cylinders=cylinders,
+        hills=[_hill(item) for item in fields["hills"].items("hills")],
+        kidnaps=[_kidnap(item) for item in fields["kidnaps"].items("kidnaps")],
+        goals=_goals(fields["goals"].items("goals"), cylinders),
+        briefing={key: value.plain() for key, value in fields["briefing"].mapping("briefing").items()},
+        reveal=reveal,
+        bounds=None if fields["bounds"].is_null else _points(fields["bounds"], "bounds", 2),
+    )
+
+
+def _check_format(document: Value) -> None:
+    """Comes first, since a later format may have keys that this one would call mistakes."""
+    for key, value in document.mapping("A course").items():
+        if key.lower() == "format" and value.number("format") != FORMAT:
+            raise value.error(
+                f"This missiontree reads course format {FORMAT}, not {value.content}. Upgrade it."
+            )
+
+
+def _refuse_unsimulated(fields: dict[str, Value], reveal: frozenset[str]) -> None:
+    if not fields["robot"].is_null and _choice(fields["robot"], "robot", ("neato", "ev3")) != "neato":
+        raise fields["robot"].error('The simulator has no EV3. Use "robot: neato".')
+    for key in ("doors", "camera"):
+        if fields[key].content:
+            raise fields[key].error(f'The simulator has no {key}. Remove "{key}".')
+    if "map" in reveal:
+        raise fields["reveal"].error('No behavior reads a revealed map. Remove "map".')
+
+
+def _check_size(fields: dict[str, Value]) -> None:
+    count = sum(len(wall.items("A wall")) - 1 for wall in fields["walls"].items("walls"))
+    count += 4 * len(fields["boxes"].items("boxes")) + len(fields["cylinders"].items("cylinders"))
+    if count > MAX_SEGMENTS:
+        raise fields["walls"].error(f"A course may have at most {MAX_SEGMENTS:,} segments, not {count:,}.")
+    if len(fields["hills"].items("hills")) > MAX_HILLS:
+        raise fields["hills"].error(f"A course may have at most {MAX_HILLS} hills.")
+
+
+def _choice(value: Value, what: str, choices: tuple[str, ...]) -> str:
+    word = value.text(what).lower()
+    if word not in choices:
+        raise value.error(f"{what} cannot be {quoted(word)}. {suggest(word, choices, 'Choices')}")
+    return word
+
+
+def _positive(value: Value, what: str, most: float = MAX_COORDINATE) -> float:
+    number = value.number(what)
+    if number <= 0 or number > most:
+        bound = "more than 0" if number <= 0 else f"at most {most:,.0f}"
+        raise value.error(f"{what} must be {bound}, not {number:g}.")
+    return number
+
+
+def _point(value: Value, what: str) -> tuple[float, float]:
+    if not isinstance(value.content, list) or len(value.content) != 2:
+        raise value.error(f"{what} must be two numbers with decimal points, such as [1.5, 0.2].")
+    x, y = (item.number(what) for item in value.content)
+    if max(abs(x), abs(y)) > MAX_COORDINATE:
+        raise value.error(f"{what} must lie within {MAX_COORDINATE:,.0f} m of the origin. Use metres.")
+    return x, y
+
+
+def _points(value: Value, what: str, fewest: int) -> Floats:
+    points = [_point(item, f"Each point of {what[0].lower() + what[1:]}") for item in value.items(what)]
+    if len(set(points)) < fewest:
+        raise value.error(f"{what} needs at least {fewest} different points.")
+    return np.array(points)
+
+
+def _pose(fields: dict[str, Value]) -> Pose:
+    heading = fields["heading_deg"].number("heading_deg") if "heading_deg" in fields else 0.0
+    return Pose(*_point(fields["at"], "at"), math.radians(heading))
+
+
+def _disc(fields: dict[str, Value]) -> tuple[float, float, float]:
+    return *_point(fields["at"], "at"), _positive(fields["radius"], "radius")
+
+
+def _hidden(fields: dict[str, Value]) -> bool:
+    return "hidden" in fields and fields["hidden"].flag("hidden")
+
+
+def _polygon(value: Value, what: str) -> Polygon | None:
+    if "within" not in value.fields(what, "", "within at radius heading_deg"):
+        return None
+    return Polygon(_points(value.fields(f"{what} with a polygon", "within")["within"], "The polygon", 3))
+
+
+def _placement(value: Value, what: str) -> Placement:
+    where = _polygon(value, what) or _pose(value.fields(what, "at", "heading_deg"))
+    return Placement(where, Location(value.file, value.line))
+
+
+def _region(value: Value, what: str) -> Disc | Polygon:
+    return _polygon(value, what) or Disc(*_disc(value.fields(what, "at radius")))
+
+
+def _box(value: Value) -> Box:
+    fields = value.fields("A box", "at size", "heading_deg hidden name")
+    length, width = _point(fields["size"], "size")
+    if min(length, width) <= 0:
+        raise fields["size"].error("Both sides of a box must be more than 0.")
+    return Box(_pose(fields), length, width, _hidden(fields))
+
+
+def _cylinder(value: Value) -> Cylinder:
+    fields = value.fields("A cylinder", "at radius", "name hidden")
+    return Cylinder(*_disc(fields), fields["name"].text("name") if "name" in fields else "", _hidden(fields))
+
+
+def _hill(value: Value) -> Hill:
+    fields = value.fields("A hill", "at radius top_radius height")
+    hill = Hill(
+        *_disc(fields), fields["top_radius"].number("top_radius"), _positive(fields["height"], "height")
+    )
+    if not 0 <= hill.top_radius < hill.radius:
+        raise fields["top_radius"].error(
+            f"top_radius must be from 0 to less than the radius, {hill.radius:g}."
+        )
+    return hill
+
+
+def _kidnap(value: Value) -> Kidnap:
+    fields = value.fields("A kidnap", "at_s to")
+    return Kidnap(_positive(fields["at_s"], "at_s", most=math.inf), _placement(fields["to"], "to"))
+
+
+def _goals(values: list[Value], cylinders: list[Cylinder]) -> list[Goal]:
+    goals = [_goal(value, [cylinder.name for cylinder in cylinders if cylinder.name]) for value in values]
+    for goal, value in zip(goals[:-1], values, strict=False):
+        if isinstance(goal, StopIn):
+            raise value.error('The run ends at a "stop" goal, so it must be the last. Use "reach" here.')
+    return goals
+
+
+def _goal(value: Value, names: list[str]) -> Goal:
+    fields = value.fields("A goal", "", "reach stop touch cross")
+    if len(fields) != 1:
+        raise value.error('A goal is one of reach, stop, touch or cross. Start each goal with "- ".')
+    ((kind, detail),) = fields.items()
+    if kind == "touch":
+        if (name := detail.text("touch")) not in names:
+            raise detail.error(f"No cylinder is named {quoted(name)}. {suggest(name, names, 'Names')}")
+        return Touch(name)
+    if kind == "cross":
+        fields = detail.fields("cross", "path width")
+        try:
+            path = Path(_points(fields["path"], "The path", 2))
+        except ValueError as error:
+            raise fields["path"].error(f"Cannot use this path: {error}.") from None
+        return Cross(path, _positive(fields["width"], "width"))
+    return Reach(_region(detail, kind)) if kind == "reach" else StopIn(_region(detail, kind))

@@ -1,0 +1,96 @@
+"""The Neato's lidar: a sweep from a moving, tilting body, with its noise and lost beams."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from missiontree.geometry import Floats, Mask, Pose, Scan
+from missiontree.geometry.arrays import interpolate_rows, lengths
+from missiontree.geometry.shapes import Hits, Shapes
+from missiontree.hal.sim.terrain import Terrain
+from missiontree.hal.spec import LidarSpec
+
+NOISE_FLOOR = 0.001  # m
+NOISE_GROWTH = 0.0015  # m per m² of range
+SCALE_SIGMA = 0.005
+MAX_INCIDENCE = math.radians(70)
+DARK_SHARE = 0.2
+DARK_LENGTHS = (0.05, 0.20)  # m
+LOSS_NEAR, LOSS_FAR, FAR_RANGE = 0.02, 0.12, 3.0
+_LONGEST_PATTERN = 5000.0  # m of wall; the patches repeat after that
+
+
+class DarkPatches:
+    """Stretches of wall and box that never return a beam, laid along all the segments end to end."""
+
+    def __init__(self, shapes: Shapes, rng: np.random.Generator) -> None:
+        self._lengths = lengths(shapes.ends - shapes.starts)
+        self._offsets = np.cumsum(self._lengths) - self._lengths
+        self._period = min(max(float(self._lengths.sum()), 1.0), _LONGEST_PATTERN)
+        dark_total = DARK_SHARE * self._period
+        patches = rng.uniform(*DARK_LENGTHS, size=int(dark_total / DARK_LENGTHS[0]) + 1)
+        patches = patches[: int(np.abs(np.cumsum(patches) - dark_total).argmin()) + 1]
+        gaps = rng.dirichlet(np.ones(len(patches) + 1))[:-1] * (self._period - patches.sum())
+        self._edges = np.cumsum(np.column_stack((gaps, patches)))
+
+    def cover(self, hits: Hits) -> Mask:
+        dark = hits.segments >= 0
+        segments = hits.segments[dark]
+        along = self._offsets[segments] + hits.fractions[dark] * self._lengths[segments]
+        dark[dark] = np.searchsorted(self._edges, along % self._period) % 2 == 1
+        return dark
+
+
+class SimulatedLidar:
+    def __init__(self, spec: LidarSpec, shapes: Shapes, terrain: Terrain, rng: np.random.Generator) -> None:
+        self._spec = spec
+        self._shapes = shapes
+        self._terrain = terrain
+        self._rng = rng
+        self._scale = 1 + rng.normal(0, SCALE_SIGMA)
+        self._dark = DarkPatches(shapes, rng)
+        self._angles = np.arange(spec.beams) * math.tau / spec.beams
+        self._track: deque[tuple[float, Pose]] = deque()
+        self._sweeps = 0
+        self.scan: Scan | None = None
+
+    def follow(self, time: float, pose: Pose) -> None:
+        """Note where the body is now, and finish a sweep if one is due."""
+        self._track.append((time, pose))
+        end = self._sweeps * self._spec.period
+        if time >= end - 1e-9:
+            self.scan = self._sweep(end)
+            self._sweeps += 1
+            while len(self._track) > 1 and self._track[1][0] <= end + 1e-9:
+                self._track.popleft()
+
+    def _sweep(self, end: float) -> Scan:
+        spec, rng = self._spec, self._rng
+        origins, directions = self._beams(Scan(self._angles, self._angles, end, spec.period).beam_times)
+        level = lengths(directions)
+        hits = self._shapes.cast(origins[:, :2], directions[:, :2] / level[:, None])
+        to_shape = hits.distances / level
+        to_ground = self._terrain.cast(origins, directions, np.minimum(to_shape, spec.max_range))
+        # The ground is rough and scatters at any angle: the harder case, since it shows as a false wall.
+        glancing = hits.facing * level < math.cos(MAX_INCIDENCE)
+        lost = (to_ground > to_shape) & (glancing | self._dark.cover(hits))
+        true = np.minimum(np.minimum(to_shape, to_ground), 2 * spec.max_range)
+        lost |= rng.random(spec.beams) < np.where(true < FAR_RANGE, LOSS_NEAR, LOSS_FAR)
+        noise = rng.standard_normal(spec.beams) * (NOISE_FLOOR + NOISE_GROWTH * true**2)
+        ranges = np.round(true * self._scale + noise, 3)
+        ranges[lost | (ranges < spec.min_range) | (ranges > spec.max_range)] = np.nan
+        return Scan(self._angles, ranges, end, spec.period)
+
+    def _beams(self, times: Floats) -> tuple[Floats, Floats]:
+        """Each beam's 3-D origin and direction, from the body's pose at that beam's moment."""
+        known_at, poses = zip(*self._track, strict=True)
+        x, y, _ = np.array(poses).T
+        axes = np.array([self._terrain.body_axes(pose) for pose in poses])
+        origins = np.column_stack((x, y, self._terrain.heights(x, y)))
+        origins += self._spec.x * axes[:, 0] + self._spec.height * axes[:, 2]
+        frames = interpolate_rows(times, np.array(known_at), np.hstack((origins, axes[:, 0], axes[:, 1])))
+        directions = (
+            np.cos(self._angles)[:, None] * frames[:, 3:6] + np.sin(self._angles)[:, None] * frames[:, 6:]
+        )
+        return frames[:, :3], directions / np.linalg.norm(directions, axis=1, keepdims=True)

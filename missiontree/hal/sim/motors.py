@@ -1,0 +1,71 @@
+"""The drive train: delayed commands, limited acceleration, wheels of slightly wrong size, and slip."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from missiontree.geometry import DifferentialDrive, Twist
+
+RADIUS_SIGMA = 0.003
+BASE_SIGMA = 0.02
+SLIP_PER_ROOT_METRE = 0.003  # m
+ENCODER_STEP = 0.001  # m
+COMMAND_LIFETIME = 1.0  # s; as on the real robots, motion that is not renewed runs out
+
+
+class Motors:
+    def __init__(self, drive: DifferentialDrive, rng: np.random.Generator) -> None:
+        self._drive = drive
+        self._rng = rng
+        self._radius_scales: list[float] = (1 + rng.normal(0, RADIUS_SIGMA, 2)).tolist()
+        self.true_wheel_base = drive.wheel_base * (1 + rng.normal(0, BASE_SIGMA))
+        self._pending: deque[tuple[float, tuple[float, float]]] = deque()
+        self._targets = (0.0, 0.0)
+        self._speeds = [0.0, 0.0]
+        self._rolled = [0.0, 0.0]
+
+    @property
+    def encoders(self) -> tuple[float, float]:
+        left, right = (math.floor(rolled / ENCODER_STEP + 0.5) * ENCODER_STEP for rolled in self._rolled)
+        return left, right
+
+    @property
+    def twist(self) -> Twist:
+        left, right = (speed * scale for speed, scale in zip(self._speeds, self._radius_scales, strict=True))
+        return Twist((left + right) / 2, (right - left) / self.true_wheel_base)
+
+    @property
+    def at_rest(self) -> bool:
+        return not any(self._speeds) and not any(any(speeds) for _, speeds in self._pending)
+
+    def order(self, time: float, twist: Twist) -> None:
+        arrival = time + self._drive.command_delay
+        while self._pending and self._pending[-1][0] >= arrival:
+            self._pending.pop()
+        self._pending.append((arrival, self._drive.wheel_speeds(self._drive.limited(twist))))
+        self._pending.append((arrival + COMMAND_LIFETIME, (0.0, 0.0)))
+
+    def run(self, start: float, end: float) -> tuple[float, float]:
+        """Turn the wheels over this interval. Returns how far the body is pushed forward and round."""
+        before = list(self._rolled)
+        while self._pending and self._pending[0][0] <= end:
+            arrival, targets = self._pending.popleft()
+            self._spin(max(arrival - start, 0.0))
+            start, self._targets = max(arrival, start), targets
+        self._spin(end - start)
+        left, right = (
+            (now - then) * scale + slip * SLIP_PER_ROOT_METRE * math.sqrt(abs(now - then))
+            for now, then, scale, slip in zip(
+                self._rolled, before, self._radius_scales, self._rng.standard_normal(2).tolist(), strict=True
+            )
+        )
+        return (left + right) / 2, (right - left) / self.true_wheel_base
+
+    def _spin(self, duration: float) -> None:
+        rate = self._drive.max_wheel_acceleration
+        for wheel, (speed, target) in enumerate(zip(self._speeds, self._targets, strict=True)):
+            ramp = min(abs(target - speed) / rate, duration)
+            reached = target if ramp < duration else speed + math.copysign(rate * ramp, target - speed)
+            self._rolled[wheel] += (speed + reached) / 2 * ramp + reached * (duration - ramp)
+            self._speeds[wheel] = reached

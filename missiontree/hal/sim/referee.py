@@ -1,0 +1,126 @@
+"""Judges a run from the true poses. Behaviors never hear from it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from missiontree.geometry import Floats, Mask, Pose
+from missiontree.geometry.arrays import lengths
+from missiontree.geometry.segments import segment_distances
+from missiontree.hal.sim.body import CONTACT_GAP
+from missiontree.hal.sim.course import Course, Cross, Goal, Reach, StopIn, Touch
+
+TOUCH_GAP = 0.005  # m
+BRIDGE_END = 0.15  # m from the end of the deck at which it counts as crossed
+_RELEASE_GAP = 0.01  # m; a contact lasts until the body is this far clear
+
+
+@dataclass(frozen=True)
+class Verdict:
+    passed: bool
+    contacts: int
+    reason: str  # empty for a pass
+    goals_met: int
+    clearance: float | None  # the least gap, in metres, to anything that was not to be touched
+
+
+class Referee:
+    def __init__(self, course: Course, wheel_base: float) -> None:
+        self._course = course
+        self._wheels = np.array(((0.0, wheel_base / 2), (0.0, -wheel_base / 2)))
+        self._names = np.array(
+            [""] * len(course.shapes.starts) + [c.name for c in course.cylinders], dtype=object
+        )
+        self._met = 0
+        self._contacts = 0
+        self._touching = False
+        self._clearance = math.inf
+        self._foul = ""
+        self._crossed: float | None = None  # distance along the bridge, once the robot is on it
+        self._time, self._pose = 0.0, Pose()
+        self._forbidden: Mask = np.ones(len(self._names), dtype=bool)
+        self._allow_current_goal()
+
+    def watch(self, time: float, pose: Pose, gaps: Floats) -> None:
+        """Take in one step. `gaps` are the body's gaps to the course's shapes."""
+        self._time, self._pose = time, pose
+        goals = self._course.goals
+        while self._met < len(goals) and self._in_time and self._is_met(goals[self._met], gaps):
+            self._met, self._crossed = self._met + 1, None
+            self._allow_current_goal()
+        gap = float(gaps.min(initial=math.inf, where=self._forbidden))
+        self._clearance = min(self._clearance, gap)
+        if gap < CONTACT_GAP and not self._touching:
+            self._contacts += 1
+            self._call_foul(f"struck {self._describe(int(np.where(self._forbidden, gaps, np.inf).argmin()))}")
+        self._touching = gap < (_RELEASE_GAP if self._touching else CONTACT_GAP)
+
+    def verdict(self) -> Verdict:
+        """The judgement if the run ended now."""
+        goals, met = self._course.goals, self._met
+        last = goals[met] if met < len(goals) else None
+        if isinstance(last, StopIn) and self._in_time and last.region.contains(self._pose.position):
+            met += 1
+        reason = self._foul
+        if not reason and met < len(goals):
+            late = "" if self._in_time else f" within {self._course.time_limit:g} s"
+            reason = f"did not {_task(goals[met])}{late}"
+        clearance = self._clearance if math.isfinite(self._clearance) else None
+        return Verdict(not reason, self._contacts, reason, met, clearance)
+
+    @property
+    def _in_time(self) -> bool:
+        return self._time <= self._course.time_limit
+
+    def _allow_current_goal(self) -> None:
+        for goal in self._course.goals[self._met : self._met + 1]:
+            if isinstance(goal, Touch):
+                self._forbidden &= self._names != goal.name
+
+    def _is_met(self, goal: Goal, gaps: Floats) -> bool:
+        if isinstance(goal, Touch):
+            return bool((gaps[self._names == goal.name] <= TOUCH_GAP).any())
+        if isinstance(goal, Cross):
+            return self._has_crossed(goal)
+        return isinstance(goal, Reach) and goal.region.contains(self._pose.position)
+
+    def _has_crossed(self, bridge: Cross) -> bool:
+        points, position = bridge.path.points, self._pose.position
+        wheels = self._pose.to_world(self._wheels)[:, None]
+        on_deck = (segment_distances(wheels, points[:-1], points[1:]).min(axis=1) <= bridge.width / 2).all()
+        if self._crossed is None:
+            if not on_deck or lengths(position - points[0]) > bridge.width / 2:
+                return False
+            self._crossed = 0.0
+        # Progress is tracked so that a bridge which ends where it began is not crossed at the start.
+        self._crossed = bridge.path.project(
+            position, self._crossed - bridge.width, self._crossed + bridge.width
+        )
+        if (
+            self._crossed >= bridge.path.length - bridge.width
+            and lengths(position - points[-1]) <= BRIDGE_END
+        ):
+            return True
+        if not on_deck:
+            self._call_foul("left the bridge")
+        return False
+
+    def _call_foul(self, what: str) -> None:
+        self._foul = (
+            self._foul or f"{what} at {self._time:.1f} s, near ({self._pose.x:.2f}, {self._pose.y:.2f})"
+        )
+
+    def _describe(self, index: int) -> str:
+        segments = len(self._course.shapes.starts)
+        if index >= segments:
+            return f"the {self._names[index]}" if self._names[index] else "a cylinder"
+        return "a box" if index >= segments - 4 * len(self._course.boxes) else "a wall"
+
+
+def _task(goal: Goal) -> str:
+    if isinstance(goal, Touch):
+        return f"touch the {goal.name}"
+    if isinstance(goal, Cross):
+        return "cross the bridge"
+    return "reach the goal region" if isinstance(goal, Reach) else "stop in the goal region"

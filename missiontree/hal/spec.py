@@ -1,0 +1,48 @@
+"""What a mission may know about its robot's build."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from missiontree.geometry import DifferentialDrive, Footprint
+
+
+class Sensor(Enum):
+    """Each value is the sensor's field in an Observation."""
+
+    LIDAR = "scan"
+    ACCELEROMETER = "acceleration"
+    BUMPERS = "bumpers"
+    BATTERY = "battery"
+
+
+@dataclass(frozen=True)
+class LidarSpec:
+    x: float  # ahead of the axle
+    height: float
+    min_range: float
+    max_range: float
+    beams: int
+    period: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobotSpec:
+    """Nominal figures. The true ones differ a little from robot to robot."""
+
+    name: str
+    footprint: Footprint
+    drive: DifferentialDrive
+    sensors: frozenset[Sensor] = frozenset()
+    lidar: LidarSpec | None = None
+
+
+NEATO_LIDAR = LidarSpec(x=-0.09, height=0.085, min_range=0.15, max_range=5.0, beams=360, period=0.2)
+NEATO = RobotSpec(
+    name="neato",
+    footprint=Footprint(radius=0.335 / 2, front=0.16),
+    drive=DifferentialDrive(
+        wheel_base=0.248, max_wheel_speed=0.30, max_wheel_acceleration=0.5, command_delay=0.06
+    ),
+    sensors=frozenset({Sensor.LIDAR, Sensor.ACCELEROMETER, Sensor.BUMPERS, Sensor.BATTERY}),
+    lidar=NEATO_LIDAR,
+)

@@ -1,0 +1,31 @@
+"""The shipped missions: their trees, their courses, and the generators of more courses like them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+PRACTICE_ROOM = _HERE / "courses" / "practice-room.yaml"
+
+
+@dataclass(frozen=True)
+class ShippedMission:
+    name: str
+    family: str
+
+    @property
+    def tree(self) -> Path:
+        return _HERE / "trees" / f"{self.name}.xml"
+
+    @property
+    def course(self) -> Path:
+        return _HERE / "courses" / f"{self.family}.yaml"
+
+
+SHIPPED = {
+    mission.name: mission
+    for mission in (
+        ShippedMission("triple-threat", "triple-threat"),
+        ShippedMission("gauntlet", "gauntlet"),
+        ShippedMission("gauntlet-field", "gauntlet"),
+    )
+}

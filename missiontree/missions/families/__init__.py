@@ -1,0 +1,21 @@
+"""Generators of random courses, one for each family. A seed always gives the same course."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from missiontree.errors import InputError, quoted, suggest
+from missiontree.hal.sim.course import Course
+from missiontree.missions.families.gauntlet import gauntlet_course
+from missiontree.missions.families.triple_threat import triple_threat_course
+
+FAMILIES: dict[str, Callable[[np.random.Generator], Course]] = {
+    "gauntlet": gauntlet_course,
+    "triple-threat": triple_threat_course,
+}
+
+
+def generate_course(family: str, seed: int) -> Course:
+    if family not in FAMILIES:
+        raise InputError(f"There is no family {quoted(family)}. {suggest(family, FAMILIES, 'Families')}")
+    return FAMILIES[family](np.random.default_rng([seed, 2]))

@@ -1,0 +1,150 @@
+"""Upright cylinders of roughly known radius in a point cloud.
+
+Circles through three sampled points are scored, the best is refined, and it is kept only if it explains
+its points better than a line or a box's corner would, and no beam passed through it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from missiontree.geometry import Cloud, Floats, Ints
+from missiontree.geometry.arrays import cross, dot, lengths
+from missiontree.perception.scans import range_noise, split_clusters
+
+RADIUS_TOLERANCE = 0.3  # of the nominal radius; buckets taper, and the beam meets them at any height
+_SAMPLES = 48
+_MIN_POINTS = 6
+_MIN_ARC = math.radians(55)
+_MIN_SCORE = 3.0
+_FREE_ANGLE_HANDICAP = 5.0  # few corners are not square, and two free lines fit a few points too easily
+_ROUGHNESS = 0.0012  # m that a real bucket is out of round
+
+
+@dataclass(frozen=True, eq=False)
+class Circle:
+    centre: Floats
+    radius: float
+    indices: Ints  # of the cloud's points on it
+    rms: float
+    score: float  # how much likelier than the best straight-sided shape, as a logarithm
+
+
+def find_circles(cloud: Cloud, radius: float, rng: np.random.Generator) -> list[Circle]:
+    """Circles within RADIUS_TOLERANCE of `radius`, best first."""
+    noise = range_noise(cloud.ranges) + _ROUGHNESS
+    circles = []
+    for cluster in split_clusters(cloud, _MIN_POINTS):
+        guess = _best_sample(cloud, cluster, noise, radius, rng)
+        circle = guess and _refine(cloud, cluster, noise, guess, radius)
+        if (
+            circle
+            and _is_cylinder(circle, cloud, noise, radius)
+            and not _runs_on(circle, cloud, cluster, noise)
+        ):
+            circles.append(circle)
+    return sorted(circles, key=lambda circle: -circle.score)
+
+
+def _best_sample(
+    cloud: Cloud, cluster: Ints, noise: Floats, radius: float, rng: np.random.Generator
+) -> tuple[Floats, float] | None:
+    points, count = cloud.points[cluster], len(cluster)
+    # Triples are drawn from as many neighbours as a cylinder would cover, so that a cluster which also
+    # holds a wall still yields good ones.
+    spacing = max(float(np.median(lengths(np.diff(points, axis=0)))), 1e-4)
+    reach = int(np.clip(radius / spacing, 2, (count - 1) // 2))
+    samples = _SAMPLES * min(count // (2 * reach), 8)
+    middle = rng.integers(1, count - 1, samples)
+    sides = rng.integers((reach + 1) // 2, reach + 1, (2, samples))
+    before = points[np.maximum(middle - sides[0], 0)] - points[middle]
+    after = points[np.minimum(middle + sides[1], count - 1)] - points[middle]
+    twice_area = 2 * cross(before, after)
+    twice_area[np.abs(twice_area) < 1e-12] = 1e-12
+    normal = dot(before, before)[:, None] * after - dot(after, after)[:, None] * before
+    to_centre = normal[:, ::-1] * (1, -1) / twice_area[:, None]
+    radii = lengths(to_centre)
+    bulges_to_lidar = dot(to_centre, points[middle] - cloud.origins[cluster[middle]]) > 0
+    plausible = bulges_to_lidar & (np.abs(radii / radius - 1) < 1.5 * RADIUS_TOLERANCE)
+    if not plausible.any():
+        return None
+    centres, radii = (points[middle] + to_centre)[plausible], radii[plausible]
+    errors = (lengths(points - centres[:, None]) - radii[:, None]) / noise[cluster]
+    best = int(np.maximum(1 - (errors / 2.5) ** 2, 0).sum(axis=1).argmax())
+    return centres[best], float(radii[best])
+
+
+def _refine(
+    cloud: Cloud, cluster: Ints, noise: Floats, guess: tuple[Floats, float], nominal_radius: float
+) -> Circle | None:
+    """Gauss-Newton on the points near the circle, choosing them again after each step."""
+    centre, radius = guess
+    for _ in range(4):
+        offsets = cloud.points[cluster] - centre
+        distances = np.maximum(lengths(offsets), 1e-9)
+        near = np.abs(distances - radius) < 3 * noise[cluster]
+        if near.sum() < _MIN_POINTS:
+            return None
+        jacobian = np.column_stack((offsets[near] / distances[near, None], np.ones(int(near.sum()))))
+        step = np.linalg.solve(
+            jacobian.T @ jacobian + 1e-9 * np.eye(3), jacobian.T @ (distances[near] - radius)
+        )
+        centre, radius = centre + step[:2], radius + float(step[2])
+    first, last = np.flatnonzero(near)[[0, -1]]
+    indices = cluster[first : last + 1]
+    # Strays between the arc's ends count against it: the tip of a box's corner is one.
+    errors = np.minimum(np.abs(lengths(cloud.points[indices] - centre) - radius), 6 * noise[indices])
+    rms, expected = math.sqrt(errors @ errors / len(errors)), float(noise[indices].mean())
+    score = _roundness(cloud.points[indices], float(errors @ errors), expected)
+    # A rough fit or an odd size needs more evidence.
+    score -= 2 * (rms / expected) ** 2 + 2 * ((radius / nominal_radius - 1) / RADIUS_TOLERANCE) ** 2
+    return Circle(centre, radius, indices, rms, score)
+
+
+def _roundness(points: Floats, circle_error: float, noise: float) -> float:
+    """The log likelihood ratio of the circle to the best corner, with the noise taken from each fit."""
+    # The padding keeps two near-perfect fits from telling against each other.
+    padding = len(points) * (0.15 * noise) ** 2
+    square, any_angle = (math.log((e + padding) / (circle_error + padding)) for e in _corner_errors(points))
+    return min((len(points) - 3) / 2 * square, (len(points) - 4) / 2 * any_angle + _FREE_ANGLE_HANDICAP)
+
+
+def _corner_errors(points: Floats) -> tuple[float, float]:
+    """Least squared errors of two lines, over every split of the points: at right angles, and at any."""
+    z = (points - points.mean(axis=0)) @ np.array((1, 1j))
+    # As complex numbers about their mean, sum(z²) holds a line's direction and sum(|z|²) the spread.
+    sums = np.cumsum(np.stack((np.ones_like(z), z, z * z, z * z.conj())), axis=1)
+    count, total, squares, norms = np.stack((sums, sums[:, -1:] - sums), axis=1)
+    count = np.maximum(count.real, 1)
+    direction = squares - total**2 / count
+    spread = (norms.real - np.abs(total) ** 2 / count).sum(axis=0)
+    square = (spread - np.abs(direction[0] - direction[1])).min() / 2
+    any_angle = (spread - np.abs(direction).sum(axis=0)).min() / 2
+    return max(float(square), 0.0), max(float(any_angle), 0.0)
+
+
+def _runs_on(circle: Circle, cloud: Cloud, cluster: Ints, noise: Floats) -> bool:
+    """Whether the surface carries straight on past an end of the arc, as a box's face does."""
+    others = cluster[~np.isin(cluster, circle.indices)]
+    ends = cloud.points[circle.indices[[0, -1]], None]
+    normals, offsets = (ends - circle.centre) / circle.radius, cloud.points[others] - ends
+    on_tangent = np.abs(dot(offsets, normals)) < 0.2 * lengths(offsets) + 2 * noise[others]
+    return bool((on_tangent & (lengths(offsets) < 1.5 * circle.radius)).sum(axis=1).max() >= 3)
+
+
+def _is_cylinder(circle: Circle, cloud: Cloud, noise: Floats, nominal_radius: float) -> bool:
+    if abs(circle.radius / nominal_radius - 1) > RADIUS_TOLERANCE or circle.score < _MIN_SCORE:
+        return False
+    to_lidar = cloud.origins[circle.indices].mean(axis=0) - circle.centre
+    spokes = cloud.points[circle.indices] - circle.centre
+    bearings = np.arctan2(cross(to_lidar, spokes), dot(to_lidar, spokes))
+    if np.ptp(bearings) < _MIN_ARC or np.abs(bearings).max() > math.radians(100):
+        return False
+    ranges = cloud.ranges
+    beams, to_centre = (cloud.points - cloud.origins) / ranges[:, None], circle.centre - cloud.origins
+    along, beside = dot(beams, to_centre), cross(beams, to_centre)
+    surface = along - np.sqrt(np.maximum(circle.radius**2 - beside**2, 0.0))
+    aimed_at_it = (along > 0) & (np.abs(beside) < 0.8 * circle.radius)
+    went_through = aimed_at_it & (ranges > surface + 0.01 + 4 * noise[circle.indices].mean())
+    return bool(went_through.sum() <= len(circle.indices) // 20)

@@ -1,0 +1,104 @@
+"""Point-to-line scan matching against a few recent scans, weighed against the odometry."""
+
+import math
+from collections import deque
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from missiontree.geometry import Cloud, Floats, Pose
+from missiontree.geometry.arrays import cross, dot, lengths
+from missiontree.perception.scans import range_noise
+
+_KEYFRAMES = 6
+_KEYFRAME_SPACING = 0.35  # m
+_MIN_OVERLAP = 0.6  # share of a scan that the keyframes must explain, or it becomes one
+_MIN_MATCHES = 15
+_PAIRING_DISTANCE = 0.15  # m
+_MODEL_ERROR = 0.008  # m; with the range noise, how far a good match may be from its line
+_NEIGHBOURS = 2  # on each side, for a point's normal
+
+
+class ScanMatcher:
+    """Where the scans pin the pose down they win; along a bare corridor the odometry does."""
+
+    def __init__(self) -> None:
+        self._keyframes: deque[Floats] = deque(maxlen=_KEYFRAMES)  # rows of x, y, normal, noise
+        self._keyframe_pose = Pose()
+        self._surface = np.empty((0, 5))
+        self._index: KDTree | None = None
+        self._covariance = np.zeros((3, 3))
+
+    def match(self, cloud: Cloud, pose: Pose, distance: float, turn: float) -> Pose:
+        """The correction to apply to a cloud seen from about `pose`.
+
+        `distance` and `turn` are the motion since the last match, which set how far the pose is trusted.
+        """
+        shift_variance = (0.1 * distance) ** 2 + (0.005 * turn) ** 2 + 1e-8
+        turn_variance = (0.05 * turn) ** 2 + (0.05 * distance) ** 2 + 1e-8
+        self._covariance += np.diag((shift_variance, shift_variance, turn_variance))
+        correction, overlap = self._align(cloud, pose)
+        pose = correction.compose(pose)
+        if overlap < _MIN_OVERLAP or pose.distance_to(self._keyframe_pose) > _KEYFRAME_SPACING:
+            self._add_keyframe(cloud, correction, pose, overlap)
+        return correction
+
+    def _align(self, cloud: Cloud, pose: Pose) -> tuple[Pose, float]:
+        if self._index is None or len(cloud) < _MIN_MATCHES:
+            return Pose(), 0.0
+        # Turning about the robot, not the origin, keeps the three unknowns nearly independent.
+        arms, noise = cloud.points - pose.position, range_noise(cloud.ranges)
+        prior, estimate = np.linalg.inv(self._covariance), np.zeros(3)
+        for _ in range(6):
+            turned = Pose(theta=estimate[2]).to_world(arms)
+            points = turned + (pose.position + estimate[:2])
+            gaps, nearest = self._index.query(points, distance_upper_bound=_PAIRING_DISTANCE)
+            paired = np.isfinite(gaps)
+            if paired.sum() < _MIN_MATCHES:
+                return Pose(), 0.0
+            surface = self._surface[nearest[paired]]
+            normals = surface[:, 2:4]
+            errors = dot(points[paired] - surface[:, :2], normals)
+            variances = _MODEL_ERROR**2 + noise[paired] ** 2 + surface[:, 4] ** 2 + (0.1 * gaps[paired]) ** 2
+            # Cauchy weights; the errors of neighbouring beams are far from independent, hence the 4.
+            weights = 1 / (4 * (variances + errors**2))
+            jacobian = np.column_stack((normals, cross(turned[paired], normals)))
+            information = prior + (jacobian.T * weights) @ jacobian
+            step = np.linalg.solve(information, -(jacobian.T * weights) @ errors - prior @ estimate)
+            estimate += step
+            if np.abs(step).max() < 1e-3:
+                break
+        self._covariance = np.linalg.inv(information)
+        x, y, theta = estimate.tolist()
+        correction = Pose(pose.x + x, pose.y + y, theta).compose(Pose(-pose.x, -pose.y))
+        return correction, float(paired.mean())
+
+    def _add_keyframe(self, cloud: Cloud, correction: Pose, pose: Pose, overlap: float) -> None:
+        surface = _flat_patches(correction.to_world(cloud.points), range_noise(cloud.ranges))
+        if len(surface) < _MIN_MATCHES:
+            return
+        if overlap == 0:
+            self._covariance = np.zeros(
+                (3, 3)
+            )  # nothing ties this scan to the earlier ones: it is the anchor
+        self._keyframes.append(surface)
+        self._keyframe_pose = pose
+        self._surface = np.concatenate(self._keyframes)
+        self._index = KDTree(self._surface[:, :2], balanced_tree=False, compact_nodes=False)
+
+
+def _flat_patches(points: Floats, noise: Floats) -> Floats:
+    """Rows of x, y, normal and noise, for the points whose neighbours lie on one short line."""
+    if len(points) <= 2 * _NEIGHBOURS:
+        return np.empty((0, 5))
+    around = (np.arange(len(points))[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)) % len(points)
+    patches = points[around]
+    centres = patches.mean(axis=1)
+    spread = (patches - centres[:, None]) @ np.array((1, 1j))
+    angles = np.angle((spread**2).sum(axis=1)) / 2 + math.pi / 2
+    normals = np.column_stack((np.cos(angles), np.sin(angles)))
+    thickness = np.abs(dot(patches - centres[:, None], normals[:, None])).max(axis=1)
+    widest_step = lengths(np.diff(patches, axis=1)).max(axis=1)
+    flat = (thickness < 0.002 + 2 * noise) & (widest_step < 0.06 + 8 * noise)
+    surface: Floats = np.column_stack((centres, normals, noise))[flat]
+    return surface

@@ -1,0 +1,61 @@
+"""Scans to point clouds: cleaning, undoing the sweep, and splitting into clusters."""
+
+import math
+
+import numpy as np
+
+from missiontree.geometry import Cloud, Floats, Ints, Mask, Scan
+from missiontree.geometry.arrays import lengths, rotated, unit_vectors
+
+_SMALLEST_GAP = 0.06  # m
+_GAP_PER_METRE = 0.055  # three beams at 1 degree, or one on a wall met at 70 degrees
+
+
+def range_noise(ranges: Floats) -> Floats:
+    """The standard deviation to expect of a triangulating lidar's range, in metres."""
+    return 0.001 + 0.0015 * ranges**2
+
+
+def valid_beams(scan: Scan, min_range: float = 0.02, max_range: float = 8.0) -> Mask:
+    return (scan.ranges >= min_range) & (scan.ranges <= max_range)
+
+
+def to_cloud(scan: Scan, keep: Mask, lidar_poses: Floats | None = None) -> Cloud:
+    """The kept beams as points.
+
+    `lidar_poses` has a row (x, y, theta) for each beam, at that beam's moment, which undoes the smear of
+    a sweep made on the move. Without it the points are in the lidar's frame.
+    """
+    poses = np.zeros((int(keep.sum()), 3)) if lidar_poses is None else lidar_poses[keep]
+    offsets = scan.ranges[keep, None] * unit_vectors(scan.angles[keep] + poses[:, 2])
+    return Cloud(poses[:, :2] + offsets, poses[:, :2], scan.time)
+
+
+def level_scan(scan: Scan, uphill: Floats) -> tuple[Scan, Floats]:
+    """A scan from a tilted body as seen from above, and how far each return lies above the lidar.
+
+    `uphill` points up the slope in the lidar's frame, and its length is the sine of the slope.
+    """
+    beams = unit_vectors(scan.angles)
+    rise = beams @ uphill
+    shrink = uphill / (1 + math.sqrt(max(1 - float(uphill @ uphill), 0.0)))
+    flat = beams - rise[:, None] * shrink
+    # Foreshortening also swings the body's own x axis, which the heading is measured from.
+    nose = np.array((1.0, 0.0)) - uphill[0] * shrink
+    flat = rotated(flat, -math.atan2(nose[1], nose[0]))
+    level = Scan(np.arctan2(flat[:, 1], flat[:, 0]), scan.ranges * lengths(flat), scan.time, scan.duration)
+    return level, scan.ranges * rise
+
+
+def split_clusters(cloud: Cloud, min_points: int = 3) -> list[Ints]:
+    """Indices of each run of neighbouring points, in beam order. A run may pass through angle zero."""
+    if len(cloud) < min_points:
+        return []
+    steps = lengths(cloud.points - np.roll(cloud.points, 1, axis=0))
+    ranges = cloud.ranges
+    allowed = _SMALLEST_GAP + _GAP_PER_METRE * np.minimum(ranges, np.roll(ranges, 1))
+    starts = np.flatnonzero(steps > allowed)
+    if not len(starts):
+        starts = np.array([ranges.argmax()])  # a closed room: its farthest point is a corner
+    order = np.roll(np.arange(len(cloud)), -starts[0])
+    return [run for run in np.split(order, starts[1:] - starts[0]) if len(run) >= min_points]

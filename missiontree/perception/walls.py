@@ -1,0 +1,31 @@
+"""Choosing a wall among the segments of a scan."""
+
+import math
+
+from missiontree.geometry import Pose
+from missiontree.perception.lines import Segment
+
+
+def nearest_wall(
+    segments: list[Segment], pose: Pose, *, min_length: float, max_distance: float, side: int = 0
+) -> Segment | None:
+    """The nearest long segment. With `side` +1 (left) or -1 (right), those on the other side are ignored."""
+    best, best_distance = None, max_distance
+    for segment in segments:
+        if segment.length >= min_length:
+            closest = segment.closest_to(pose.position)
+            distance = pose.distance_to(closest)
+            if distance <= best_distance and side * math.sin(pose.bearing_to(closest)) >= -0.5:
+                best, best_distance = segment, distance
+    return best
+
+
+def same_wall(wall: Segment, segments: list[Segment], pose: Pose) -> Segment | None:
+    """The segment that continues `wall`'s line, if one is in view near the robot."""
+    in_line = [
+        segment
+        for segment in segments
+        if segment.direction @ wall.direction > math.cos(math.radians(12))
+        and abs(wall.offset_of(segment.closest_to(pose.position))) < 0.15
+    ]
+    return nearest_wall(in_line, pose, min_length=0.4, max_distance=2.0)

@@ -1,0 +1,55 @@
+"""Drives towards a goal through a local map, replanning as the map grows."""
+
+import math
+
+import numpy as np
+
+from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Path, Pose, Twist
+from missiontree.planning.avoidance import Avoider
+from missiontree.planning.cost_to_go import CostToGo
+from missiontree.planning.costmap import Costmap
+from missiontree.planning.path_follower import PathFollower
+
+_LOOKAHEAD = 0.24  # m
+
+
+class Navigator:
+    """Call `survey` and `head_for` when the map has changed, and `steer` on every tick."""
+
+    def __init__(self, footprint: Footprint, drive: DifferentialDrive, speed: float) -> None:
+        self._drive = drive
+        self._speed = speed
+        self._follower: PathFollower | None = None
+        self.avoider = Avoider(footprint, drive)
+        self.goal: Floats | None = None
+
+    def survey(self, costmap: Costmap, pose: Pose, velocity: Twist, allowed: Mask | None = None) -> CostToGo:
+        """The cost of going from here to every cell."""
+        self.avoider.set_obstacles(costmap.obstacles, costmap.suspects)
+        costs = costmap.costs(pose)
+        # Ground just behind costs more, which stands in for the time that turning round takes.
+        local = pose.to_local(costmap.centres)
+        distances = np.hypot(local[..., 0], local[..., 1]) + 1e-9
+        costs += (1 - local[..., 0] / distances) * (distances < 0.25) * (1 + 3 * max(velocity.linear, 0.0))
+        if allowed is not None:
+            costs[~allowed] += 10
+        return CostToGo(costmap.grid, costs, pose.position)
+
+    def head_for(self, goal: Floats | None, routes: CostToGo) -> None:
+        """Follow the cheapest route to the goal. With no goal or no route, `goal` becomes None."""
+        route = None if goal is None else routes.route_to(goal)
+        self.goal = None if route is None else goal
+        if route is None or math.dist(route[0], route[-1]) < 1e-6:
+            self._follower = None
+        elif self._follower is None:
+            self._follower = PathFollower(Path(route), self._drive, self._speed, _LOOKAHEAD)
+        else:
+            self._follower.switch_to(Path(route))
+
+    def steer(self, pose: Pose, velocity: Twist) -> Twist:
+        """The next motion; a standstill if there is no route or no safe move."""
+        if self._follower is None:
+            return Twist()
+        wanted = self._follower.steer(pose, velocity)
+        bearing = pose.bearing_to(self._follower.path.at(self._follower.station + _LOOKAHEAD))
+        return self.avoider.adjust(wanted, pose, velocity, bearing) or Twist()

@@ -1,0 +1,65 @@
+"""Pure pursuit along a path, at a speed that both wheels can hold."""
+
+import math
+
+import numpy as np
+
+from missiontree.geometry import DifferentialDrive, Floats, Path, Pose, Twist
+from missiontree.geometry.arrays import cross, dot
+from missiontree.planning.steering import approach_speed, turn_rate
+
+_START_TURNING, _STOP_TURNING = 0.9, 0.2  # rad off course at which to turn on the spot, and to go on
+_PREVIEW_STEP = 0.06  # m
+_PREVIEW = np.arange(-1, 8) * _PREVIEW_STEP
+
+
+class PathFollower:
+    """A longer `lookahead` is smoother and cuts corners more."""
+
+    def __init__(self, path: Path, drive: DifferentialDrive, speed: float, lookahead: float = 0.15) -> None:
+        self._drive = drive
+        self._speed = min(speed, drive.max_wheel_speed)
+        self._lookahead = lookahead
+        self._turning = False
+        self.switch_to(path)
+
+    def switch_to(self, path: Path) -> None:
+        self.path = path
+        self.station = 0.0
+
+    @property
+    def remaining(self) -> float:
+        return self.path.length - self.station
+
+    def steer(self, pose: Pose, velocity: Twist) -> Twist:
+        # Looking only a little way on keeps the robot on the right branch where a path crosses itself.
+        nearest = self.path.project(pose.position, self.station, self.station + 2 * self._lookahead)
+        self.station = max(self.station, nearest)
+        delay = self._drive.command_delay + 0.04
+        pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
+        target = self._target(self.station + self._lookahead + abs(velocity.linear) * delay)
+        bearing = pose.bearing_to(target)
+        self._turning = abs(bearing) > (_STOP_TURNING if self._turning else _START_TURNING)
+        if self._turning:
+            return Twist(0.0, turn_rate(bearing, 2.0, self._drive))
+        curvature = 2 * math.sin(bearing) / max(pose.distance_to(target), self._lookahead / 2)
+        speed = min(
+            approach_speed(self.remaining, self._speed, self._drive),
+            self._cornering_speed(),
+            self._speed * max(0.25, 1 - (bearing / _START_TURNING) ** 2),
+        )
+        return self._drive.limited(Twist(speed, speed * curvature))
+
+    def _target(self, station: float) -> Floats:
+        """The point to aim at; past the end the path is extended, so that the robot arrives straight."""
+        before, last = self.path.points[-2:]
+        beyond = max(station - self.path.length, 0.0)
+        target: Floats = self.path.at(station) + beyond * (last - before) / math.dist(before, last)
+        return target
+
+    def _cornering_speed(self) -> float:
+        """The fastest speed from which the outer wheel can still manage every bend just ahead."""
+        chords = np.diff(self.path.at(self.station + _PREVIEW), axis=0)
+        bends = np.abs(np.arctan2(cross(chords[:-1], chords[1:]), dot(chords[:-1], chords[1:])))
+        in_bends = self._drive.max_wheel_speed / (1 + bends / _PREVIEW_STEP * self._drive.wheel_base / 2)
+        return float(np.sqrt(in_bends**2 + self._drive.max_wheel_acceleration * _PREVIEW[1:-1]).min())

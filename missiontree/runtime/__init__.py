@@ -1,0 +1,1 @@
+"""The fixed-rate loop, its lifecycle and its safety gate."""

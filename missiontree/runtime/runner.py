@@ -1,0 +1,119 @@
+"""Runs a cycle at a fixed rate, from connecting to finished."""
+
+import math
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from missiontree.errors import HardwareError
+from missiontree.runtime.cycle import Cycle
+from missiontree.runtime.lifecycle import Lifecycle, Phase
+from missiontree.runtime.result import Outcome, RunResult
+from missiontree.runtime.safety import UnsafeCommandError
+from missiontree.runtime.timing import TickTimes
+from missiontree.trees import NodeError, Status
+from missiontree.trees.node import path_of
+
+RATE_HZ = 20.0
+
+
+class Runner:
+    def __init__(self, cycle: Cycle, *, rate_hz: float = RATE_HZ, time_limit: float = math.inf) -> None:
+        self.cycle = cycle
+        self.lifecycle = Lifecycle(cycle.robot.stop)
+        self.observers: list[Callable[[], None]] = []  # called after every tick
+        self._period = 1 / rate_hz
+        self._time_limit = time_limit
+        self._times = TickTimes(self._period)
+        self._requests: deque[str] = deque()
+        self._elapsed = 0.0
+
+    def request(self, trigger: str) -> None:
+        """Ask, from any thread, to "pause", "resume", "stop" or "emergency_stop" before the next tick."""
+        self._requests.append(trigger)
+
+    def run(self) -> RunResult:
+        """However this ends, the motors are stopped first, then the tree is halted and the robot closed."""
+        try:
+            result = self._run_and_stop()
+        finally:
+            try:
+                late_warnings = self._halt_tree()
+                self.lifecycle.fire("finish")
+            except HardwareError as error:
+                late_warnings = (f"The robot may not have stopped: {error}.",)
+            finally:
+                self.cycle.robot.close()
+        times = self._times
+        return replace(
+            result,
+            time_s=round(self._elapsed, 3),
+            ticks=len(times),
+            overruns=times.overruns,
+            tick_ms=times.summary_ms,
+            warnings=times.warnings + late_warnings,
+        )
+
+    def _run_and_stop(self) -> RunResult:
+        try:
+            self.cycle.robot.connect()
+            self.lifecycle.fire("start")
+            result = self._loop()
+            self.lifecycle.fire("stop")
+        except BaseException as error:
+            with suppress(HardwareError):  # finishing tries again, and reports it
+                self.lifecycle.fire("emergency_stop")
+            return self._explain(error)
+        return result
+
+    def _loop(self) -> RunResult:
+        cycle, clock = self.cycle, self.cycle.robot.clock
+        started = deadline = clock.now()
+        while True:
+            while self._requests:
+                self.lifecycle.fire(self._requests.popleft())
+            if (phase := self.lifecycle.phase) not in (Phase.RUNNING, Phase.PAUSED):
+                reason = "emergency stop" if phase is Phase.EMERGENCY_STOP else "stopped on request"
+                return RunResult(status=Outcome.INTERRUPTED, reason=reason)
+            self._elapsed, began = clock.now() - started, time.perf_counter()
+            status = cycle.step(paused=phase is Phase.PAUSED)
+            self._times.add(time.perf_counter() - began, cycle.tree_started, cycle.tree.context.visits or [])
+            for observer in self.observers:
+                observer()
+            if status is not Status.RUNNING:
+                path, reason = (status is Status.FAILURE and cycle.tree.failure) or (None, "")
+                return RunResult(
+                    status=Outcome.FAILURE if path else Outcome.SUCCESS, reason=reason, failed_node=path
+                )
+            if cycle.mission_time >= self._time_limit - 1e-6:
+                reason = f"ran out of time after {self._time_limit:g} s"
+                return RunResult(status=Outcome.FAILURE, reason=reason, failed_node=self._running_path())
+            # Deadlines stay on one grid, and those already missed are skipped, not caught up on.
+            deadline += self._period * (1 + max(0, math.floor((clock.now() - deadline) / self._period)))
+            clock.sleep_until(deadline)
+
+    def _running_path(self) -> str | None:
+        tip = self.cycle.tree.root.tip()
+        return path_of(tip) if tip else None
+
+    @staticmethod
+    def _explain(error: BaseException) -> RunResult:
+        if isinstance(error, KeyboardInterrupt):
+            return RunResult(status=Outcome.INTERRUPTED, reason="interrupted")
+        if isinstance(error, HardwareError):
+            return RunResult(status=Outcome.FAULT, reason=str(error))
+        if not isinstance(error, NodeError | UnsafeCommandError):
+            raise error
+        trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
+        path, reason = error.failure
+        return RunResult(status=Outcome.FAILURE, reason=reason, failed_node=path, traceback=trace)
+
+    def _halt_tree(self) -> tuple[str, ...]:
+        try:
+            self.cycle.tree.halt()
+        except Exception as error:
+            return (f"A node raised while it was being halted: {type(error).__name__}: {error}",)
+        return ()

@@ -1,0 +1,1 @@
+"""Nodes that choose among several children."""

@@ -1,0 +1,1 @@
+"""Nodes that wrap one child."""

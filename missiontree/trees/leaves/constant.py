@@ -1,0 +1,18 @@
+from py_trees.common import Status
+
+from missiontree.trees.leaf import Action
+from missiontree.trees.node import FAILURE, SUCCESS
+
+
+class AlwaysSuccess(Action):
+    """Succeed at once."""
+
+    def update(self) -> Status:
+        return SUCCESS
+
+
+class AlwaysFailure(Action):
+    """Fail at once."""
+
+    def update(self) -> Status:
+        return FAILURE

@@ -1,0 +1,1 @@
+"""Ways of showing a run: the terminal, and pictures."""

@@ -1,0 +1,90 @@
+"""A picture of a course and the track that the robot took."""
+
+import numpy as np
+
+from missiontree.geometry import Floats, Footprint
+from missiontree.geometry.arrays import lengths
+from missiontree.hal.sim.course import Course, Cross, Disc, Reach, StopIn
+from missiontree.hal.sim.trace import Track
+from missiontree.viewer.canvas import BLUE, GREEN, INK, ORANGE, Canvas
+
+_DECK, _HILL, _BOX = "#ecdcc0", "#7a9a5a", "#aab2bc"
+_MARKS = 12  # at most this many outlines of the body along the track
+_JUMP = 0.2  # m in one step; only a kidnap moves the robot so far
+
+
+def plot_run(course: Course, track: Track, footprint: Footprint, title: str) -> Canvas:
+    positions = np.array([pose[:2] for pose in track.poses]).reshape(-1, 2)
+    canvas = Canvas(_extent(course, positions, footprint), title)
+    _draw_ground(canvas, course)
+    for wall in course.walls:
+        canvas.line(wall, INK, 3)
+    for box in course.boxes:
+        canvas.polygon(box.outline, _BOX, INK)
+    for cylinder in course.cylinders:
+        canvas.circle(
+            np.array((cylinder.x, cylinder.y)), cylinder.radius, ORANGE if cylinder.name else _BOX, INK
+        )
+    for name in list(dict.fromkeys(cylinder.name for cylinder in course.cylinders if cylinder.name))[:1]:
+        canvas.legend(name, ORANGE)
+    if track.poses:
+        _draw_track(canvas, track, positions, footprint)
+    return canvas
+
+
+def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
+    shapes, reach = course.shapes, footprint.turning_radius
+    discs = [*course.hills, *course.cylinders]
+    discs += [g.region for g in course.goals if isinstance(g, Reach | StopIn) and isinstance(g.region, Disc)]
+    corners = [
+        (disc.x + sign * disc.radius, disc.y + sign * disc.radius) for disc in discs for sign in (-1, 1)
+    ]
+    return np.vstack(
+        (
+            shapes.starts,
+            shapes.ends,
+            positions - reach,
+            positions + reach,
+            *corners,
+            *([] if len(positions) else [(0, 0)]),
+        )
+    )
+
+
+def _draw_ground(canvas: Canvas, course: Course) -> None:
+    for bridge in (goal for goal in course.goals if isinstance(goal, Cross)):
+        canvas.band(bridge.path.points, _DECK, bridge.width)
+    for hill in course.hills:
+        for radius in np.linspace(hill.radius, hill.top_radius, 6):
+            canvas.circle(np.array((hill.x, hill.y)), radius, _HILL + "20")
+    regions = [goal.region for goal in course.goals if isinstance(goal, Reach | StopIn)]
+    for region in regions:
+        if isinstance(region, Disc):
+            canvas.circle(np.array((region.x, region.y)), region.radius, None, GREEN)
+        else:
+            canvas.polygon(region.corners, None, GREEN)
+    has_bridge = any(isinstance(goal, Cross) for goal in course.goals)
+    for present, text, colour in (
+        (has_bridge, "bridge", _DECK),
+        (course.hills, "hill", _HILL + "80"),
+        (regions, "goal", GREEN),
+    ):
+        if present:
+            canvas.legend(text, colour)
+
+
+def _draw_track(canvas: Canvas, track: Track, positions: Floats, footprint: Footprint) -> None:
+    every = 5 * (1 + int(track.times[-1] / (5 * _MARKS)))
+    marks = np.searchsorted(track.times, np.arange(0, track.times[-1] - 1, every)).tolist()
+    for index in marks:
+        canvas.polygon(track.poses[index].to_world(footprint.outline()), BLUE + "14", BLUE + "60")
+    canvas.polygon(track.poses[-1].to_world(footprint.outline()), BLUE + "50", BLUE)
+    for leg in np.split(positions, np.flatnonzero(lengths(np.diff(positions, axis=0)) > _JUMP) + 1):
+        canvas.line(leg, BLUE, 2.5)
+    labelled = np.empty((0, 2))
+    for index in (*marks, -1):
+        if lengths(labelled - positions[index]).min(initial=1.0) > 0.2:
+            labelled = np.vstack((labelled, positions[index]))
+            canvas.dots(positions[index][None], INK, 3)
+            canvas.label(positions[index], f"  {track.times[index]:.0f} s", anchor="ld")
+    canvas.legend("true track and body", BLUE)
