@@ -9,7 +9,7 @@ from missiontree.geometry import Cloud, Floats
 from missiontree.perception.bucket_tracker import Bucket, BucketTracker
 from missiontree.perception.circles import find_circles
 from missiontree.planning.costmap import Costmap
-from missiontree.planning.docking import choose_staging_point
+from missiontree.planning.docking import choose_offset, choose_staging_point
 from missiontree.planning.lookouts import choose_lookout
 from missiontree.planning.navigator import Navigator
 from missiontree.planning.occupancy import LocalMap
@@ -24,7 +24,7 @@ class BucketSearch:
         self._start = robot.pose
         self._look_back = math.inf if look_back is None else look_back
         self._looked_at: Cloud | None = None
-        self._planned_on: Cloud | None = None
+        self._plan_at = math.inf
         self.is_staging = False  # whether the goal is beside the bucket, and not a lookout
         self.tracker = BucketTracker()
         self.navigator = Navigator(robot.spec.footprint, robot.spec.drive, speed)
@@ -50,10 +50,17 @@ class BucketSearch:
             del self._backlog[:_BACKLOG_PER_TICK]
         elif robot.cloud is not self._looked_at:
             self._looked_at = robot.cloud
+            # Planning waits for a later tick, so that no single tick bears all the work.
+            self._plan_at = min(self._plan_at, robot.time + 1e-3)
             self._map.add(robot.cloud)
             self.tracker.update(robot.cloud, find_circles(robot.cloud, self._radius, robot.rng))
             if robot.pose.distance_to(self._visited[-1]) > 0.1:
                 self._visited.append(robot.pose.position)
+
+    def docking_offset(self, bucket: Bucket) -> float | None:
+        """Where across its nose the robot can meet the bucket from here, if it can."""
+        costmap = Costmap(self._map, self._robot.spec.footprint, self._robot.pose)
+        return choose_offset(costmap, self._robot.pose, bucket.centre, bucket.radius)
 
     def note_bump(self) -> None:
         """Put what the bumpers feel on the map."""
@@ -67,8 +74,8 @@ class BucketSearch:
     def plan(self) -> Floats | None:
         """Route the navigator to beside the bucket, or else to a lookout. Returns its goal."""
         robot, navigator = self._robot, self.navigator
-        if self._planned_on is not self._looked_at:
-            self._planned_on = self._looked_at
+        if robot.time >= self._plan_at:
+            self._plan_at = math.inf
             costmap = Costmap(self._map, robot.spec.footprint, robot.pose)
             allowed = self._start.to_local(costmap.centres)[..., 0] >= -self._look_back
             routes = navigator.survey(costmap, robot.pose, robot.velocity, allowed)

@@ -3,15 +3,16 @@ from functools import cached_property
 
 from missiontree.behaviors.base import RobotAction
 from missiontree.behaviors.bucket_search import BucketSearch
-from missiontree.geometry import Twist
+from missiontree.behaviors.moves import come_to_rest
 from missiontree.hal import Sensor
 from missiontree.perception.bucket_tracker import Bucket
-from missiontree.planning.steering import approach_speed, steer_towards, turn_rate
+from missiontree.planning.docking import bearing_to_dock
+from missiontree.planning.steering import approach_speed, steer_towards
 from missiontree.trees import Input, Status, Steps
 
 _STUCK_AFTER = 8.0  # s without getting anywhere
 _GIVE_UP_AFTER = 2.0  # s with nowhere to go
-_AT_STAGING = 0.07  # m
+_AT_STAGING = 0.05  # m
 _CREEP_FROM = 0.04  # m before the bucket
 _BUMP_SLACK = 0.04  # m by which the bucket may be nearer or farther than it looks
 
@@ -65,31 +66,27 @@ class SeekBucket(RobotAction):
 
     def _touch(self, bucket: Bucket) -> Steps:
         """Face the bucket and creep up to it. Gives None if it turns out not to be the bucket."""
-        robot, drive = self.robot, self.robot.spec.drive
-        self.feedback_message, started, facing = "touching the bucket", robot.time, False
+        robot, search, drive = self.robot, self._search, self.robot.spec.drive
+        self.feedback_message = "touching the bucket"
+        yield from come_to_rest(self)
+        offset, started, facing = search.docking_offset(bucket), robot.time, False
         while not robot.bumped:
             yield
-            self._search.look()
-            if self._search.bucket is not bucket:
+            search.look()
+            if search.bucket is not bucket:
                 return None
-            if robot.time - started > _STUCK_AFTER + 0.1 / self.touch_speed:
+            if offset is None or robot.time - started > _STUCK_AFTER + 0.1 / self.touch_speed:
                 return self.fail("could not get up to the bucket")
             if (gap := self._gap(bucket)) < -_BUMP_SLACK:
-                self._search.tracker.forget(bucket)
+                search.tracker.forget(bucket)
                 return self.fail("the bucket was not where it seemed to be")
-            bearing = robot.pose.bearing_to(bucket.centre)
-            facing = abs(bearing) < (0.4 if facing else 0.1)
+            bearing = bearing_to_dock(robot.pose, bucket.centre, offset)
+            facing = abs(bearing) < (0.4 if facing else 0.07)
             if facing:
                 speed = max(approach_speed(gap - _CREEP_FROM, self.speed / 2, drive), self.touch_speed)
                 self.drive(*steer_towards(bearing, speed, drive))
             else:
-                turn = Twist(0.0, turn_rate(bearing, 2.0, drive))
-                self.drive(
-                    *(
-                        self._search.navigator.avoider.adjust(turn, robot.pose, robot.velocity, bearing)
-                        or Twist()
-                    )
-                )
+                self.drive(*search.navigator.turn(bearing, robot.pose, robot.velocity))
         return self._judge_bump(bucket)
 
     def _gap(self, bucket: Bucket) -> float:

@@ -44,11 +44,16 @@ class CostToGo:
 
 
 def _graph(cell_costs: Floats) -> csr_array:
-    width, height = cell_costs.shape
-    padded = np.pad(cell_costs, 1, constant_values=np.inf)
-    beside = np.stack([padded[1 + i : 1 + i + width, 1 + j : 1 + j + height] for i, j in _MOVES], axis=-1)
-    weights = ((cell_costs[..., None] + beside) * (_MOVE_LENGTHS / 2)).reshape(-1, len(_MOVES))
+    height = cell_costs.shape[1]
+    padded = np.pad(cell_costs, 1, constant_values=np.inf).reshape(-1)
+    cells = np.flatnonzero(np.isfinite(cell_costs)).astype(np.int32)
+    in_padded = cells + 2 * (cells // height) + height + 3
+    weights = (padded[in_padded, None] + padded[in_padded[:, None] + _MOVES @ (height + 2, 1)]) * (
+        _MOVE_LENGTHS / 2
+    )
     allowed = np.isfinite(weights)
-    targets = np.arange(cell_costs.size, dtype=np.int32)[:, None] + (_MOVES @ (height, 1)).astype(np.int32)
-    starts = np.concatenate(([0], np.cumsum(allowed.sum(axis=1)))).astype(np.int32)
+    targets = cells[:, None] + (_MOVES @ (height, 1)).astype(np.int32)
+    edge_counts = np.zeros(cell_costs.size + 1, dtype=np.int32)
+    edge_counts[cells + 1] = np.count_nonzero(allowed, axis=1)
+    starts = np.cumsum(edge_counts, dtype=np.int32)
     return csr_array((weights[allowed], targets[allowed], starts), shape=(cell_costs.size,) * 2)

@@ -52,6 +52,7 @@ class Costmap:
             + 15 * (self.room < turning + 0.02)
         )
         blocked = self.room < self.footprint.radius + _SQUEEZE
+        blocked |= ndimage.minimum_filter(self.unknown, 2 * _BORDER - 1)  # deep in the unknown
         # A robot that is already too close to something must be able to plan its way out.
         underfoot = (lengths(self.centres - pose.position) < 0.12) & (self.room > self.footprint.radius / 2)
         return np.where(blocked & ~underfoot, np.inf, costs)

@@ -26,16 +26,39 @@ def choose_lookout(
     if not candidates.any():
         return None
 
-    # Eroding drops the thin wedges that lost beams leave unknown.
-    hiding = ndimage.minimum_filter(costmap.unknown, 4) & (costmap.room > _FROM_OBSTACLES) & allowed
-    hiding &= ndimage.maximum_filter(~costmap.unknown & (costmap.room > _FROM_OBSTACLES), 7)
-    nearby_hiding = ndimage.uniform_filter(hiding.astype(float), 9)
-    if (lookouts := candidates & (nearby_hiding > 0.01)).any():
-        candidates, reward = lookouts, 6 * np.minimum(nearby_hiding, 0.2)
-    else:
-        reward = 3 * from_trail
+    reward = 3 * from_trail
+    for hiding, reach in ((_open_shadows, 9), (_nooks, 19)):
+        nearby = ndimage.uniform_filter((hiding(costmap) & allowed).astype(float), reach) * reach**2
+        if (lookouts := candidates & (nearby > 0.5)).any():
+            candidates, reward = lookouts, 0.075 * np.minimum(nearby, 16)
+            break
     if current is not None:
         reward = reward + _STICKINESS * np.clip(1 - lengths(costmap.centres - current) / 0.8, 0, None)
     best = np.where(candidates, routes.totals - reward, np.inf).argmin()
     lookout: Floats = costmap.centres.reshape(-1, 2)[best]
     return lookout
+
+
+def _open_shadows(costmap: Costmap) -> Mask:
+    """The edges of wide unseen areas. Eroding drops the thin wedges that lost beams leave unknown."""
+    clear = costmap.room > _FROM_OBSTACLES
+    edges: Mask = (
+        ndimage.minimum_filter(costmap.unknown, 4)
+        & clear
+        & ndimage.maximum_filter(~costmap.unknown & clear, 7)
+    )
+    return edges
+
+
+def _nooks(costmap: Costmap) -> Mask:
+    """The edges of narrow unseen areas that lie between seen ones, and so are not beyond an outer wall."""
+    seen = ~costmap.unknown
+    between = np.zeros_like(seen)
+    for axis in (0, 1):
+        counts = seen.cumsum(axis=axis)
+        between |= (counts > 0) & (counts < counts.max(axis=axis, keepdims=True))
+    clear = costmap.room > _FROM_OBSTACLES / 2
+    edges: Mask = (
+        ndimage.minimum_filter(costmap.unknown, 2) & between & clear & ndimage.maximum_filter(seen & clear, 3)
+    )
+    return edges

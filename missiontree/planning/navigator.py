@@ -9,6 +9,7 @@ from missiontree.planning.avoidance import Avoider
 from missiontree.planning.cost_to_go import CostToGo
 from missiontree.planning.costmap import Costmap
 from missiontree.planning.path_follower import PathFollower
+from missiontree.planning.steering import turn_rate
 
 _LOOKAHEAD = 0.24  # m
 
@@ -20,12 +21,12 @@ class Navigator:
         self._drive = drive
         self._speed = speed
         self._follower: PathFollower | None = None
-        self.avoider = Avoider(footprint, drive)
+        self._avoider = Avoider(footprint, drive)
         self.goal: Floats | None = None
 
     def survey(self, costmap: Costmap, pose: Pose, velocity: Twist, allowed: Mask | None = None) -> CostToGo:
         """The cost of going from here to every cell."""
-        self.avoider.set_obstacles(costmap.obstacles, costmap.suspects)
+        self._avoider.set_obstacles(costmap.obstacles, costmap.suspects)
         costs = costmap.costs(pose)
         # Ground just behind costs more, which stands in for the time that turning round takes.
         local = pose.to_local(costmap.centres)
@@ -52,4 +53,9 @@ class Navigator:
             return Twist()
         wanted = self._follower.steer(pose, velocity)
         bearing = pose.bearing_to(self._follower.path.at(self._follower.station + _LOOKAHEAD))
-        return self.avoider.adjust(wanted, pose, velocity, bearing) or Twist()
+        return self._avoider.adjust(wanted, pose, velocity, bearing) or Twist()
+
+    def turn(self, angle: float, pose: Pose, velocity: Twist) -> Twist:
+        """The next motion in a turn on the spot, shuffling first if a corner would hit something."""
+        wanted = Twist(0.0, turn_rate(angle, 2.0, self._drive))
+        return self._avoider.adjust(wanted, pose, velocity, angle) or Twist()

@@ -18,8 +18,8 @@ _LEAST_CROSSING = 0.6  # sine of the angle between a beam and a surface
 class LocalMap:
     """An occupancy grid that slides along with the robot.
 
-    A beam with no return clears nothing. Each occupied cell also keeps where in it the surface lies, and which
-    way that runs: only a beam that crosses the surface tells against it, so a thin wall seen edge-on stays.
+    A beam with no return clears nothing. Each occupied cell keeps where its surface lies and which way
+    it runs. Only a beam that crosses the surface tells against it, so a thin wall seen edge-on stays.
     """
 
     def __init__(self) -> None:
