@@ -38,8 +38,6 @@ def run(
 
     if robot != "sim":
         raise InputError(f'There is no robot {quoted(robot)}. The only one is "sim".')
-    common.check_output(trace, (Path(mission), world))
-    common.check_picture(plot, (Path(mission), world, trace))
     console = Console()
     watched = console.is_terminal and not as_json
     track = Track()
@@ -47,6 +45,9 @@ def run(
         if as_json:
             stack.enter_context(redirect_stdout(sys.stderr))  # a user's leaf may print
         loaded = load_mission(mission, tree)
+        inputs = (Path(mission), loaded.course_file, world)
+        common.check_output(trace, inputs)
+        common.check_picture(plot, (*inputs, trace))
         course = load_course(loaded, world, family, seed)
         pace = float(watched) if speed is None else speed
         job = SimulatedRun(loaded, course, seed, common.parse_settings(settings), pace)

@@ -1,0 +1,160 @@
+import math
+import time
+
+import pytest
+
+from missiontree.behaviors import DriveDistance, RobotAction
+from missiontree.hal import STOP, Sensor
+from missiontree.runtime.cycle import Cycle
+from missiontree.runtime.lifecycle import TRANSITIONS, Lifecycle, Phase
+from missiontree.runtime.result import Outcome
+from missiontree.runtime.runner import Runner
+from missiontree.trees import Parallel, Sequence, Sleep, Status, Timeout
+
+
+class Do(RobotAction):
+    """Drives for three ticks, then calls a function on every tick."""
+
+    def __init__(self, function, name="Do"):
+        super().__init__(name=name)
+        self.function = function
+        self.command_when_ended = None
+
+    def steps(self):
+        for _ in range(3):
+            self.drive(0.2)
+            yield
+        while True:
+            self.drive(0.2)
+            self.function(self)
+            yield
+
+    def terminate(self, new_status):
+        self.command_when_ended = self.fake.command if hasattr(self, "fake") else None
+
+
+def runner_for(root, robot, time_limit=10):
+    return Runner(Cycle(root, robot, {}, seed=0), time_limit=time_limit)
+
+
+def throw(error):
+    def function(_):
+        raise error
+
+    return function
+
+
+@pytest.mark.parametrize(
+    ("error", "outcome", "reason"),
+    [
+        (KeyError("lost"), Outcome.FAILURE, "KeyError: 'lost'"),
+        (KeyboardInterrupt(), Outcome.INTERRUPTED, "interrupted"),
+    ],
+)
+def test_the_motors_stop_before_the_tree_is_halted(fake_robot, error, outcome, reason):
+    leaf = Do(throw(error), name="Faulty")
+    leaf.fake = fake_robot
+    runner = runner_for(Sequence([leaf]), fake_robot)
+    result = runner.run()
+    assert (result.status, result.reason) == (outcome, reason)
+    assert result.failed_node == ("Faulty" if outcome is Outcome.FAILURE else None)
+    assert fake_robot.commands[2].linear == 0.2
+    assert leaf.command_when_ended == fake_robot.command == STOP
+    assert runner.lifecycle.phase is Phase.FINISHED
+
+
+def test_even_an_exit_from_a_leaf_stops_the_motors(fake_robot):
+    with pytest.raises(SystemExit):
+        runner_for(Do(throw(SystemExit())), fake_robot).run()
+    assert fake_robot.command == STOP
+
+
+def test_every_way_out_of_running_stops_the_motors():
+    exits = [trigger for trigger, sources, _ in TRANSITIONS if Phase.RUNNING in sources]
+    assert len(exits) == 3
+    for trigger in exits:
+        stops = []
+        lifecycle = Lifecycle(lambda stops=stops: stops.append(1))
+        lifecycle.fire("start")
+        assert stops == []
+        lifecycle.fire(trigger)
+        assert stops == [1]
+
+
+def test_a_command_lasts_one_tick(fake_robot):
+    runner_for(Sequence([DriveDistance(distance=0.05), Sleep(msec=500)]), fake_robot).run()
+    assert fake_robot.commands[0].linear > 0
+    assert set(fake_robot.commands[-11:]) == {STOP}
+
+
+def test_speeds_are_clamped(fake_robot):
+    runner_for(Do(lambda leaf: leaf.drive(5)), fake_robot, 0.5).run()
+    assert max(command.linear for command in fake_robot.commands) == pytest.approx(0.3)
+
+
+def test_nan_never_reaches_the_wheels(fake_robot):
+    result = runner_for(Do(lambda leaf: leaf.drive(math.nan)), fake_robot).run()
+    assert "asked for speed nan" in result.reason
+    assert all(math.isfinite(command.linear) for command in fake_robot.commands)
+
+
+def test_two_drivers_are_both_named(fake_robot):
+    drivers = [DriveDistance(name="One", distance=1), DriveDistance(name="Two", distance=1)]
+    assert runner_for(Parallel(drivers), fake_robot).run().reason == "One and Two both drove in one tick"
+    assert set(fake_robot.commands) == {STOP}
+
+
+def test_a_stale_sensor_stops_the_robot_and_then_the_run(fake_robot):
+    result = runner_for(Do(lambda _: fake_robot.freeze(Sensor.LIDAR)), fake_robot).run()
+    assert (result.status, result.reason) == (Outcome.FAULT, "no fresh reading from the lidar for 5 s")
+    assert fake_robot.pose.x < 0.25
+
+
+def test_a_lifted_wheel_ends_the_run(fake_robot):
+    result = runner_for(Do(lambda _: setattr(fake_robot, "wheel_lifted", True)), fake_robot).run()
+    assert result.status is Outcome.FAULT
+    assert fake_robot.command == STOP
+
+
+def test_a_pause_stops_the_wheels_and_the_timers(fake_robot):
+    runner = runner_for(Timeout(DriveDistance(distance=0.2), msec=3000), fake_robot)
+    paused_commands = set()
+
+    def operate():
+        now = fake_robot.clock.now()
+        runner.request("pause" if 0.5 < now < 5 else "resume")
+        if 0.6 < now < 5:
+            paused_commands.add(fake_robot.command)
+
+    runner.observers.append(operate)
+    assert runner.run().status is Outcome.SUCCESS
+    assert paused_commands == {STOP}
+
+
+def test_an_overrun_names_the_slowest_leaf(fake_robot):
+    slow = Do(lambda _: time.sleep(0.08), name="Dawdle")
+    result = runner_for(Parallel([Sleep(msec=900), slow]), fake_robot, 0.15).run()
+    assert result.overruns >= 1
+    assert "slowest leaf was Dawdle" in result.warnings[0]
+
+
+def test_missed_deadlines_are_skipped_and_not_caught_up(fake_robot):
+    times = []
+
+    def stall_once(leaf):
+        times.append(leaf.robot.time)
+        if len(times) == 1:
+            fake_robot.clock.advance(0.17)
+
+    runner_for(Do(stall_once), fake_robot, 0.45).run()
+    assert times == pytest.approx([0.15, 0.35, 0.4, 0.45])
+
+
+def test_two_missions_share_nothing(fake_robot):
+    other = type(fake_robot)()
+    cycles = [
+        Cycle(DriveDistance(distance="{d}"), robot, {"d": d}, 0)
+        for robot, d in ((fake_robot, 1), (other, -1))
+    ]
+    assert [cycle.step() for cycle in cycles] == [Status.RUNNING] * 2
+    assert fake_robot.command.linear == -other.command.linear > 0
