@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint docs clean
 
 demo: .venv/.installed
 	.venv/$(BIN)/missiontree run triple-threat
@@ -14,6 +14,9 @@ lint: .venv-dev/.installed
 	.venv-dev/$(BIN)/ruff format --check .
 	.venv-dev/$(BIN)/mypy
 	.venv-dev/$(BIN)/lint-imports
+
+docs: .venv-dev/.installed
+	.venv-dev/$(BIN)/missiontree nodes --markdown --output docs/nodes.md
 
 clean:
 	rm -rf .venv .venv-* dist

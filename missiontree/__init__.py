@@ -1,6 +1,47 @@
 """A behavior-tree mission engine for small mobile robots.
 
-The public surface is the command line, the file formats, and the names in `__all__` of
-`missiontree.trees`, `missiontree.behaviors`, `missiontree.hal`, `missiontree.geometry` and
-`missiontree.testing`. Everything else may change.
+The public surface is the command line, the file formats, and the names in `__all__` here and in
+`missiontree.trees`, `.behaviors`, `.hal`, `.geometry`, `.planning` and `.testing`. All else may change.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from missiontree.api import check, from_xml, load, run
+    from missiontree.behaviors import action, condition
+    from missiontree.errors import HardwareError, InputError
+    from missiontree.runtime.result import RunResult
+    from missiontree.trees import Status
+    from missiontree.trees.xml.writer import to_xml
+
+__all__ = [
+    "HardwareError",
+    "InputError",
+    "RunResult",
+    "Status",
+    "action",
+    "check",
+    "condition",
+    "from_xml",
+    "load",
+    "run",
+    "to_xml",
+]
+
+_HOMES = {
+    "HardwareError": "errors",
+    "InputError": "errors",
+    "RunResult": "runtime.result",
+    "Status": "trees",
+    "action": "behaviors",
+    "condition": "behaviors",
+    "to_xml": "trees.xml.writer",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Importing on first use keeps numpy and scipy out of `missiontree --help`.
+    if name not in __all__:
+        raise AttributeError(f"module 'missiontree' has no attribute {name!r}")
+    return getattr(import_module(f"missiontree.{_HOMES.get(name, 'api')}"), name)

@@ -5,13 +5,12 @@ import math
 import numpy as np
 import pytest
 
-from missiontree.launch import SimulatedRun, load_course, load_mission
 from missiontree.missions.families import generate_course
+from missiontree.testing import simulate
 
 
 def run(name, seed, family=None):
-    mission = load_mission(name)
-    return SimulatedRun(mission, load_course(mission, None, family, seed), seed, {}).run()
+    return simulate(name, seed=seed, family=family)
 
 
 @pytest.mark.parametrize(("name", "seconds"), [("triple-threat", 90), ("gauntlet", 30)])

@@ -13,6 +13,7 @@ from missiontree.behaviors.drive_distance import DriveDistance
 from missiontree.behaviors.find_wall import FindWall
 from missiontree.behaviors.follow_curve import FollowCurve
 from missiontree.behaviors.follow_wall import FollowWall
+from missiontree.behaviors.functions import action, condition
 from missiontree.behaviors.path_blocked import PathBlocked
 from missiontree.behaviors.seek_bucket import SeekBucket
 from missiontree.behaviors.state import RobotState
@@ -41,4 +42,6 @@ __all__ = [
     "Stop",
     "SumCharges",
     "Turn",
+    "action",
+    "condition",
 ]

@@ -25,6 +25,8 @@ class RobotNode(Node):
 class RobotAction(RobotNode, Action):
     """An action that can drive the robot."""
 
+    drives: ClassVar[bool] = True  # false tells `check` that it may run beside a leaf that drives
+
     def drive(self, linear: float = 0.0, angular: float = 0.0) -> None:
         """Move at this speed (m/s) and turn rate (rad/s) for this tick only."""
         self.robot.drive_requests[self] = Twist(float(linear), float(angular))

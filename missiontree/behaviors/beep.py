@@ -6,6 +6,7 @@ from missiontree.trees import Input, Status
 class Beep(RobotAction):
     """Start a sound and succeed at once."""
 
+    drives = False
     frequency: Input[float] = Input(float, default=880.0, above=0, unit="Hz", doc="Pitch, where it can vary.")
     duration: Input[float] = Input(float, default=0.2, above=0, unit="s", doc="Length, where it can vary.")
 

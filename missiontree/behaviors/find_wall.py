@@ -11,13 +11,18 @@ _PATIENCE = 1.0  # s; a few scans, since any one may lose the wall
 class FindWall(RobotAction):
     """Find the nearest wall without moving. Fail if a second of scans shows none."""
 
+    drives = False
     needs = (Sensor.LIDAR,)
     min_length: Input[float] = Input(
         float, default=0.8, above=0, unit="m", doc="Shortest run that is a wall."
     )
     max_distance: Input[float] = Input(float, default=3.0, above=0, unit="m", doc="How far to look.")
-    distance = Output(float, unit="m", doc="From the axle to the wall's nearest point.")
-    bearing_deg = Output(float, unit="deg", doc="The turn that would face that point.")
+    distance: Output[float] = Output(
+        float, default=None, unit="m", doc="From the axle to the wall's nearest point."
+    )
+    bearing_deg: Output[float] = Output(
+        float, default=None, unit="deg", doc="The turn that would face that point."
+    )
 
     def steps(self) -> Steps:
         robot = self.robot

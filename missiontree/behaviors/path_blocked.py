@@ -1,6 +1,5 @@
 from missiontree.behaviors.base import RobotCondition
 from missiontree.hal import Sensor
-from missiontree.planning.corridor import free_distance
 from missiontree.trees import Input
 
 
@@ -12,9 +11,7 @@ class PathBlocked(RobotCondition):
     margin: Input[float] = Input(float, default=0.05, at_least=0, unit="m", doc="Extra width on each side.")
 
     def check(self) -> bool:
-        footprint = self.robot.spec.footprint
-        points = self.robot.pose.to_local(self.robot.cloud.points)
-        free = free_distance(points, footprint.nose, footprint.radius + self.margin)
+        free = self.robot.distance_ahead(self.margin)
         blocked = free < self.distance
         self.feedback_message = f"something is {free:.2f} m ahead" if blocked else "the way is clear"
         return blocked

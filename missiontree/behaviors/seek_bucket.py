@@ -1,5 +1,4 @@
 import math
-from functools import cached_property
 
 from missiontree.behaviors.base import RobotAction
 from missiontree.behaviors.bucket_search import BucketSearch
@@ -31,9 +30,11 @@ class SeekBucket(RobotAction):
         float, default=None, at_least=0, unit="m", doc="Search only this far behind where it first started."
     )
 
-    @cached_property
+    @property
     def _search(self) -> BucketSearch:
-        return BucketSearch(self.robot, self.radius, self.speed, self.look_back)
+        return self.robot.remember(
+            self, lambda: BucketSearch(self.robot, self.radius, self.speed, self.look_back)
+        )
 
     def steps(self) -> Steps:
         robot, search = self.robot, self._search

@@ -2,7 +2,9 @@
 
 import math
 from collections import deque
+from collections.abc import Callable, Hashable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,8 +13,10 @@ from missiontree.hal import Observation, RobotSpec, Tone
 from missiontree.perception.lines import Segment, find_segments
 from missiontree.perception.pose_tracker import PoseTracker
 from missiontree.perception.tilt import Tilt, TiltEstimator
+from missiontree.planning.corridor import free_distance
 from missiontree.trees import Node
 
+T = TypeVar("T")
 _NO_POINTS = np.empty((0, 2))
 _RECENT_CLOUDS, _CLOUD_SPACING = 20, 0.15  # m
 
@@ -33,6 +37,7 @@ class RobotState:
         self.drive_requests: dict[Node, Twist] = {}
         self.tone_request: Tone | None = None
         self._next_cloud_at = 0.0
+        self._memory: dict[Hashable, Any] = {}
         self._tracker = PoseTracker(spec.drive.wheel_base)
 
     @property
@@ -56,6 +61,18 @@ class RobotState:
     def segments(self) -> list[Segment]:
         """The straight pieces of the latest scan, longest first."""
         return find_segments(self.cloud)
+
+    def distance_ahead(self, margin: float = 0.05) -> float:
+        """From the bumper to the nearest lidar return in its way, widened by `margin`; else infinity."""
+        footprint = self.spec.footprint
+        return free_distance(self.pose.to_local(self.cloud.points), footprint.nose, footprint.radius + margin)
+
+    def remember(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` gave when this key was first asked for. It lasts as long as the run."""
+        if key not in self._memory:
+            self._memory[key] = make()
+        kept: T = self._memory[key]
+        return kept
 
     def update(self, observation: Observation) -> None:
         """Begin a tick."""

@@ -15,24 +15,25 @@ from missiontree.trees import Input, Output, Steps
 class SumCharges(RobotAction):
     """Find which way the field of a fresh scan pushes: walls repel, and the bucket attracts once seen."""
 
+    drives = False
     needs = (Sensor.LIDAR,)
     radius: Input[float] = Input(float, default=0.12, above=0, unit="m", doc="The bucket's nominal radius.")
     attraction: Input[float] = Input(
         float, default=4.0, at_least=0, unit="m", doc="The bucket's charge, as a length of wall."
     )
-    turn_deg = Output(float, unit="deg", doc="The turn that would face along the field.")
-
-    _tracker = None  # type: BucketTracker | None
+    turn_deg: Output[float] = Output(
+        float, default=None, unit="deg", doc="The turn that would face along the field."
+    )
 
     def steps(self) -> Steps:
         robot, stale = self.robot, self.robot.cloud
         while robot.cloud is stale:
             yield
-        self._tracker = self._tracker or BucketTracker()
-        self._tracker.update(robot.cloud, find_circles(robot.cloud, self.radius, robot.rng))
+        tracker = robot.remember(self, BucketTracker)
+        tracker.update(robot.cloud, find_circles(robot.cloud, self.radius, robot.rng))
         walls = robot.cloud.points
         force: Floats = np.zeros(2)
-        if bucket := self._tracker.hunch:
+        if bucket := tracker.hunch:
             walls = away_from(walls, bucket.centre, bucket.radius)
             force = field_at(robot.pose.position, bucket.centre[None], np.array([-self.attraction]))
         force = force + field_at(robot.pose.position, walls, surface_charges(walls))

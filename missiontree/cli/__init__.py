@@ -6,12 +6,16 @@ import sys
 
 import typer
 
-from missiontree.cli import detect, evaluate, run
+from missiontree.cli import check, detect, evaluate, new, nodes, run, show
 from missiontree.cli.common import Exit, warn
 from missiontree.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("run")(run.run)
+app.command("new")(new.new)
+app.command("check")(check.check)
+app.command("show")(show.show)
+app.command("nodes")(nodes.list_nodes)
 app.command("eval")(evaluate.evaluate)
 app.command("detect")(detect.detect)
 
@@ -43,7 +47,8 @@ def main() -> None:
     try:
         app()
     except InputError as error:
-        warn(str(error))
+        for line in error.lines():
+            warn(line)
         sys.exit(Exit.BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(Exit.INTERRUPTED)

@@ -1,16 +1,18 @@
 """What the commands share: options, exit statuses and output."""
 
 import json
-import os
 import sys
-from collections.abc import Iterable
+from contextlib import AbstractContextManager, redirect_stdout
 from enum import IntEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from missiontree.errors import InputError, Location, printable, quoted
+from missiontree.errors import InputError, printable, quoted
+from missiontree.missions import SHIPPED
+
+_FLAGS = {"true": True, "false": False}
 
 
 class Exit(IntEnum):
@@ -23,9 +25,7 @@ class Exit(IntEnum):
 
 MissionArgument = Annotated[
     str,
-    typer.Argument(
-        metavar="MISSION", help="triple-threat, gauntlet, gauntlet-field, or your own .xml or .py file."
-    ),
+    typer.Argument(metavar="MISSION", help=f"Your own .xml or .py file, or one of: {', '.join(SHIPPED)}."),
 ]
 SetOption = Annotated[
     list[str] | None,
@@ -35,6 +35,10 @@ FamilyOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="Generate the course from the seed, in this family.")
 ]
 TreeOption = Annotated[str | None, typer.Option(metavar="ID", help="Which of the file's trees to run.")]
+NodesOption = Annotated[
+    list[str] | None, typer.Option("--nodes", metavar="MODULE", help="A module or .py file of more nodes.")
+]
+OutputOption = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 
 
@@ -54,28 +58,24 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
             if text.startswith("["):
                 raise InputError(f"--set {key}: {error.message}") from None
             value = text
-        settings[key] = value if isinstance(value, list | int | float) else text
+        settings[key] = value if isinstance(value, list | int | float) else _FLAGS.get(text.lower(), text)
     return settings
 
 
-def check_output(path: Path | None, inputs: Iterable[Path | None] = ()) -> None:
-    """Refuse, before any work, an output that cannot be written or that would replace an input."""
-    if path is None:
-        return
-    if any(other and other.resolve() == path.resolve() for other in inputs):
-        raise InputError("This command already uses this file. Write to another.", Location(path))
-    if (
-        path.is_dir()
-        or not path.parent.is_dir()
-        or not os.access(path if path.exists() else path.parent, os.W_OK)
-    ):
-        raise InputError("Cannot write here. Give a file in a folder that exists.", Location(path))
+def quiet_stdout() -> AbstractContextManager[object]:
+    """Keeps what a user's code prints out of a command's own output."""
+    return redirect_stdout(sys.stderr)
 
 
-def check_picture(path: Path | None, inputs: Iterable[Path | None] = ()) -> None:
-    if path and path.suffix.lower() != ".png":
-        raise InputError("Pictures are written as PNG. End the name with .png.", Location(path))
-    check_output(path, inputs)
+def counted(number: int, noun: str) -> str:
+    return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
+
+
+def emit(text: str, output: Path | None) -> None:
+    if output:
+        output.write_text(text, encoding="utf-8")
+    else:
+        sys.stdout.write(text)
 
 
 def say(text: str) -> None:

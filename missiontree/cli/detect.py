@@ -18,6 +18,7 @@ def detect(
     """Find the walls and buckets in a lidar scan."""
     import numpy as np
 
+    from missiontree.formats.outputs import check_picture
     from missiontree.formats.scan_table import read_scan
     from missiontree.perception.circles import find_circles
     from missiontree.perception.lines import find_segments
@@ -25,7 +26,7 @@ def detect(
 
     if not 0.01 <= radius <= 2:
         raise InputError(f"--radius is in metres, from 0.01 to 2, such as 0.12; not {radius:g}.")
-    common.check_picture(plot, [scan])
+    check_picture(plot, [scan])
     beams = read_scan(scan)
     cloud = to_cloud(beams, valid_beams(beams))
     circles = find_circles(cloud, radius, np.random.default_rng(0))

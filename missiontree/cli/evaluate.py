@@ -25,6 +25,7 @@ def evaluate(
         int, typer.Option(min=0, metavar="N", help="The first run's seed; the rest count up.")
     ] = 0,
     settings: common.SetOption = None,
+    nodes: common.NodesOption = None,
     tree: common.TreeOption = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes; all cores if unset.")
@@ -46,7 +47,13 @@ def evaluate(
     interrupted = False
     with redirect_stdout(sys.stderr):  # a user's leaf may print
         trials, warnings = plan_trials(
-            mission, tree, worlds or [], family, range(seed, seed + runs), common.parse_settings(settings)
+            mission,
+            tree,
+            worlds or [],
+            family,
+            range(seed, seed + runs),
+            common.parse_settings(settings),
+            tuple(nodes or ()),
         )
         for warning in warnings:
             warn(warning)

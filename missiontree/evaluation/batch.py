@@ -11,7 +11,8 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from missiontree.launch import SimulatedRun, load_course, load_mission
+from missiontree.launch.mission import load_mission
+from missiontree.launch.run import Run, load_course
 from missiontree.runtime.result import Outcome, RunResult
 
 
@@ -25,11 +26,12 @@ class Trial:
     family: str | None
     seed: int
     settings: dict[str, Any]
+    nodes: tuple[str, ...]
 
-    def prepare(self) -> SimulatedRun:
-        mission = load_mission(self.mission, self.tree_id)
+    def prepare(self) -> Run:
+        mission = load_mission(self.mission, self.tree_id, self.nodes)
         course = load_course(mission, self.world, self.family, self.seed)
-        return SimulatedRun(mission, course, self.seed, self.settings)
+        return Run(mission, course, self.seed, self.settings)
 
 
 def plan_trials(
@@ -39,16 +41,19 @@ def plan_trials(
     family: str | None,
     seeds: range,
     settings: dict[str, Any],
+    nodes: tuple[str, ...],
 ) -> tuple[list[Trial], list[str]]:
     """A trial for each seed, and any warnings. Bad input is raised here, before the first run."""
     if not worlds and family is None:
-        family = load_mission(mission, tree_id).family
+        family = load_mission(mission, tree_id, nodes).family
     courses: list[Path | None] = [*worlds] or [None]
     warnings = [
-        Trial(mission, tree_id, world, family, seeds[0], settings).prepare().warnings for world in courses
+        Trial(mission, tree_id, world, family, seeds[0], settings, nodes).prepare().warnings
+        for world in courses
     ]
     return [
-        Trial(mission, tree_id, world, family, seed, settings) for seed, world in zip(seeds, cycle(courses))
+        Trial(mission, tree_id, world, family, seed, settings, nodes)
+        for seed, world in zip(seeds, cycle(courses))
     ], warnings[0]
 
 

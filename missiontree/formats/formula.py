@@ -52,6 +52,8 @@ class Formula:
     def __str__(self) -> str:
         return self.text
 
+    to_text = __str__
+
 
 def _evaluate(node: ast.expr, names: dict[str, Floats | float]) -> Floats:
     result: Any

@@ -59,5 +59,8 @@ class Path:
         nearest = int(lengths(points[:-1] + fractions[:, None] * np.diff(points, axis=0) - point).argmin())
         return float(stations[nearest] + fractions[nearest] * (stations[nearest + 1] - stations[nearest]))
 
+    def to_text(self) -> str:
+        return "; ".join(f"{x},{y}" for x, y in self.points.tolist())
+
     def __repr__(self) -> str:
         return f"Path({len(self.points)} points, {self.length:.2f} m)"

@@ -2,10 +2,12 @@
 
 from missiontree.hal.messages import STOP, Acceleration, Battery, Bumpers, Command, Observation, Tone, Wheels
 from missiontree.hal.robot import Robot
-from missiontree.hal.spec import NEATO, LidarSpec, RobotSpec, Sensor
+from missiontree.hal.spec import EV3, NEATO, SPECS, LidarSpec, RobotSpec, Sensor
 
 __all__ = [
+    "EV3",
     "NEATO",
+    "SPECS",
     "STOP",
     "Acceleration",
     "Battery",

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.constants import g as GRAVITY
 
 from missiontree.clock import VirtualClock
+from missiontree.errors import HardwareError
 from missiontree.geometry import Floats, Pose, Scan, Twist
 from missiontree.geometry.arrays import unit_vectors
 from missiontree.geometry.segments import rectangle
@@ -35,6 +36,9 @@ class FakeRobot(Robot):
         self.battery_percent = 100.0
         self.wheel_lifted = False
         self._time = 0.0
+        self._is_connected = True
+        self._lost_share = 0.0
+        self._rng = np.random.default_rng(0)
         self._travel = np.zeros(2)
         self._velocity = np.zeros(2)
         self._slope = np.zeros(2)
@@ -83,7 +87,17 @@ class FakeRobot(Robot):
         """Keep repeating the sensor's last reading, with its old time, as a dead link would."""
         (self._frozen.add if frozen else self._frozen.discard)(sensor)
 
+    def lose_beams(self, share: float) -> None:
+        """From now on, this share of each scan's beams gives no return, a different set each time."""
+        self._lost_share = share
+
+    def disconnect(self) -> None:
+        """Make every later read raise HardwareError, as a link that is lost for good does."""
+        self._is_connected = False
+
     def read(self) -> Observation:
+        if not self._is_connected:
+            raise HardwareError("the fake robot was disconnected")
         now = self.clock.now()
         push = self._move_to(now)
         shapes = Shapes.of(self._polylines, self._circles)
@@ -126,6 +140,7 @@ class FakeRobot(Robot):
         origins = np.tile(self.pose.advanced(lidar.x).position, (lidar.beams, 1))
         ranges = shapes.cast(origins, unit_vectors(angles + self.pose.theta)).distances
         ranges[(ranges < lidar.min_range) | (ranges > lidar.max_range)] = np.nan
+        ranges[self._rng.random(lidar.beams) < self._lost_share] = np.nan
         return Scan(angles, ranges, now)
 
     def _bumpers(self, shapes: Shapes, now: float) -> Bumpers:

@@ -46,3 +46,12 @@ NEATO = RobotSpec(
     sensors=frozenset({Sensor.LIDAR, Sensor.ACCELEROMETER, Sensor.BUMPERS, Sensor.BATTERY}),
     lidar=NEATO_LIDAR,
 )
+EV3 = RobotSpec(
+    name="ev3",
+    footprint=Footprint(radius=0.09),
+    drive=DifferentialDrive(
+        wheel_base=0.12, max_wheel_speed=0.45, max_wheel_acceleration=1.0, command_delay=0.06
+    ),
+    sensors=frozenset({Sensor.BUMPERS, Sensor.BATTERY}),
+)
+SPECS = {spec.name: spec for spec in (NEATO, EV3)}

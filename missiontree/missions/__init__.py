@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 _HERE = Path(__file__).parent
+LIBRARY = _HERE / "trees"  # an <include> that is not beside its file is looked for here
+STARTER = _HERE / "starter"
 PRACTICE_ROOM = _HERE / "courses" / "practice-room.yaml"
 
 
@@ -14,7 +16,7 @@ class ShippedMission:
 
     @property
     def tree(self) -> Path:
-        return _HERE / "trees" / f"{self.name}.xml"
+        return LIBRARY / f"{self.name}.xml"
 
     @property
     def course(self) -> Path:

@@ -3,6 +3,7 @@ from enum import StrEnum
 from typing import Any
 
 from missiontree.hal.sim.referee import Verdict
+from missiontree.trees import Tree
 
 
 class Outcome(StrEnum):
@@ -25,12 +26,29 @@ class RunResult:
     overruns: int = 0
     tick_ms: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    traceback: str = ""  # of an exception in a node
+    traceback: str = field(default="", repr=False)  # of an exception in a node
     referee: Verdict | None = None
+    tree: Tree | None = field(default=None, repr=False, compare=False)  # as it ended, with its blackboard
 
     @property
     def passed(self) -> bool:
         return self.status is Outcome.SUCCESS and (self.referee is None or self.referee.passed)
+
+    def summary(self) -> list[str]:
+        """A few lines for a person."""
+        simulated = f" of simulated time (seed {self.seed})" if self.referee else ""
+        lines = [f"{self.status} after {self.time_s:.1f} s{simulated}."]
+        if self.reason:
+            lines.append(
+                f"{self.failed_node}: {self.reason}" if self.failed_node else f"Reason: {self.reason}."
+            )
+        if verdict := self.referee:
+            judged = "passed" if verdict.passed else f"failed: {verdict.reason}"
+            closest = f", nearest obstacle {100 * verdict.clearance:.0f} cm" if verdict.clearance else ""
+            lines.append(
+                f"Referee: {judged}. Goals met {verdict.goals_met}, contacts {verdict.contacts}{closest}."
+            )
+        return lines
 
     def to_json(self) -> dict[str, Any]:
         keys = "status passed reason failed_node seed time_s ticks overruns tick_ms warnings"

@@ -15,7 +15,7 @@ from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.safety import UnsafeCommandError
 from missiontree.runtime.timing import TickTimes
 from missiontree.trees import NodeError, Status
-from missiontree.trees.node import path_of
+from missiontree.trees.context import path_of
 
 RATE_HZ = 20.0
 
@@ -80,7 +80,7 @@ class Runner:
                 return RunResult(status=Outcome.INTERRUPTED, reason=reason)
             self._elapsed, began = clock.now() - started, time.perf_counter()
             status = cycle.step(paused=phase is Phase.PAUSED)
-            self._times.add(time.perf_counter() - began, cycle.tree_started, cycle.tree.context.visits or [])
+            self._times.add(time.perf_counter() - began, cycle.leaf_times)
             for observer in self.observers:
                 observer()
             if status is not Status.RUNNING:
@@ -107,13 +107,14 @@ class Runner:
             return RunResult(status=Outcome.FAULT, reason=str(error))
         if not isinstance(error, NodeError | UnsafeCommandError):
             raise error
-        trace = "".join(traceback.format_exception(error.__cause__)) if error.__cause__ else ""
+        is_a_bug = isinstance(error, NodeError) and not error.is_explained
+        trace = "".join(traceback.format_exception(error.__cause__)) if is_a_bug else ""
         path, reason = error.failure
         return RunResult(status=Outcome.FAILURE, reason=reason, failed_node=path, traceback=trace)
 
     def _halt_tree(self) -> tuple[str, ...]:
         try:
-            self.cycle.tree.halt()
-        except Exception as error:
-            return (f"A node raised while it was being halted: {type(error).__name__}: {error}",)
+            self.cycle.tree.close()
+        except NodeError as error:
+            return (f"A node raised while it was being halted: {error}",)
         return ()

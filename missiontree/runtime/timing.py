@@ -1,38 +1,39 @@
 """How long the ticks took, and which leaf was to blame for the worst overrun."""
 
-from array import array
+import math
+from collections import Counter
+from collections.abc import Mapping
 
-import numpy as np
+from missiontree.trees import Node
 
-from missiontree.trees.node import Visit, path_of
+_BINS_PER_E = 100  # durations are counted in bins 1 % wide, so that memory stays flat however long the run
 
 
 class TickTimes:
     def __init__(self, period: float) -> None:
         self._period = period
-        self._durations = array("f")
+        self._counts: Counter[int] = Counter()
         self._worst = 0.0
         self._culprit = ""
         self.overruns = 0
 
     def __len__(self) -> int:
-        return len(self._durations)
+        return self._counts.total()
 
-    def add(self, duration: float, tree_started: float, visits: list[Visit]) -> None:
-        self._durations.append(duration)
-        if duration <= self._period:
-            return
-        self.overruns += 1
+    def add(self, duration: float, leaf_times: Mapping[Node, float]) -> None:
+        self._counts[round(_BINS_PER_E * math.log(duration + 1e-9))] += 1
+        self.overruns += duration > self._period
         if duration > self._worst:
-            self._worst, self._culprit = duration, _slowest_leaf(tree_started, visits)
+            self._worst = duration
+            leaf = max(leaf_times, key=leaf_times.__getitem__, default=None)
+            self._culprit = (
+                f"; its slowest leaf was {leaf.node_path} ({1000 * leaf_times[leaf]:.0f} ms)" if leaf else ""
+            )
 
     @property
     def summary_ms(self) -> dict[str, float]:
-        values = np.percentile(self._durations or [0.0], (50, 99, 100))
-        return {
-            name: round(1000 * float(value), 3)
-            for name, value in zip(("p50", "p99", "max"), values, strict=True)
-        }
+        seconds = {"p50": self._quantile(0.5), "p99": self._quantile(0.99), "max": self._worst}
+        return {name: round(1000 * min(value, self._worst), 3) for name, value in seconds.items()}
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -43,16 +44,10 @@ class TickTimes:
             f"The worst took {1000 * self._worst:.0f} ms{self._culprit}.",
         )
 
-
-def _slowest_leaf(started: float, visits: list[Visit]) -> str:
-    # Visits are logged as nodes return, so a leaf's time is the gap since the entry before it.
-    starts = [started, *(visit.ended for visit in visits)]
-    leaves = [
-        (visit.ended - start, visit.node)
-        for visit, start in zip(visits, starts, strict=False)
-        if not visit.node.children
-    ]
-    if not leaves:
-        return ""
-    took, leaf = max(leaves, key=lambda entry: entry[0])
-    return f"; its slowest leaf was {path_of(leaf)} ({1000 * took:.0f} ms)"
+    def _quantile(self, share: float) -> float:
+        remaining = share * len(self)
+        for number, count in sorted(self._counts.items()):
+            remaining -= count
+            if remaining <= 0:
+                return math.exp(number / _BINS_PER_E)
+        return 0.0

@@ -1,11 +1,50 @@
 """The pytest plugin, which is active once missiontree is installed."""
 
+from collections.abc import Generator
+from typing import TYPE_CHECKING
+
 import pytest
 
-from missiontree.hal.fake import FakeRobot
+from missiontree.testing.watched import WATCHED
+
+if TYPE_CHECKING:
+    from missiontree.clock import VirtualClock
+    from missiontree.hal.fake import FakeRobot
+
+_MOST_TREES = 3
+_TREES = pytest.StashKey[str]()
 
 
 @pytest.fixture
-def fake_robot() -> FakeRobot:
+def fake_robot() -> "FakeRobot":
     """A noiseless Neato on an empty level floor."""
+    from missiontree.hal.fake import FakeRobot
+
     return FakeRobot()
+
+
+@pytest.fixture
+def manual_clock(fake_robot: "FakeRobot") -> "VirtualClock":
+    """The fake robot's clock, which its trees' timers follow. It moves by ticks and by `advance(seconds)`."""
+    return fake_robot.clock
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    token = WATCHED.set({})
+    try:
+        return (yield)
+    except BaseException:
+        latest = list((WATCHED.get() or {}).values())[-_MOST_TREES:]
+        item.stash[_TREES] = "\n\n".join(describe() for describe in latest)
+        raise
+    finally:
+        WATCHED.reset(token)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if report.when == "call" and report.failed and (trees := item.stash.get(_TREES, "")):
+        report.sections.append(("behavior tree", trees))
+    return report

@@ -1,5 +1,13 @@
-from collections.abc import Mapping
-from typing import Any
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+
+class Stamp(NamedTuple):
+    """When an entry was last written: by a count of the tree's writes, and by the tree's clock."""
+
+    count: int  # type: ignore[assignment]
+    time: float
 
 
 class Blackboard:
@@ -16,12 +24,18 @@ class Blackboard:
         parent: "Blackboard | None" = None,
         aliases: Mapping[str, str] | None = None,
         autoremap: bool = False,
+        now: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._values = dict(values or {})
+        self._values: dict[str, Any] = {}
+        self._stamps: dict[str, Stamp] = {}
         self._parent = parent
         self._root: Blackboard = parent._root if parent else self
         self._aliases = dict(aliases or {})
         self._autoremap = autoremap
+        self._now = now
+        self._writes = 0
+        for key, value in (values or {}).items():
+            self._write(key, value)
 
     def locate(self, key: str) -> "tuple[Blackboard, str]":
         """The scope that holds the key, or would hold it, and its name there."""
@@ -43,12 +57,30 @@ class Blackboard:
 
     def __setitem__(self, key: str, value: Any) -> None:
         scope, name = self.locate(key)
-        scope._values[name] = value
+        scope._write(name, value)
 
     def __contains__(self, key: str) -> bool:
         scope, name = self.locate(key)
         return name in scope._values
 
+    def get(self, key: str, default: Any = None) -> Any:
+        scope, name = self.locate(key)
+        return scope._values.get(name, default)
+
+    def stamp(self, key: str) -> Stamp | None:
+        scope, name = self.locate(key)
+        return scope._stamps.get(name)
+
+    def discard(self, key: str) -> None:
+        """Remove this scope's own entry, if it has one."""
+        self._values.pop(key, None)
+        self._stamps.pop(key, None)
+
     def local_values(self) -> dict[str, Any]:
         """A copy of this scope's own entries."""
         return dict(self._values)
+
+    def _write(self, name: str, value: Any) -> None:
+        self._root._writes += 1
+        self._values[name] = value
+        self._stamps[name] = Stamp(self._root._writes, self._root._now())

@@ -1,16 +1,50 @@
 """The two kinds of leaf."""
 
 from collections.abc import Generator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from py_trees.common import Status
 
-from missiontree.trees.node import FAILURE, RUNNING, SUCCESS, Node
+from missiontree.trees.context import FAILURE, IDLE, RUNNING, SUCCESS, NodeError
+from missiontree.trees.node import Node
 
 Steps: TypeAlias = Generator[None, None, Status | None]
 
 
-class Action(Node):
+class Leaf(Node):
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # A leaf with nothing to start or end takes a shorter way through a tick.
+        stateful = cls.initialise is not Node.initialise or cls.terminate is not Node.terminate
+        stateful |= getattr(cls.update, "runs_steps", False)
+        if cls.execute in (Node.execute, Leaf._execute_stateful, Leaf._execute_plain):
+            cls.execute = Leaf._execute_stateful if stateful else Leaf._execute_plain  # type: ignore[method-assign, assignment]
+
+    def _execute_stateful(self) -> Status:
+        status = self.status
+        if status is RUNNING or status is IDLE or self.category == "Condition":
+            return Node.execute(self)
+        # The work is done, and is not done again until the parent has reset it.
+        if status is FAILURE:
+            self.context.cause = self.cause
+        if self.context.visits is not None:
+            self.context.visits.append((self, status))
+        return status
+
+    def _execute_plain(self) -> Status:
+        try:
+            status = self.update()
+            if status is not SUCCESS and status is not RUNNING:
+                self._note_result(status)
+        except Exception as error:
+            raise NodeError(self.node_path, error) from error
+        self.status = self.outcome = status
+        if self.context.visits is not None:
+            self.context.visits.append((self, status))
+        return status
+
+
+class Action(Leaf):
     """A leaf that does something, over as many ticks as it needs.
 
     Override `update` to return a status on each tick, or write `steps` as a generator.
@@ -25,13 +59,16 @@ class Action(Node):
     def wait(self, seconds: float) -> Steps:
         """Use as `yield from self.wait(2.0)`."""
         started = self.context.now()
-        while round(self.context.now() - started, 9) < seconds:
+        while not self.context.has_passed(seconds, started):
             yield
         return None
 
     def update(self) -> Status:
         if self._steps is None:
             self._steps = self.steps()
+            if not isinstance(self._steps, Generator):
+                self._steps = None
+                raise TypeError("steps() needs a yield. For work that takes one tick, define update()")
         try:
             next(self._steps)
         except StopIteration as finished:
@@ -39,14 +76,18 @@ class Action(Node):
             return SUCCESS if finished.value is None else finished.value
         return RUNNING
 
+    update.runs_steps = True  # type: ignore[attr-defined]
+
     def _release(self) -> None:
         if self._steps is not None:
             steps, self._steps = self._steps, None
             steps.close()
 
 
-class Condition(Node):
+class Condition(Leaf):
     """A leaf that answers a question at once. Override `check`; set `feedback_message` to say why."""
+
+    category = "Condition"
 
     def check(self) -> bool:
         raise NotImplementedError(f"{self.type_name} must define check()")

@@ -1,68 +1,43 @@
 """The base of every node: a py_trees behaviour with ports, halting and failure reasons."""
 
-import time
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Protocol, dataclass_transform
+from collections.abc import Callable, Iterator
+from dataclasses import field
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from missiontree.errors import Location, quoted, suggest
 from missiontree.trees.blackboard import Blackboard
-from missiontree.trees.ports import Input, Output, Port, PortError
+from missiontree.trees.conditions import CONDITION_NAMES, Conditions
+from missiontree.trees.context import (
+    FAILURE,
+    IDLE,
+    MAX_LEVELS,
+    MAX_NODES,
+    RUNNING,
+    SUCCESS,
+    Cause,
+    Context,
+    Failure,
+    NodeError,
+    Visit,
+    path_of,
+)
+from missiontree.trees.ports import EntryName, InOut, Input, Output, Port, PortError
 
-RUNNING, SUCCESS, FAILURE = Status.RUNNING, Status.SUCCESS, Status.FAILURE
-IDLE = Status.INVALID
-# A skipped node tells its parent so and stays idle, which is why one py_trees status serves for both.
-SKIPPED = Status.INVALID
-
-
-class Failure(NamedTuple):
-    """Why something failed, and the path of the node where it began."""
-
-    path: str
-    reason: str
-
-
-class Visit(NamedTuple):
-    """One node's part in a tick."""
-
-    node: Behaviour
-    status: Status
-    ended: float  # by time.perf_counter
-
-
-class NodeError(Exception):
-    """An exception from inside a node, which is this one's `__cause__`."""
-
-    def __init__(self, path: str, error: BaseException) -> None:
-        reason = str(error) if isinstance(error, PortError) else f"{type(error).__name__}: {error}"
-        super().__init__(f"{path}: {reason}")
-        self.failure = Failure(path, reason)
+Execute = Callable[[], Status]
+_INSTANCE_ATTRIBUTES = {
+    *("ID", "id", "status", "parent", "children", "logger", "feedback_message", "iterator", "branches"),
+    *("bindings", "given", "outcome", "uid", "node_path", "context", "blackboard"),
+    *("cause", "location", "conditions"),
+}
 
 
-@dataclass
-class Context:
-    """What the nodes of one tree share."""
-
-    now: Callable[[], float] = time.monotonic
-    services: dict[type, Any] = field(default_factory=dict)  # whatever the leaves act on, by its class
-    visits: list[Visit] | None = None  # a list here collects the nodes as they are ticked
-    last_failure: Failure | None = None
-
-
-class Guard(Protocol):
-    """Conditions attached to a node from outside, such as the XML format's `_skipIf`."""
-
-    def before(self, node: "Node") -> Status | None:
-        """A result that replaces this tick, or None to go ahead."""
-
-    def after(self, node: "Node", status: Status) -> None:
-        """Called with SUCCESS or FAILURE, or with IDLE after a halt."""
-
-
-@dataclass_transform(kw_only_default=True, eq_default=False, field_specifiers=(Input, Output, field))
+@dataclass_transform(
+    kw_only_default=True, eq_default=False, field_specifiers=(Input, Output, InOut, EntryName, field)
+)
 class _KeywordPorts:
     """Lets editors and type checkers see each annotated port as a keyword of the constructor."""
 
@@ -74,40 +49,73 @@ class Node(Behaviour, _KeywordPorts):
     """
 
     name: str = ""
+    if TYPE_CHECKING:  # scripts, under the names that the XML format gives them
+        _failureIf: str = ""
+        _successIf: str = ""
+        _skipIf: str = ""
+        _while: str = ""
+        _onSuccess: str = ""
+        _onFailure: str = ""
+        _onHalted: str = ""
+        _post: str = ""
+
+    category: ClassVar[str] = "Action"
     ports: ClassVar[dict[str, Port[Any]]] = {}
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         declared = {name: port for name, port in vars(cls).items() if isinstance(port, Port)}
-        if taken := [name for name in declared if name in _RESERVED or hasattr(Node, name)]:
-            raise TypeError(f'{cls.__name__} cannot call a port "{taken[0]}": nodes use that name.')
-        inherited = [base.ports for base in reversed(cls.__bases__) if issubclass(base, Node)]
-        cls.ports = {name: port for ports in (*inherited, declared) for name, port in ports.items()}
+        bases = [base for base in reversed(cls.__bases__) if issubclass(base, Node)]
+        for name in declared:
+            shadows = any(hasattr(base, name) and not isinstance(getattr(base, name), Port) for base in bases)
+            if shadows or name in _INSTANCE_ATTRIBUTES:
+                raise TypeError(f'{cls.__name__} cannot call a port "{name}": nodes use that name.')
+        inherited = [port for base in bases for port in base.ports.values()]
+        cls.ports = {port.name: port for port in (*inherited, *declared.values())}
 
     def __init__(self, *, name: str = "", **ports: Any) -> None:
         super().__init__(name or self.type_name)
-        self.check_port_names(ports)
-        self.bindings = {key: port.bind(self, ports.get(key)) for key, port in self.ports.items()}
-        self.guard: Guard | None = None
-        self.location: Location | None = None
+        self.given: dict[str, Any] = {}  # the ports and scripts as they were written
+        self.bindings = {key: port.bind(self, None) for key, port in self.ports.items()}
         self.outcome = IDLE  # the latest result, which unlike `status` outlasts a reset
-        self.failure: Failure | None = None
-        # A Tree replaces these four.
+        self.cause: Cause | None = None
+        self.location: Location | None = None
+        self.conditions: Conditions | None = None
+        self._wrappers: dict[str, Callable[[Execute], Status]] = {}
+        # `attach` replaces these four.
         self.uid = 0
         self.node_path = self.name
         self.context = Context()
         self.blackboard = Blackboard()
-
-    @classmethod
-    def check_port_names(cls, names: Iterable[str]) -> None:
-        for name in names:
-            if name not in cls.ports:
-                hint = suggest(name, cls.ports, "Its ports")
-                raise PortError(f"{cls.__name__} has no port {quoted(name)}. {hint}")
+        for key, value in ports.items():
+            self.set_port(key, value)
 
     @property
     def type_name(self) -> str:
         return type(self).__name__
+
+    @property
+    def failure(self) -> Failure | None:
+        """Why this node last failed."""
+        if self.cause is None:
+            return None
+        origin, message = self.cause
+        return Failure(path_of(origin), str(message) or f"{origin.name} failed")
+
+    def set_port(self, name: str, value: Any) -> None:
+        """Give a port a literal or a "{key}", or attach a script such as `_skipIf`."""
+        if name in CONDITION_NAMES:
+            if self.conditions is None:
+                self.conditions = Conditions(self)
+                self.wrap("conditions", self.conditions.execute)
+            self.conditions.add(name, value)
+        elif port := self.ports.get(name) or self.ports.get(name.removesuffix("_")):
+            name, self.bindings[port.name] = port.name, port.bind(self, value)
+        elif not name.startswith("_"):  # the format leaves these for notes, such as `_description`
+            hint = suggest(name, self.ports, "Its ports")
+            raise PortError(f"{self.type_name} has no port {quoted(name)}. {hint}")
+        if value is not None:
+            self.given[name] = value
 
     def validate(self) -> None:
         """Raise ValueError if the ports make no sense together. Called before the run, if all are known."""
@@ -115,97 +123,127 @@ class Node(Behaviour, _KeywordPorts):
     def fail(self, reason: str) -> Status:
         """Use as `return self.fail("why")`."""
         self.feedback_message = reason
-        self.failure = Failure(self.node_path, reason)
+        self.context.cause = (self, reason)
         return FAILURE
 
     def execute(self) -> Status:
         """Tick this node once and return the result."""
         try:
-            status = self.guard.before(self) if self.guard else None
-            if status is None:
-                if self.status is not RUNNING:
-                    self.failure, self.feedback_message = None, ""
-                    self.initialise()
-                    self.status = RUNNING
-                status = self.update()
-                if status is not RUNNING:
-                    self._finish(status)
-            else:
-                self._override(status)
+            if self.status is not RUNNING:
+                self.feedback_message = ""
+                self.initialise()
+                self.status = RUNNING
+            status = self.update()
+            if status is not RUNNING:
+                if status is not SUCCESS:
+                    self._note_result(status)
+                self.status = status
+                self._release()
+                self.terminate(status)
         except NodeError:
             raise
         except Exception as error:
             raise NodeError(self.node_path, error) from error
         self.outcome = status
         if self.context.visits is not None:
-            self.context.visits.append(Visit(self, status, time.perf_counter()))
+            self.context.visits.append((self, status))
         return status
 
     def reset(self) -> None:
         """Halt the node if it is running, and leave it idle."""
-        if self.status is RUNNING:
-            self.status = self.outcome = IDLE
-            self._release()
-            self.terminate(IDLE)
-            if self.guard:
-                self.guard.after(self, IDLE)
-        self.status = IDLE
+        was_running, self.status = self.status is RUNNING, IDLE
+        if was_running:
+            self.outcome = IDLE
+            try:
+                try:
+                    self._release()
+                finally:
+                    self.terminate(IDLE)
+                if self.conditions:
+                    self.conditions.after_halt()
+            except NodeError:
+                raise
+            except Exception as error:
+                raise NodeError(self.node_path, error) from error
+
+    def impose(self, status: Status, reason: str) -> Status:
+        """Take a result in place of a tick, halting the node first if it is running."""
+        self.reset()
+        self.status = self.outcome = status
+        if status is FAILURE:
+            self.cause = self.context.cause = (self, reason)
+        if self.context.visits is not None:
+            self.context.visits.append((self, status))
+        return status
+
+    def wrap(self, purpose: str, wrapper: Callable[[Execute], Status]) -> None:
+        """Have `wrapper(execute)` called in place of `execute`. It replaces one with the same purpose.
+
+        A node with no wrapper pays nothing for this, which is why it is not a check inside `execute`.
+        """
+        self._wrappers[purpose] = wrapper
+        execute: Execute = type(self).execute.__get__(self)
+        for each in self._wrappers.values():
+            execute = partial(each, execute)
+        self.execute = execute  # type: ignore[method-assign]
+
+    def open_scope(self) -> Blackboard | None:
+        """A blackboard of their own for the nodes below, if they are to have one."""
+        return None
+
+    def attach(self, context: Context, blackboard: Blackboard) -> list[Behaviour]:
+        """Make this the top of a tree. Returns everything in it, in pre-order."""
+        pending: list[tuple[Behaviour, Blackboard, str, int]] = [(self, blackboard, "", 1)]
+        everything: list[Behaviour] = []
+        while pending:
+            node, blackboard, prefix, level = pending.pop()
+            everything.append(node)
+            if level > MAX_LEVELS or len(everything) > MAX_NODES:
+                raise ValueError(f"A tree may have at most {MAX_LEVELS} levels and {MAX_NODES:,} nodes.")
+            if isinstance(node, Node):
+                node.uid, node.context, node.blackboard = len(everything), context, blackboard
+                node.node_path = prefix + node.name + (f"::{node.uid}" if node.name == node.type_name else "")
+                if scope := node.open_scope():
+                    blackboard, prefix = scope, node.node_path + "/"
+            pending.extend((child, blackboard, prefix, level + 1) for child in reversed(node.children))
+        return everything
 
     def _release(self) -> None:
         """Let go of what the run held: a parent's children, a leaf's generator."""
 
-    def _cause_of_failure(self) -> Failure:
-        return Failure(self.node_path, self.feedback_message or f"{self.name} failed")
-
-    def _finish(self, status: Status) -> None:
-        if not isinstance(status, Status):
-            raise TypeError(f"update() must return a Status, not {status!r}")
+    def _note_result(self, status: Status) -> None:
         if status is FAILURE:
-            self.failure = self.context.last_failure = self.failure or self._cause_of_failure()
-        self.status = status
-        self._release()
-        self.terminate(status)
-        if self.guard and status is not SKIPPED:
-            self.guard.after(self, status)
-
-    def _override(self, status: Status) -> None:
-        self.reset()
-        self.status = status
-        if status is FAILURE:
-            self.failure = self.context.last_failure = Failure(self.node_path, "its pre-condition failed it")
-        if self.guard and status is not SKIPPED:
-            self.guard.after(self, status)
+            self.cause = self.context.cause = (self, self.feedback_message)
+        elif status is not IDLE:
+            raise TypeError(f"{self.type_name} must return a Status, not {status!r}")
 
     # The rest is py_trees' side of the node, for its composites, trees and visitors.
 
     def tick(self) -> Iterator[Behaviour]:
-        outer_visits, visits = self.context.visits, list[Visit]()
-        contexts = {id(node.context): node.context for node in self.iterate() if isinstance(node, Node)}
-        for context in contexts.values():
-            context.visits = visits
+        self._ready_for_py_trees()
+        context, visits = self.context, list[Visit]()
+        outer_visits, context.visits = context.visits, visits
         try:
             self.execute()
         finally:
-            for context in contexts.values():
-                context.visits = outer_visits
-        for node, status, _ in visits:
+            context.visits = outer_visits
+        for node, status in visits:
             # A finished parent has already reset its children; a visitor should see what they returned.
             current, node.status = node.status, status
-            try:
-                yield node
-            finally:
-                if node is not self:
-                    node.status = current
+            yield node
+            if node is not self:
+                node.status = current
+
+    def tick_once(self) -> None:
+        self._ready_for_py_trees()
+        self.execute()
 
     def stop(self, new_status: Status = IDLE) -> None:
         self.reset()
         self.status = new_status
 
-
-def path_of(node: Behaviour) -> str:
-    return node.node_path if isinstance(node, Node) else node.name
-
-
-_RESERVED = frozenset(
-    {"ID", "id", "status", "parent", "children", "logger", "feedback_message", "iterator"}
-) | {*("bindings", "guard", "location", "outcome", "failure", "uid", "node_path", "context", "blackboard")}
+    def _ready_for_py_trees(self) -> None:
+        if not self.uid:
+            self.attach(self.context, self.blackboard)
+        if self.status is not RUNNING:
+            self.status = IDLE  # there, ticking a finished behaviour starts it again

@@ -1,6 +1,5 @@
 """Nodes with children, which may be ours or stock py_trees behaviours."""
 
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import field
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -8,44 +7,42 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from missiontree.trees.node import FAILURE, IDLE, RUNNING, Failure, Node, NodeError, Visit
+from missiontree.trees.context import FAILURE, IDLE, RUNNING, Cause, NodeError
+from missiontree.trees.node import Node
 
 
 class StockBranch:
-    """Lets one of our parents run a stock py_trees behaviour as it runs a Node."""
+    """Lets one of our nodes run a stock py_trees behaviour as it runs a Node."""
 
     def __init__(self, behaviour: Behaviour, parent: Node) -> None:
         self._behaviour = behaviour
         self._parent = parent
-        self.failure: Failure | None = None
-
-    @property
-    def status(self) -> Status:
-        return self._behaviour.status
+        self.status = self.outcome = IDLE
+        self.cause: Cause | None = None
 
     def execute(self) -> Status:
         behaviour, context = self._behaviour, self._parent.context
-        cause = behaviour
+        origin = behaviour
+        self.status = RUNNING  # so that it is halted if it raises
         try:
             for node in behaviour.tick():
                 if node.status is FAILURE and not node.children:
-                    cause = node
+                    origin = node
                 if context.visits is not None:
-                    context.visits.append(Visit(node, node.status, time.perf_counter()))
+                    context.visits.append((node, node.status))
         except NodeError:
             raise
         except Exception as error:
             raise NodeError(behaviour.name, error) from error
-        if behaviour.status is FAILURE:
-            own = cause.failure if isinstance(cause, Node) else None
-            self.failure = own or Failure(cause.name, cause.feedback_message or f"{cause.name} failed")
-            context.last_failure = self.failure
-        return behaviour.status
+        self.status = self.outcome = behaviour.status
+        if self.status is FAILURE:
+            self.cause = context.cause = getattr(origin, "cause", None) or (origin, origin.feedback_message)
+        return self.status
 
     def reset(self) -> None:
-        if self._behaviour.status is RUNNING:
+        was_running, self.status = self.status is RUNNING, IDLE
+        if was_running:
             self._behaviour.stop(IDLE)
-        self._behaviour.status = IDLE
 
 
 class Parent(Node):
@@ -55,48 +52,61 @@ class Parent(Node):
 
     def __init__(self, children: Iterable[Behaviour], *, name: str = "", **ports: Any) -> None:
         super().__init__(name=name, **ports)
+        if not isinstance(children, Iterable):
+            raise TypeError(f"{self.type_name} takes its children as a list: {self.type_name}([a, b]).")
         self.children = list(children)
         self.check_child_count(len(self.children))
-        for child in self.children:
-            if not isinstance(child, Behaviour):
-                raise TypeError(f"{self.type_name} needs nodes as children, not {child!r}.")
-            if child.parent is not None:
-                raise ValueError(f'"{child.name}" is already in a tree. Make a new node for each place.')
-            child.parent = self
-        self.branches = [
-            child if isinstance(child, Node) else StockBranch(child, self) for child in self.children
-        ]
+        self.branches = [self._adopt(child) for child in self.children]
 
     @classmethod
     def check_child_count(cls, count: int) -> None:
         fewest, most = cls.child_count
         if count < fewest or (most is not None and count > most):
-            wanted = (
-                f"exactly {most}"
-                if most == fewest
-                else f"{fewest} to {most}"
-                if most
-                else f"{fewest} or more"
-            )
-            fix = " Wrap them in a Sequence." if count > fewest else ""
+            wanted = f"{fewest} or more" if most is None else f"{fewest} to {most}"
+            wanted = f"exactly {most}" if most == fewest else wanted
+            fix = "Group them with a Sequence." if count > fewest else f"Add {fewest - count}."
             noun = "child" if most == 1 else "children"
-            raise ValueError(f"{cls.__name__} takes {wanted} {noun}, but has {count}.{fix}")
+            raise ValueError(f"{cls.__name__} takes {wanted} {noun}, but has {count}. {fix}")
+
+    def replace_child(self, child: Behaviour, replacement: Behaviour) -> None:
+        index = self.children.index(child)
+        self.branches[index].reset()
+        self.children[index], self.branches[index] = replacement, self._adopt(replacement)
+        child.parent = None
 
     def tip(self) -> Behaviour | None:
         running = next((child for child in self.children if child.status is RUNNING), None)
         return running.tip() if running else super().tip()
 
+    def _adopt(self, child: Behaviour) -> Node | StockBranch:
+        if not isinstance(child, Behaviour):
+            fix = f" Call it: {child.__name__}()." if isinstance(child, type) else ""
+            raise TypeError(f"{self.type_name} needs nodes as children, not {child!r}.{fix}")
+        if child.parent is not None:
+            raise ValueError(f'"{child.name}" is already in a tree. Make a new node for each place.')
+        child.parent = self
+        return child if isinstance(child, Node) else StockBranch(child, self)
+
     def _release(self) -> None:
         for branch in self.branches:
-            branch.reset()
+            if branch.status is RUNNING:
+                branch.reset()
+            else:
+                branch.status = IDLE
 
-    def _cause_of_failure(self) -> Failure:
-        return self.context.last_failure or super()._cause_of_failure()
+    def _note_result(self, status: Status) -> None:
+        """A failure keeps the cause that this node or a child has just given."""
+        cause = self.context.cause
+        if status is FAILURE and cause and (cause[0] is self or any(b.cause is cause for b in self.branches)):
+            self.cause = cause
+        else:
+            super()._note_result(status)
 
 
 class Control(Parent):
     """A parent that decides which of its children run."""
 
+    category = "Control"
     if TYPE_CHECKING:  # makes the children the constructor's first argument
         children: Sequence[Behaviour] = field(kw_only=False)  # type: ignore[assignment]
 
@@ -104,10 +114,14 @@ class Control(Parent):
 class Decorator(Parent):
     """A parent of one child, `branch`."""
 
+    category = "Decorator"
     child_count = (1, 1)
     if TYPE_CHECKING:
         child: Behaviour = field(kw_only=False)
 
     def __init__(self, child: Behaviour, *, name: str = "", **ports: Any) -> None:
         super().__init__([child], name=name, **ports)
-        self.branch = self.branches[0]
+
+    @property
+    def branch(self) -> Node | StockBranch:
+        return self.branches[0]

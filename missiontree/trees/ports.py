@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 
 from missiontree.errors import quoted
 from missiontree.trees.conversion import convert
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 REQUIRED: Any = object()
+BROKEN: Any = object()  # the binding of a port whose mistake has already been reported
 
 
 class PortError(ValueError):
@@ -39,7 +40,9 @@ class Key:
 
 
 class Port(Generic[T]):
-    def __init__(self, kind: type[Any], default: Any, unit: str, doc: str) -> None:
+    direction: ClassVar[str]  # "input", "output" or "inout"
+
+    def __init__(self, kind: Any, default: Any, unit: str, doc: str) -> None:
         self.kind = kind
         self.default = default
         self.unit = unit
@@ -47,11 +50,15 @@ class Port(Generic[T]):
         self.name = ""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+        self.name = name.removesuffix("_")  # so that `if_` can be the port "if"
 
     def bind(self, node: "Node", value: Any) -> Any:
         """What the node keeps for a value given in XML or as a keyword: a Key or a checked literal."""
         raise NotImplementedError
+
+    def write(self, node: "Node", value: Any) -> None:
+        if isinstance(key := node.bindings[self.name], Key):
+            node.blackboard[key.name] = value
 
 
 class Input(Port[T]):
@@ -59,6 +66,8 @@ class Input(Port[T]):
 
     With no default the port must be given. With a default of None it may be left out.
     """
+
+    direction = "input"
 
     def __init__(
         self,
@@ -69,11 +78,13 @@ class Input(Port[T]):
         doc: str = "",
         above: float | None = None,
         at_least: float | None = None,
+        at_most: float | None = None,
         choices: Sequence[str] = (),
     ) -> None:
         super().__init__(kind, default, unit, doc)
         self.above = above
         self.at_least = at_least
+        self.at_most = at_most
         self.choices = tuple(choices)
 
     def bind(self, node: "Node", value: Any) -> Any:
@@ -82,24 +93,26 @@ class Input(Port[T]):
             return value
         return Key.in_text(value, self.name) or self._checked(node, value, "")
 
+    def read(self, node: "Node") -> Any:
+        bound = node.bindings[self.name]
+        if bound is REQUIRED:
+            raise PortError(f'{node.type_name} needs the port "{self.name}". {self.doc}'.strip())
+        if type(bound) is not Key:
+            return bound
+        value = node.blackboard.get(bound.name, REQUIRED)
+        if value is REQUIRED:
+            raise PortError(f'{node.type_name} reads its port "{self.name}" from {bound}, which is not set.')
+        return self._checked(node, value, f" from {bound}")
+
     @overload
     def __get__(self, node: None, owner: type) -> Self: ...
     @overload
     def __get__(self, node: "Node", owner: type) -> T: ...
     def __get__(self, node: "Node | None", owner: type) -> Any:
-        if node is None:
-            return self
-        bound = node.bindings[self.name]
-        if bound is REQUIRED:
-            raise PortError(f'{node.type_name} needs the port "{self.name}". {self.doc}'.strip())
-        if not isinstance(bound, Key):
-            return bound
-        if bound.name not in node.blackboard:
-            raise PortError(f'{node.type_name} reads its port "{self.name}" from {bound}, which is not set.')
-        return self._checked(node, node.blackboard[bound.name], f" from {bound}")
+        return self if node is None else self.read(node)
 
     def __set__(self, node: "Node", value: T | str) -> None:
-        node.bindings[self.name] = self.bind(node, value)
+        node.set_port(self.name, value)
 
     def _checked(self, node: "Node", value: Any, origin: str) -> Any:
         try:
@@ -118,11 +131,37 @@ class Input(Port[T]):
             raise ValueError(f"expected more than {self.above:g}")
         if self.at_least is not None and value < self.at_least:
             raise ValueError(f"expected at least {self.at_least:g}")
+        if self.at_most is not None and value > self.at_most:
+            raise ValueError(f"expected at most {self.at_most:g}")
         return value
+
+
+class InOut(Input[T]):
+    """An input that the node may also assign to, which writes its blackboard entry."""
+
+    direction = "inout"
+
+    def __set__(self, node: "Node", value: T | str) -> None:
+        if not isinstance(node.bindings[self.name], Key):
+            raise PortError(f'{node.type_name} writes "{self.name}", so give it a key: "{{{self.name}}}".')
+        self.write(node, value)
+
+
+class EntryName(Input[str]):
+    """The name of a blackboard entry, with or without braces."""
+
+    def __init__(self, *, default: Any = REQUIRED, doc: str) -> None:
+        super().__init__(str, default=default, doc=doc)
+
+    def bind(self, node: "Node", value: Any) -> Any:
+        key = Key.in_text(value, self.name)
+        return key.name if key else super().bind(node, value)
 
 
 class Output(Port[T]):
     """A value that the node publishes by assigning to the attribute. Unconnected, it goes nowhere."""
+
+    direction = "output"
 
     def __init__(self, kind: type[T], *, default: str | None = None, unit: str = "", doc: str = "") -> None:
         super().__init__(kind, default, unit, doc)
@@ -130,7 +169,7 @@ class Output(Port[T]):
     def bind(self, node: "Node", value: Any) -> Key | None:
         value = self.default if value is None else value
         key = Key.in_text(value, self.name)
-        if key is None and value is not None:
+        if key is None and value not in (None, ""):  # Groot2 saves an unconnected port as empty text
             raise PortError(
                 f'{node.type_name} writes its port "{self.name}", so it needs a blackboard key in braces, '
                 f'such as "{{{self.name}}}", not {quoted(value)}.'
@@ -141,5 +180,4 @@ class Output(Port[T]):
         return self
 
     def __set__(self, node: "Node", value: T | str) -> None:
-        if key := node.bindings[self.name]:
-            node.blackboard[key.name] = value
+        self.write(node, value)

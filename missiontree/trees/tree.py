@@ -6,9 +6,9 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from missiontree.trees.blackboard import Blackboard
+from missiontree.trees.context import RUNNING, Context, Failure, NodeError, path_of
 from missiontree.trees.controls.sequence import Sequence
-from missiontree.trees.decorators.subtree import SubTree
-from missiontree.trees.node import RUNNING, Context, Failure, Node
+from missiontree.trees.node import Node
 
 
 class Tree:
@@ -21,12 +21,16 @@ class Tree:
         *,
         now: Callable[[], float] = time.monotonic,
         services: Iterable[object] = (),
+        enums: Mapping[str, int] | None = None,
     ) -> None:
-        self.root = root if isinstance(root, Node) else Sequence([root], name=root.name)
-        self.blackboard = Blackboard(values)
-        self.context = Context(now, {type(service): service for service in services})
-        self.nodes: list[Node] = []  # in pre-order
-        self._attach()
+        if not isinstance(root, Node):
+            root = root.parent if isinstance(root.parent, _Holder) else _Holder([root], name=root.name)
+        self.root: Node = root
+        self.blackboard = Blackboard(values, now=now)
+        self.context = Context(now, {type(service): service for service in services}, enums or {})
+        self.behaviours = root.attach(self.context, self.blackboard)  # in pre-order, stock ones too
+        self.nodes = [node for node in self.behaviours if isinstance(node, Node)]
+        self._is_set_up = False
 
     @property
     def failure(self) -> Failure | None:
@@ -35,6 +39,9 @@ class Tree:
 
     def tick(self) -> Status:
         """Tick once. After a result other than RUNNING, the next tick starts over."""
+        if not self._is_set_up:
+            self._is_set_up = True
+            self._call_each("setup", self.behaviours)
         status = self.root.execute()
         if status is not RUNNING:
             self.root.reset()
@@ -42,27 +49,32 @@ class Tree:
 
     def halt(self) -> None:
         """Halt every running node, even if one of them raises on the way; then raise the first error."""
-        errors = []
-        for node in (self.root, *self.nodes):
-            try:
-                node.reset()
-            except Exception as error:
-                errors.append(error)
-        if errors:
-            raise errors[0]
+        self._call_each("reset", self.nodes)
 
-    def _attach(self) -> None:
-        pending: list[tuple[Behaviour, Blackboard, str]] = [(self.root, self.blackboard, "")]
-        uid = 0
-        while pending:
-            node, blackboard, prefix = pending.pop()
-            uid += 1
-            if isinstance(node, Node):
-                self.nodes.append(node)
-                node.uid, node.context, node.blackboard = uid, self.context, blackboard
-                node.node_path = prefix + (
-                    f"{node.name}::{uid}" if node.name == node.type_name else node.name
-                )
-            if isinstance(node, SubTree):
-                blackboard, prefix = node.open_scope(), node.node_path + "/"
-            pending.extend((child, blackboard, prefix) for child in reversed(node.children))
+    def close(self) -> None:
+        """Halt the tree and call every behaviour's `shutdown`."""
+        try:
+            self.halt()
+        finally:
+            if self._is_set_up:
+                self._is_set_up = False
+                self._call_each("shutdown", self.behaviours)
+
+    @staticmethod
+    def _call_each(method: str, nodes: Iterable[Behaviour]) -> None:
+        errors: list[tuple[Behaviour, Exception]] = []
+        for node in nodes:
+            try:
+                getattr(node, method)()
+            except Exception as error:
+                errors.append((node, error))
+        for node, first in errors[:1]:
+            if isinstance(first, NodeError):
+                raise first
+            raise NodeError(path_of(node), first) from first
+
+
+class _Holder(Sequence):
+    """Stands above a stock root."""
+
+    type_name = "Sequence"

@@ -1,8 +1,9 @@
 """The tree in the terminal, live or at rest."""
 
 import math
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from py_trees.behaviour import Behaviour
@@ -13,6 +14,8 @@ from rich.text import Text
 from missiontree.errors import printable
 from missiontree.runtime.runner import Runner
 from missiontree.trees import Node, Status
+from missiontree.trees.context import outcome_of, type_of
+from missiontree.viewer.diagrams import outline
 
 _REFRESH = 0.1  # s
 # Shapes as well as colours, for those who cannot tell the colours apart.
@@ -26,9 +29,10 @@ _MARKS = {
 
 def render_tree(root: Behaviour, max_lines: int) -> Text:
     """A line for each node. To fit, idle branches fold; then it scrolls to the active leaf."""
-    rows = _rows(root, fold=False)
+    rows = list(outline(root))
     if len(rows) > max_lines:
-        rows = _rows(root, fold=True)
+        active = {node for node, _ in rows if outcome_of(node) in (Status.RUNNING, Status.FAILURE)}
+        rows = list(outline(root, {root, *active}))
     focus = max((index for index, (node, _) in enumerate(rows) if node.status is Status.RUNNING), default=0)
     first = max(min(focus - max_lines // 2, len(rows) - max_lines), 0)
     lines = [_line(node, branches) for node, branches in rows[first : first + max_lines]]
@@ -36,9 +40,9 @@ def render_tree(root: Behaviour, max_lines: int) -> Text:
 
 
 @contextmanager
-def watching(runner: Runner, console: Console) -> Iterator[None]:
+def watching(runner: Runner) -> Iterator[None]:
     """Keep the tree on screen while the runner runs."""
-    drawn_at = -math.inf
+    console, drawn_at = Console(), -math.inf
 
     def draw() -> None:
         nonlocal drawn_at
@@ -60,30 +64,24 @@ def _status_line(runner: Runner) -> Text:
     return Text(text, "dim", no_wrap=True, overflow="ellipsis")
 
 
-def _shown_status(node: Behaviour) -> Status:
-    return node.outcome if isinstance(node, Node) else node.status
+def print_tree(root: Behaviour) -> None:
+    Console().print(render_tree(root, max_lines=200), soft_wrap=True)
 
 
-def _rows(root: Behaviour, *, fold: bool) -> list[tuple[Behaviour, str]]:
-    rows, pending = [], [(root, "", "")]
-    while pending:
-        node, branches, indent = pending.pop()
-        rows.append((node, branches))
-        if not fold or node is root or _shown_status(node) in (Status.RUNNING, Status.FAILURE):
-            for position, child in enumerate(reversed(node.children)):
-                pending.append(
-                    (child, indent + ("├─" if position else "└─"), indent + ("│ " if position else "  "))
-                )
-    return rows
+def print_warnings(lines: Iterable[str]) -> None:
+    for line in lines:
+        print(printable(line), file=sys.stderr)
 
 
 def _line(node: Behaviour, branches: str) -> Text:
-    status = _shown_status(node)
+    status = outcome_of(node)
     mark, style = _MARKS[status]
     line = Text.assemble((branches, "dim"), (f"{mark} {printable(node.name)}", style))
-    kind = node.type_name if isinstance(node, Node) else type(node).__name__
-    if kind != node.name:
-        line.append(f" ({printable(kind)})", "dim")
-    if node.feedback_message and status is not Status.INVALID:
-        line.append(f"  {printable(str(node.feedback_message))}", "cyan")
+    if type_of(node) != node.name:
+        line.append(f" ({printable(type_of(node))})", "dim")
+    message = node.feedback_message
+    if status is Status.FAILURE and isinstance(node, Node) and node.cause and node.cause[0] is node:
+        message = node.cause[1]
+    if message and status is not Status.INVALID:
+        line.append(f"  {printable(str(message))}", "cyan")
     return line

@@ -1,8 +1,12 @@
 from py_trees.common import Status
 
-from missiontree.trees.node import FAILURE, RUNNING, SKIPPED, SUCCESS
+from missiontree.trees.context import FAILURE, RUNNING, SKIPPED, SUCCESS
 from missiontree.trees.parent import Control
 from missiontree.trees.ports import Input
+
+
+def _counted(number: int, children: int) -> int:
+    return max(children + number + 1, 0) if number < 0 else number
 
 
 class Parallel(Control):
@@ -22,9 +26,7 @@ class Parallel(Control):
 
     def update(self) -> Status:
         count, wanted = len(self.branches), self.success_count
-        successes_needed, failure_limit = (
-            max(count + number + 1, 0) if number < 0 else number for number in (wanted, self.failure_count)
-        )
+        successes_needed, failure_limit = _counted(wanted, count), _counted(self.failure_count, count)
         skipped = 0
         for index, branch in enumerate(self.branches):
             if index not in self._finished:
@@ -40,3 +42,28 @@ class Parallel(Control):
             if self._failures == failure_limit or count - self._failures < successes_needed:
                 return FAILURE
         return SKIPPED if skipped == count else RUNNING
+
+
+class ParallelAll(Control):
+    """Tick all unfinished children until every one has finished, and only then judge."""
+
+    max_failures: Input[int] = Input(int, default=1, doc="Failures that fail it; -1 is all.")
+
+    def validate(self) -> None:
+        if self.max_failures > len(self.branches):
+            raise ValueError(f"ParallelAll has only {len(self.branches)} children. Lower max_failures.")
+
+    def initialise(self) -> None:
+        self.validate()
+        self._results: dict[int, Status] = {}
+
+    def update(self) -> Status:
+        for index, branch in enumerate(self.branches):
+            if self._results.get(index) not in (SUCCESS, FAILURE):
+                self._results[index] = branch.execute()
+        results = list(self._results.values())
+        if RUNNING in results:
+            return RUNNING
+        if results.count(SKIPPED) == len(results):
+            return SKIPPED
+        return FAILURE if results.count(FAILURE) >= _counted(self.max_failures, len(results)) else SUCCESS

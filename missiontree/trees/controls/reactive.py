@@ -2,7 +2,7 @@ from typing import ClassVar
 
 from py_trees.common import Status
 
-from missiontree.trees.node import FAILURE, RUNNING, SKIPPED, SUCCESS
+from missiontree.trees.context import FAILURE, RUNNING, SKIPPED, SUCCESS
 from missiontree.trees.parent import Control
 
 

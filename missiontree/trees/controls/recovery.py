@@ -1,12 +1,12 @@
 from py_trees.common import Status
 
-from missiontree.trees.node import FAILURE, RUNNING, SUCCESS
+from missiontree.trees.context import FAILURE, RUNNING, SUCCESS
 from missiontree.trees.parent import Control
 from missiontree.trees.ports import Input
 
 
 class RecoveryNode(Control):
-    """Run the first child; when it fails, run the second as a remedy and try the first again."""
+    """From Nav2: run the first child; when it fails, run the second as a remedy and try the first again."""
 
     child_count = (2, 2)
     number_of_retries: Input[int] = Input(int, default=1, at_least=0, doc="How often the remedy may run.")
@@ -29,7 +29,7 @@ class RecoveryNode(Control):
                 return RUNNING
             if status is not SUCCESS:
                 # The task's trouble is what the user needs to hear about, more than the remedy's.
-                self.failure = task.failure
+                self.context.cause = task.cause
                 return FAILURE
             remedy.reset()
             self._recovering = False

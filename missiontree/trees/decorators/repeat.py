@@ -2,7 +2,7 @@
 
 from py_trees.common import Status
 
-from missiontree.trees.node import FAILURE, RUNNING, SUCCESS
+from missiontree.trees.context import FAILURE, RUNNING, SUCCESS
 from missiontree.trees.parent import Decorator
 from missiontree.trees.ports import Input
 

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,37 +9,57 @@ from missiontree.trees.blackboard import Blackboard
 from missiontree.trees.parent import Decorator
 from missiontree.trees.ports import Key
 
+_INTEGER = re.compile(r"-?[0-9]{1,18}")
+_REAL = re.compile(r"-?([0-9]{1,99}\.?[0-9]{0,99}|\.[0-9]{1,99})([eE][-+]?[0-9]{1,2})?")
+
 
 class SubTree(Decorator):
     """Run another tree with a blackboard of its own. Other attributes become that blackboard's keys."""
+
+    category = "SubTree"
 
     def __init__(
         self,
         child: Behaviour,
         *,
         name: str = "",
-        tree_id: str = "SubTree",
-        remap: Mapping[str, Any] | None = None,
+        tree_id: str = "",
         autoremap: bool = False,
+        shared: bool = False,
+        remap: Mapping[str, Any] | None = None,
+        **keys: Any,
     ) -> None:
-        """`remap` gives each inner key a value, or "{outer}" to share the parent's entry."""
-        self.tree_id = tree_id
-        self.remap = dict(remap or {})
+        """Each of `keys` and `remap` gives an inner key a value, or "{outer}" to share the parent's entry.
+
+        `autoremap` shares all other keys too; `shared` uses the parent's blackboard itself.
+        """
+        self.tree_id = tree_id or name or "SubTree"
+        self.remap = {**(remap or {}), **{key: value for key, value in keys.items() if key[0] != "_"}}
         self.autoremap = autoremap
-        super().__init__(child, name=name)
+        self.shared = shared
+        super().__init__(child, name=name, **{key: value for key, value in keys.items() if key[0] == "_"})
 
     @property
     def type_name(self) -> str:
         return self.tree_id
 
     def open_scope(self) -> Blackboard:
-        keys = {inner: Key.in_text(value, inner) for inner, value in self.remap.items()}
-        return Blackboard(
-            {inner: self.remap[inner] for inner, key in keys.items() if key is None},
-            parent=self.blackboard,
-            aliases={inner: key.name for inner, key in keys.items() if key},
-            autoremap=self.autoremap,
-        )
+        if self.shared:
+            return self.blackboard
+        values, aliases = {}, {}
+        for inner, value in self.remap.items():
+            if str(value).strip() != "=" and (key := Key.in_text(value, inner)):
+                aliases[inner] = key.name
+            else:
+                values[inner] = typed_literal(value)
+        return Blackboard(values, parent=self.blackboard, aliases=aliases, autoremap=self.autoremap)
 
     def update(self) -> Status:
         return self.branch.execute()
+
+
+def typed_literal(value: Any) -> Any:
+    """Text that is wholly a number, as that number."""
+    if isinstance(value, str) and _REAL.fullmatch(value):
+        return int(value) if _INTEGER.fullmatch(value) else float(value)
+    return value

@@ -1,7 +1,7 @@
 from py_trees.common import Status
 
+from missiontree.trees.context import FAILURE, SUCCESS
 from missiontree.trees.leaf import Action
-from missiontree.trees.node import FAILURE, SUCCESS
 
 
 class AlwaysSuccess(Action):

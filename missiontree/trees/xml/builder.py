@@ -1,123 +1,176 @@
-"""A document's elements to nodes."""
+"""A document's elements to nodes. A mistake is reported and built around, so that the next is found too."""
 
+import difflib
 from collections.abc import Mapping
 from typing import Any
 
-from missiontree.errors import quoted, suggest
+from missiontree.errors import Problems, did_you_mean, quoted
+from missiontree.trees.conditions import CONDITION_NAMES
 from missiontree.trees.conversion import convert
 from missiontree.trees.decorators.subtree import SubTree
 from missiontree.trees.node import Node
 from missiontree.trees.parent import Decorator, Parent
+from missiontree.trees.ports import BROKEN
 from missiontree.trees.xml.document import Document
-from missiontree.trees.xml.elements import MAX_LEVELS, MAX_NODES, Element
+from missiontree.trees.xml.elements import Element
+from missiontree.trees.xml.stand_ins import StandIn, compare_with_model, stand_in_type
 
 NodeTypes = Mapping[str, type[Node]]
 
 _EXPLICIT_TAGS = ("Action", "Condition", "Control", "Decorator")
-_SCRIPT_ATTRIBUTES = {
-    *("_failureIf", "_successIf", "_skipIf", "_while"),
-    *("_onSuccess", "_onFailure", "_onHalted", "_post"),
+_SUBTREE_FLAGS = {"_autoremap": "autoremap", "__shared_blackboard": "shared"}
+_FROM_FORMAT_3 = {
+    "SubTreePlus": 'Write <SubTree>, or remove BTCPP_format="4" to have this read as format 3.',
+    "ManualSelector": "It needs an operator at a keyboard. Use a Switch with --set.",
 }
 
 
-def build_tree(document: Document, tree_id: str, node_types: NodeTypes) -> Node:
-    """A fresh copy of one of the document's trees, with its subtrees expanded."""
-    top = document.find(tree_id, document.root)
-    _measure(document, top, [tree_id], 1, {})
-    return _build(document, top, node_types)
+class Builder:
+    def __init__(
+        self, document: Document, types: NodeTypes, problems: Problems, allow_unknown: bool = False
+    ) -> None:
+        self._document = document
+        self._types = types
+        self._problems = problems
+        self._allow_unknown = allow_unknown
+        self._stand_ins: dict[tuple[Any, ...], type[StandIn]] = {}
+        self._foreign: set[str] = set()
+        self.built_ids: set[str] = set()
 
+    def build(self, tree_id: str) -> Node:
+        """A fresh copy of one of the document's trees, with its subtrees expanded."""
+        tree = self._document.trees[tree_id]
+        if tree_id in self._types and is_built_in(self._types[tree_id]):
+            self._problems.error(
+                f"A tree cannot be named after the node {tree_id}. Rename it.", tree.location
+            )
+        self.built_ids.add(tree_id)
+        return self._build(tree.children[0])
 
-def _measure(
-    document: Document, element: Element, chain: list[str], level: int, sizes: dict[str, tuple[int, int]]
-) -> tuple[int, int]:
-    """Node count and height after expansion, found without expanding, so that excess is refused quickly."""
-    count = height = 0
-    if level <= MAX_LEVELS and element.tag == "SubTree":
-        tree_id = _required_id(element)
-        if tree_id in chain:
-            raise element.error("The subtrees form a cycle: " + " -> ".join([*chain, tree_id]))
-        if tree_id not in sizes:
-            top = document.find(tree_id, element)
-            sizes[tree_id] = _measure(document, top, [*chain, tree_id], level + 1, sizes)
-        count, height = sizes[tree_id]
-    elif level <= MAX_LEVELS:
+    def _build(self, element: Element) -> Node:
+        attributes = {key: text for key, text in element.attributes.items() if key not in ("ID", "name")}
+        children = []
         for child in element.children:
-            child_count, child_height = _measure(document, child, chain, level + 1, sizes)
-            count, height = count + child_count, max(height, child_height)
-    if level + height > MAX_LEVELS:
-        raise element.error(f"A tree may nest at most {MAX_LEVELS} levels deep, counting its subtrees.")
-    if count >= MAX_NODES:
-        raise element.error(f"A tree may have at most {MAX_NODES:,} nodes once its subtrees are expanded.")
-    return count + 1, height + 1
-
-
-def _build(document: Document, element: Element, node_types: NodeTypes) -> Node:
-    for attribute in _SCRIPT_ATTRIBUTES & element.attributes.keys():
-        raise element.error(f"Scripts such as {attribute} are not supported. Use a condition node instead.")
-    try:
+            children.append(self._build(child))
         if element.tag == "SubTree":
-            child = _build(document, document.find(_required_id(element), element), node_types)
-            node: Node = _make_subtree(document, element, child)
+            node = self._subtree(element, attributes, children)
         else:
-            node_type = _node_type(document, element, node_types)
-            children = [_build(document, child, node_types) for child in element.children]
-            node = _make_node(node_type, element, children)
-    except ValueError as error:
-        raise element.error(str(error)) from None
-    node.location = element.location
-    return node
+            node = self._node(element, attributes, children)
+        for key, text in attributes.items():
+            self._set_port(node, key, text, element)
+        node.location = element.location
+        return node
 
+    def _set_port(self, node: Node, key: str, text: str, element: Element) -> None:
+        if key[0] == "_" and key not in CONDITION_NAMES:
+            for meant in difflib.get_close_matches(key[:30], (*CONDITION_NAMES, "_autoremap"), 1, 0.8):
+                self._problems.warn(f'{quoted(key)} is ignored. Did you mean "{meant}"?', element.location)
+        # Groot2 saves a port that was left blank as empty text.
+        is_blank = not text and key in node.ports and node.ports[key].kind not in (str, object)
+        try:
+            node.set_port(key, None if is_blank else text)
+        except ValueError as error:
+            self._problems.error(str(error), element.location)
+            # The port, or the one that it is a slip for, must not be reported again as missing.
+            for port in difflib.get_close_matches(key[:60], node.ports, 1, 0.7):
+                node.bindings[port] = BROKEN
 
-def _required_id(element: Element) -> str:
-    if not element.attributes.get("ID"):
-        raise element.error(f'<{element.tag}> needs ID="NAME".')
-    return element.attributes["ID"]
+    def _node(self, element: Element, attributes: dict[str, str], children: list[Node]) -> Node:
+        is_explicit = element.tag in _EXPLICIT_TAGS
+        type_name = element.attributes.get("ID", "") if is_explicit else element.tag
+        ports = {key: text for key, text in attributes.items() if key[0] != "_"}
+        node_type = self._types.get(type_name)
+        try:
+            if not type_name:
+                raise ValueError(f'<{element.tag}> needs ID="NAME".')
+            if not is_explicit and "ID" in element.attributes:
+                raise ValueError(f'<{type_name}> cannot have an ID. To label it, use name="...".')
+            if node_type is None or node_type is SubTree or self._is_namesake(node_type, ports):
+                self._admit_foreign(element, type_name, ports)
+            else:
+                return _construct(node_type, element.attributes.get("name", ""), children)
+        except ValueError as error:
+            self._problems.error(str(error), element.location)
+        return self._stand_in(element, type_name or element.tag, ports, children)
 
-
-def _node_type(document: Document, element: Element, node_types: NodeTypes) -> type[Node]:
-    explicit = element.tag in _EXPLICIT_TAGS
-    name = _required_id(element) if explicit else element.tag
-    if name not in node_types or name == "SubTree":
-        hint = (
-            f'Write <SubTree ID="{name}"/>.' if name in document.trees else suggest(name, node_types, "Nodes")
+    def _is_namesake(self, node_type: type[Node], ports: dict[str, str]) -> bool:
+        """Whether this is another project's node under the name of one of ours, like Nav2's BackUp."""
+        if not self._allow_unknown or is_built_in(node_type):
+            return False
+        strange = [
+            port for port in ports if not difflib.get_close_matches(port[:60], node_type.ports, 1, 0.8)
+        ]
+        model = self._document.models.get(node_type.__name__)
+        return bool(strange) and (
+            len(strange) == len(ports) or bool(model and model.ports.keys() >= {*strange})
         )
-        raise element.error(f"There is no node {quoted(name)}. {hint}")
-    if not explicit and "ID" in element.attributes:
-        raise element.error(f'<{name}> cannot have an ID. To label it, use name="...".')
-    return node_types[name]
+
+    def _admit_foreign(self, element: Element, name: str, ports: dict[str, str]) -> None:
+        if name in self._document.trees:
+            raise ValueError(f'There is no node {quoted(name)}. Write <SubTree ID="{name}"/>.')
+        model = self._document.models.get(name)
+        is_miscased = any(known != name and known.lower() == name.lower() for known in self._types)
+        if not self._allow_unknown or (is_miscased and not model):
+            hint = _FROM_FORMAT_3.get(name) or did_you_mean(name, self._types)
+            hint = hint or 'Define it in nodes.py beside this file, or see "missiontree nodes".'
+            raise ValueError(f"There is no node {quoted(name)}. {hint}")
+        if model:
+            compare_with_model(element, name, ports, model, self._problems)
+        elif name not in self._foreign:
+            self._foreign.add(name)
+            self._problems.warn(
+                f"{name} is another project's node, with no model to check it by.", element.location
+            )
+
+    def _stand_in(self, element: Element, name: str, ports: Mapping[str, str], children: list[Node]) -> Node:
+        shape = (name, tuple(ports), min(len(children), 2))
+        if shape not in self._stand_ins:
+            self._stand_ins[shape] = stand_in_type(*shape, self._document.models.get(name))
+        for child in children:
+            child.parent = None
+        return self._stand_ins[shape](children, name=element.attributes.get("name", ""))
+
+    def _subtree(self, element: Element, attributes: dict[str, str], children: list[Node]) -> Node:
+        """Takes what it uses out of `attributes`."""
+        tree_id = element.attributes.get("ID", "")
+        remap = {key: text for key, text in attributes.items() if key[0] != "_"}
+        flags = {}
+        for key, flag in _SUBTREE_FLAGS.items():
+            try:
+                flags[flag] = convert(attributes.pop(key, "false"), bool)
+            except ValueError:
+                self._problems.error(f"{key} must be true or false.", element.location)
+        if children:
+            self._problems.error('SubTree takes no children. End its tag with "/>".', element.location)
+        if tree_id not in self._document.trees:
+            message = self._document.no_such_tree(tree_id) if tree_id else '<SubTree> needs ID="NAME".'
+            self._problems.error(message, element.location)
+        if tree_id not in self._document.trees or id(element) in self._document.cyclic:
+            return self._stand_in(element, "SubTree", remap, [])
+        for key in remap:
+            del attributes[key]
+        for port, model in ({} if any(flags.values()) else self._document.tree_ports(tree_id)).items():
+            if port not in remap and model.default is not None:
+                remap[port] = model.default
+            elif port not in remap:
+                message = f'The tree {quoted(tree_id)} needs its port "{port}". Add {port}="{{{port}}}".'
+                self._problems.error(message, element.location)
+        name = element.attributes.get("name", "")
+        return SubTree(self.build(tree_id), name=name, tree_id=tree_id, remap=remap, **flags)
 
 
-def _port_attributes(element: Element) -> dict[str, Any]:
-    return {
-        key: text for key, text in element.attributes.items() if key not in ("ID", "name") and key[0] != "_"
-    }
+def is_built_in(node_type: type[Node]) -> bool:
+    return node_type.__module__.startswith("missiontree.trees.") and not issubclass(node_type, StandIn)
 
 
-def _make_node(node_type: type[Node], element: Element, children: list[Node]) -> Node:
-    ports = _port_attributes(element)
-    node_type.check_port_names(ports)
-    make: Any = node_type
-    name = element.attributes.get("name", "")
+def _construct(node_type: type[Node], name: str, children: list[Node]) -> Node:
+    arguments: list[Any] = []
     if issubclass(node_type, Parent):
         node_type.check_child_count(len(children))
-        node: Node = make(children[0] if issubclass(node_type, Decorator) else children, name=name, **ports)
+        arguments = [children[0] if issubclass(node_type, Decorator) else children]
     elif children:
         raise ValueError(f'{node_type.__name__} is a leaf and takes no children. End its tag with "/>".')
-    else:
-        node = make(name=name, **ports)
-    return node
-
-
-def _make_subtree(document: Document, element: Element, child: Node) -> SubTree:
-    if element.children:
-        raise ValueError('SubTree takes no children. End its tag with "/>".')
-    tree_id, remap = element.attributes["ID"], _port_attributes(element)
     try:
-        autoremap = convert(element.attributes.get("_autoremap", "false"), bool)
-    except ValueError:
-        raise ValueError("_autoremap must be true or false.") from None
-    for port, default in ({} if autoremap else document.tree_ports.get(tree_id, {})).items():
-        if remap.setdefault(port, default) is None:
-            raise ValueError(f'The tree {quoted(tree_id)} needs its port "{port}", which has no default.')
-    name = element.attributes.get("name", "")
-    return SubTree(child, name=name, tree_id=tree_id, remap=remap, autoremap=autoremap)
+        return node_type(*arguments, name=name)
+    except Exception as error:
+        raise ValueError(f"{node_type.__name__} cannot be made: {type(error).__name__}: {error}.") from error

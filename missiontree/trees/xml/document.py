@@ -1,13 +1,16 @@
-"""A tree file with its includes: the trees that they define, and which one runs."""
+"""A tree file with its includes: the trees and models that they define, and which tree runs."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from missiontree.errors import quoted, suggest
+from missiontree.errors import InputError, Problems, quoted, suggest
 from missiontree.formats.text import read_text
 from missiontree.trees.xml.elements import Element, parse_elements
+from missiontree.trees.xml.expansion import check_expansion, subtree_id
+from missiontree.trees.xml.models import NodeModel, PortModel, read_models
+from missiontree.trees.xml.version3 import upgrade_if_old
 
-MAX_MEGABYTES = 10
+MAX_MEGABYTES = 10  # a file and its includes together
 _MAX_INCLUDE_DEPTH = 32
 _SECTIONS = ("BehaviorTree", "include", "TreeNodesModel")
 
@@ -15,99 +18,132 @@ _SECTIONS = ("BehaviorTree", "include", "TreeNodesModel")
 @dataclass
 class Document:
     root: Element
+    problems: Problems = field(default_factory=Problems)
     trees: dict[str, Element] = field(default_factory=dict)
-    # For each tree that has a SubTree model: its ports, each with its default or None.
-    tree_ports: dict[str, dict[str, str | None]] = field(default_factory=dict)
+    models: dict[str, NodeModel] = field(default_factory=dict)
+    cyclic: set[int] = field(default_factory=set)  # the id() of each SubTree element that closes a cycle
+    files: list[Path] = field(default_factory=list)
 
     def entry_id(self, requested: str | None = None) -> str:
-        """The tree asked for, else `main_tree_to_execute`, else the only one."""
-        tree_id = requested or self.root.attributes.get("main_tree_to_execute")
-        if tree_id:
-            self.find(tree_id, self.root)
+        """The tree asked for, else `main_tree_to_execute`, else the only one that no other tree uses."""
+        if tree_id := requested or self.root.attributes.get("main_tree_to_execute"):
+            if tree_id not in self.trees:
+                raise self.root.error(self.no_such_tree(tree_id))
             return tree_id
-        if not self.trees:
+        tops = self.top_ids() or list(self.trees)
+        tops = [top for top in tops if self.trees[top].location.file == self.root.location.file] or tops
+        if not tops:
             raise self.root.error('There is no tree here. Add <BehaviorTree ID="Main"> with a node in it.')
-        if len(self.trees) > 1:
+        if len(tops) > 1:
             raise self.root.error(
-                f"There are several trees ({', '.join(list(self.trees)[:20])}). "
+                f"There are several trees ({', '.join(tops[:20])}). "
                 'Choose one with main_tree_to_execute="ID" on <root>, or with --tree.'
             )
-        return next(iter(self.trees))
+        return tops[0]
 
-    def find(self, tree_id: str, asker: Element) -> Element:
-        """The top node of a tree."""
-        if tree_id not in self.trees:
-            raise asker.error(f"There is no tree {quoted(tree_id)}. {suggest(tree_id, self.trees, 'Trees')}")
-        return self.trees[tree_id].children[0]
+    def top_ids(self) -> list[str]:
+        """The trees that no other tree uses."""
+        used = {subtree_id(element) for tree in self.trees.values() for element in tree.walk()}
+        return [tree_id for tree_id in self.trees if tree_id not in used]
+
+    def tree_ports(self, tree_id: str) -> dict[str, PortModel]:
+        model = self.models.get(tree_id)
+        return model.ports if model and model.category in ("SubTree", "SubTreePlus") else {}
+
+    def no_such_tree(self, tree_id: str) -> str:
+        return f"There is no tree {quoted(tree_id)}. {suggest(tree_id, self.trees, 'Trees')}"
 
 
-def read_document(path: Path) -> Document:
-    return parse_document(read_text(path, MAX_MEGABYTES, "tree file"), path)
+def read_document(path: Path, library: Path | None = None) -> Document:
+    return parse_document(read_text(path, MAX_MEGABYTES, "tree file"), path, library)
 
 
-def parse_document(text: str, path: Path) -> Document:
-    """`path` names the text in messages, and includes are found beside it."""
-    document = Document(parse_elements(text, path))
-    _collect(document, document.root, [path], set())
+def parse_document(text: str, path: Path, library: Path | None = None) -> Document:
+    """`path` names the text in messages. Includes are found beside it, or else in `library`.
+
+    Raises InputError for broken XML or input past a limit. Other faults go in the document's `problems`.
+    """
+    reader = _Reader(Document(parse_elements(text, path), files=[path]), library, len(text))
+    reader.collect(reader.document.root, [path])
+    document = reader.document
+    document.cyclic = check_expansion(document.trees, document.problems)
     return document
 
 
-def _collect(document: Document, root: Element, chain: list[Path], seen: set[Path]) -> None:
-    if root.tag != "root":
-        raise root.error(f'The outer element must be <root BTCPP_format="4">, not <{root.tag}>.')
-    for section in root.children:
-        if section.tag not in _SECTIONS:
-            hint = suggest(section.tag, _SECTIONS, "It takes")
-            raise section.error(f"<{section.tag}> cannot stand directly under <root>. {hint}")
-        if section.tag == "include":
-            _include(document, section, chain, seen)
-    own_trees: dict[str, Element] = {}
-    for section in root.children:
-        if section.tag == "BehaviorTree":
-            _add_tree(own_trees, section)
-        elif section.tag == "TreeNodesModel":
-            document.tree_ports |= _subtree_models(section)
-    document.trees |= own_trees
+class _Reader:
+    def __init__(self, document: Document, library: Path | None, size: int) -> None:
+        self.document = document
+        self._problems = document.problems
+        self._library = library
+        self._size = size
+        self._seen: set[Path] = set()
 
+    def collect(self, root: Element, chain: list[Path]) -> None:
+        if root.tag != "root":
+            raise root.error(f'The outer element must be <root BTCPP_format="4">, not <{root.tag}>.')
+        upgrade_if_old(root, self._problems)
+        for section in root.children:
+            if section.tag not in _SECTIONS:
+                hint = suggest(section.tag, _SECTIONS, "It takes")
+                self._problems.error(
+                    f"<{section.tag}> cannot stand directly under <root>. {hint}", section.location
+                )
+            elif section.tag == "include":
+                try:
+                    self._include(section, chain)
+                except InputError as error:
+                    self._problems.error(error.message, error.location)
+        for section in root.children:
+            if section.tag == "BehaviorTree":
+                self._add_tree(section, root)
+            elif section.tag == "TreeNodesModel":
+                self.document.models |= read_models(section)
 
-def _include(document: Document, element: Element, chain: list[Path], seen: set[Path]) -> None:
-    if "ros_pkg" in element.attributes:
-        raise element.error("ros_pkg needs ROS. Give a path relative to this file.")
-    if not element.attributes.get("path"):
-        raise element.error('<include> needs path="FILE".')
-    path = chain[-1].parent / element.attributes["path"].strip().replace("\\", "/")
-    try:
-        identity = path.resolve(strict=True)
-    except (OSError, RuntimeError):
-        raise element.error(f"Cannot find {path}. An include's path is relative to its file.") from None
-    if identity in [earlier.resolve() for earlier in chain]:
-        raise element.error("The includes form a cycle: " + " -> ".join(file.name for file in (*chain, path)))
-    if len(chain) > _MAX_INCLUDE_DEPTH:
-        raise element.error(f"Includes may nest at most {_MAX_INCLUDE_DEPTH} files deep.")
-    if identity not in seen:
-        seen.add(identity)
-        root = parse_elements(read_text(path, MAX_MEGABYTES, "tree file"), path)
-        _collect(document, root, [*chain, path], seen)
+    def _include(self, element: Element, chain: list[Path]) -> None:
+        path = self._find(element, chain[-1].parent)
+        identity = path.resolve()
+        if identity in [earlier.resolve() for earlier in chain]:
+            names = " -> ".join(file.name for file in (*chain, path))
+            raise element.error(f"The includes form a cycle: {names}. Remove one.")
+        if len(chain) > _MAX_INCLUDE_DEPTH:
+            raise element.error(f"Includes may nest at most {_MAX_INCLUDE_DEPTH} files deep.")
+        if identity not in self._seen:
+            self._seen.add(identity)
+            self._size += path.stat().st_size
+            if self._size > MAX_MEGABYTES * 1_000_000:
+                raise element.error(f"A tree file may be at most {MAX_MEGABYTES} MB with its includes.")
+            self.document.files.append(path)
+            self.collect(parse_elements(read_text(path, MAX_MEGABYTES, "tree file"), path), [*chain, path])
 
+    def _find(self, element: Element, folder: Path) -> Path:
+        if "ros_pkg" in element.attributes:
+            raise element.error("ros_pkg needs ROS. Give a path relative to this file.")
+        name = element.attributes.get("path", "").strip().replace("\\", "/")
+        if not name:
+            raise element.error('<include> needs path="FILE".')
+        try:
+            return next(base / name for base in (folder, self._library) if base and (base / name).is_file())
+        except (StopIteration, OSError):
+            raise element.error(
+                f"Cannot find {quoted(name)}. An include's path is relative to its file."
+            ) from None
 
-def _add_tree(trees: dict[str, Element], element: Element) -> None:
-    tree_id = element.attributes.get("ID", "MainTree")
-    if tree_id in trees:
-        line = trees[tree_id].location.line
-        raise element.error(f"The tree {quoted(tree_id)} is already defined on line {line}. Rename one.")
-    if len(element.children) != 1:
-        fix = "Wrap them in a Sequence." if element.children else "Put a node in it."
-        raise element.error(f"A BehaviorTree holds one node, but this has {len(element.children)}. {fix}")
-    trees[tree_id] = element
-
-
-def _subtree_models(model: Element) -> dict[str, dict[str, str | None]]:
-    return {
-        entry.attributes.get("ID", ""): {
-            port.attributes["name"]: port.attributes.get("default")
-            for port in entry.children
-            if port.tag.endswith("_port") and not port.attributes.get("name", "_").startswith("_")
-        }
-        for entry in model.children
-        if entry.tag == "SubTree"
-    }
+    def _add_tree(self, element: Element, root: Element) -> None:
+        tree_id = element.attributes.get("ID")
+        if not tree_id and sum(section.tag == "BehaviorTree" for section in root.children) > 1:
+            self._problems.error(
+                'Among several trees, each <BehaviorTree> needs ID="NAME".', element.location
+            )
+        tree_id = tree_id or root.attributes.get("main_tree_to_execute") or "MainTree"
+        if earlier := self.document.trees.get(tree_id):
+            message = (
+                f"This replaces the tree {quoted(tree_id)} from {earlier.location}. Rename one to keep both."
+            )
+            self._problems.warn(message, element.location)
+        if len(element.children) != 1:
+            fix = "Wrap them in a Sequence." if element.children else "Put a node in it."
+            message = f"A BehaviorTree holds one node, but this has {len(element.children)}. {fix}"
+            self._problems.error(message, element.location)
+            stand_in = "Sequence" if element.children else "AlwaysSuccess"
+            element.children = [Element(stand_in, {}, element.location, element.children)]
+        self.document.trees[tree_id] = element

@@ -1,0 +1,37 @@
+from typing import Annotated
+
+import typer
+
+from missiontree.cli import common
+from missiontree.errors import InputError, quoted, suggest
+
+_SUFFIXES = {".txt": "text", ".svg": "svg", ".mmd": "mermaid", ".mermaid": "mermaid", ".xml": "xml"}
+
+
+def show(
+    mission: common.MissionArgument,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", metavar="NAME", help="text, svg, mermaid or xml; else by -o's suffix."),
+    ] = None,
+    output: common.OutputOption = None,
+    nodes: common.NodesOption = None,
+    tree: common.TreeOption = None,
+) -> None:
+    """Draw a tree, or write it as format 4 XML. Other projects' nodes are fine here."""
+    from missiontree.formats.outputs import check_output
+    from missiontree.launch.mission import load_mission
+    from missiontree.trees.xml.writer import to_xml
+    from missiontree.viewer import diagrams
+
+    form = (form or (_SUFFIXES.get(output.suffix.lower(), output.suffix) if output else "") or "text").lower()
+    if form not in _SUFFIXES.values():
+        raise InputError(
+            f"There is no format {quoted(form)}. {suggest(form, {*_SUFFIXES.values()}, 'Formats')}"
+        )
+    with common.quiet_stdout():
+        loaded = load_mission(mission, tree, nodes or (), allow_unknown=True)
+        root = loaded.build_or_raise()
+    check_output(output, (*loaded.files, loaded.course_file))
+    drawers = {"text": diagrams.as_text, "svg": diagrams.as_svg, "mermaid": diagrams.as_mermaid}
+    common.emit(drawers[form](root) if form in drawers else to_xml(root, defaults=loaded.defaults), output)

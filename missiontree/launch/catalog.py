@@ -1,0 +1,88 @@
+"""The node types that a tree file may name: ours, installed plugins', and the user's own."""
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import Enum
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeAlias
+
+from py_trees.behaviour import Behaviour
+
+from missiontree import trees
+from missiontree.errors import InputError, quoted
+from missiontree.launch.user_code import import_file, import_named
+
+NodeSource: TypeAlias = str | Path | ModuleType | type
+NODES_FILE = "nodes.py"
+ENTRY_POINTS = "missiontree.nodes"
+_BASES = ("Node", "Action", "Condition", "Control", "Decorator", "RobotAction", "RobotCondition")
+
+
+@dataclass
+class Catalog:
+    types: dict[str, type[trees.Node]] = field(default_factory=dict)
+    enums: dict[str, int] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
+
+    def add(self, source: NodeSource) -> None:
+        """A later type replaces an earlier one of the same name."""
+        if isinstance(source, str | Path):
+            self.files += [Path(source)] if str(source).lower().endswith(".py") else []
+            source = import_named(str(source))
+        if isinstance(source, ModuleType):
+            self._add_module(source)
+        elif isinstance(source, type) and issubclass(source, Behaviour | Enum):
+            self._add_class(source, source.__name__)
+        else:
+            raise InputError(f"Nodes come from a module, a .py file or a node class, not {quoted(source)}.")
+
+    def _add_module(self, module: ModuleType) -> None:
+        for name, value in vars(module).items():
+            if name.startswith("_") or not isinstance(value, type):
+                continue
+            is_own = value.__module__ == module.__name__
+            if issubclass(value, trees.Node):
+                if not value.__module__.startswith("missiontree."):
+                    self._add_class(value, value.__name__)
+            elif is_own and (issubclass(value, Enum) or _is_stock_leaf(value)):
+                self._add_class(value, name)
+
+    def _add_class(self, value: Any, name: str) -> None:
+        if issubclass(value, Enum):
+            self.enums |= {member.name: member.value for member in value if isinstance(member.value, int)}
+        else:
+            self.types[name] = value if issubclass(value, trees.Node) else trees.from_py_trees(value)
+
+
+def find_nodes(folder: Path | None = None, sources: Iterable[NodeSource] = ()) -> Catalog:
+    """`folder` is where the mission file lies, and so where its nodes.py would."""
+    from missiontree import behaviors  # late, so that a broken tree file is refused before scipy loads
+
+    catalog = Catalog()
+    for package in (trees, behaviors):
+        for name in package.__all__:
+            value = getattr(package, name)
+            if isinstance(value, type) and issubclass(value, trees.Node) and name not in _BASES:
+                catalog.types[name] = value
+    for point in entry_points(group=ENTRY_POINTS):
+        try:
+            catalog.add(point.load())
+        except Exception as error:
+            raise InputError(f"The installed node plugin {quoted(point.name)} is broken: {error}") from error
+    if folder and (folder / NODES_FILE).is_file():
+        catalog.files.append(folder / NODES_FILE)
+        catalog.add(import_file(folder / NODES_FILE))
+    for source in [sources] if isinstance(sources, str | Path | ModuleType | type) else sources:
+        catalog.add(source)
+    return catalog
+
+
+def _is_stock_leaf(value: type) -> bool:
+    from py_trees.composites import Composite
+    from py_trees.decorators import Decorator
+
+    is_leaf = issubclass(value, Behaviour) and not issubclass(value, Composite | Decorator)
+    return is_leaf and not inspect.isabstract(value)

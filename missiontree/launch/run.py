@@ -1,0 +1,86 @@
+"""A mission on a robot, checked and ready."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from missiontree.behaviors.checks import check_robot_nodes
+from missiontree.clock import VirtualClock
+from missiontree.errors import InputError, Location, Problems, quoted, suggest
+from missiontree.hal import Robot
+from missiontree.hal.sim.course import Course
+from missiontree.hal.sim.course_file import read_course
+from missiontree.hal.sim.simulator import Simulator
+from missiontree.launch.mission import Mission
+from missiontree.launch.robots import open_robot
+from missiontree.missions.families import generate_course
+from missiontree.runtime.cycle import Cycle
+from missiontree.runtime.result import Outcome, RunResult
+from missiontree.runtime.runner import Runner
+from missiontree.trees.checks import check_tree
+
+
+def load_course(mission: Mission, world: Path | None, family: str | None, seed: int) -> Course:
+    if world and family:
+        raise InputError("Give --world or --family, not both.")
+    return generate_course(family, seed) if family else read_course(world or mission.course_file)
+
+
+class Run:
+    """With a robot other than the simulator, the course supplies only its briefing and what it reveals."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        course: Course,
+        seed: int,
+        settings: Mapping[str, Any],
+        *,
+        robot: str | Robot = "sim",
+        speed: float = 0.0,
+    ) -> None:
+        self.seed = seed
+        if isinstance(robot, str):
+            robot = Simulator(course, seed, VirtualClock(speed)) if robot == "sim" else open_robot(robot)
+        self.robot = robot
+        self.simulator = robot if isinstance(robot, Simulator) else None
+        values = {**mission.defaults, **self._revealed(course), **course.briefing, **settings}
+
+        problems = Problems()
+        try:
+            cycle = Cycle(mission.build(problems), robot, values, seed, mission.enums)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        for key in sorted(mission.required - values.keys()):
+            message = f"The mission needs {quoted(key)}. Give it in the briefing or with --set {key}=VALUE."
+            problems.error(message, Location(mission.files[0]))
+        used = check_tree(cycle.tree, problems, mission.required - values.keys()).root_keys
+        check_robot_nodes(cycle.tree, robot.spec, problems)
+        for key in settings.keys() - used:
+            hint = suggest(key, used, "Keys read")
+            problems.warn(f"No port reads {quoted(key)}, so setting it may do nothing. {hint}", None)
+        problems.raise_if_errors()
+        self.warnings = [str(problem) for problem in problems.listed()]
+        self.runner = Runner(cycle, time_limit=course.time_limit if self.simulator else math.inf)
+
+    def simulator_for(self, option: str) -> Simulator:
+        if self.simulator is None:
+            raise InputError(f"{option} needs the true pose, which only the simulator knows.")
+        return self.simulator
+
+    def run(self) -> RunResult:
+        result = replace(self.runner.run(), seed=self.seed)
+        if self.simulator is None:
+            return result
+        verdict = self.simulator.referee.verdict()
+        if result.status is Outcome.SUCCESS and not verdict.passed:
+            result = replace(result, reason=f"the tree succeeded, but the robot {verdict.reason}")
+        return replace(result, referee=verdict)
+
+    def _revealed(self, course: Course) -> dict[str, Any]:
+        revealed: dict[str, Any] = {}
+        if "start" in course.reveal:
+            revealed["start"] = self.simulator.start if self.simulator else course.start.where
+        return revealed
