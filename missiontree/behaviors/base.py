@@ -1,6 +1,6 @@
 """The bases of leaves that sense or move a robot."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from missiontree.behaviors.state import RobotState
 from missiontree.geometry import Twist
@@ -12,6 +12,11 @@ SIDES = {"left": 1, "right": -1}
 
 class RobotNode(Node):
     needs: ClassVar[tuple[Sensor, ...]] = ()  # checked against the robot before it moves
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if not isinstance(cls.needs, tuple | list) or not all(isinstance(need, Sensor) for need in cls.needs):
+            raise TypeError(f"{cls.__name__}.needs must be a tuple of sensors, such as (Sensor.LIDAR,).")
 
     @property
     def robot(self) -> RobotState:

@@ -34,4 +34,4 @@ def show(
         root = loaded.build_or_raise()
     check_output(output, (*loaded.files, loaded.course_file))
     drawers = {"text": diagrams.as_text, "svg": diagrams.as_svg, "mermaid": diagrams.as_mermaid}
-    common.emit(drawers[form](root) if form in drawers else to_xml(root, defaults=loaded.defaults), output)
+    common.emit(drawers[form](root) if form in drawers else to_xml(root, loaded.tree_id), output)

@@ -12,7 +12,8 @@ from missiontree.launch.catalog import Catalog, NodeSource, find_nodes
 from missiontree.launch.user_code import blaming, import_file
 from missiontree.missions import LIBRARY, PRACTICE_ROOM, SHIPPED
 from missiontree.trees import Node
-from missiontree.trees.decorators.subtree import typed_literal
+from missiontree.trees.context import Preset
+from missiontree.trees.conversion import typed_literal
 from missiontree.trees.xml.builder import Builder
 from missiontree.trees.xml.document import Document, parse_document, read_document
 
@@ -28,12 +29,15 @@ class Mission:
     defaults: Mapping[str, Any] = field(default_factory=dict)
     required: frozenset[str] = frozenset()  # keys that the briefing must give
     enums: Mapping[str, int] = field(default_factory=dict)
+    tree_id: str = "MainTree"
     files: tuple[Path, ...] = ()  # everything that it was read from
 
     def build_or_raise(self) -> Behaviour:
         problems = Problems()
         root = self.build(problems)
         problems.raise_if_errors()
+        if isinstance(root, Node):
+            root.preset = Preset(self.defaults, self.enums)
         return root
 
 
@@ -48,6 +52,8 @@ def load_mission(
         return Mission(
             reference.name, lambda _: reference, enums=find_nodes(None, nodes).enums if nodes else {}
         )
+    if not isinstance(reference, str | Path):
+        raise InputError(f"A mission is a name, a file or a tree's top node, not {quoted(reference)}.")
     path = mission_file(reference)
     if path.suffix.lower() == ".py":
         return _load_python(path)
@@ -70,7 +76,14 @@ def mission_file(reference: str | Path) -> Path:
         return shipped.tree
     path = Path(reference)
     if not path.suffix:
-        hint = suggest(str(reference), SHIPPED, "Shipped missions")
+        nearby = [
+            file.name
+            for file in Path().iterdir()
+            if file.stem == path.name and file.suffix in (".xml", ".py")
+        ]
+        hint = (
+            f'Did you mean "{nearby[0]}"?' if nearby else suggest(str(reference), SHIPPED, "Shipped missions")
+        )
         raise InputError(
             f"There is no mission {quoted(reference)}. {hint} A mission file ends in .xml or .py."
         )
@@ -93,6 +106,7 @@ def mission_of_tree(document: Document, tree_id: str, catalog: Catalog, allow_un
         },
         required=frozenset(key for key, port in ports.items() if port.default is None),
         enums=catalog.enums,
+        tree_id=tree_id,
         files=(*document.files, *catalog.files),
     )
 

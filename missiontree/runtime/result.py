@@ -3,7 +3,7 @@ from enum import StrEnum
 from typing import Any
 
 from missiontree.hal.sim.referee import Verdict
-from missiontree.trees import Tree
+from missiontree.trees import Status, Tree
 
 
 class Outcome(StrEnum):
@@ -11,6 +11,15 @@ class Outcome(StrEnum):
     FAILURE = "FAILURE"
     INTERRUPTED = "INTERRUPTED"
     FAULT = "FAULT"
+
+    def __eq__(self, other: object) -> bool:
+        """Also equal to the tree status of the same name, which is what people compare it with."""
+        return self.value == (other.name if isinstance(other, Status) else other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
 
 
 @dataclass(frozen=True, kw_only=True)

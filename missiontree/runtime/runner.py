@@ -60,6 +60,7 @@ class Runner:
     def _run_and_stop(self) -> RunResult:
         try:
             self.cycle.robot.connect()
+            self.cycle.tree.setup()
             self.lifecycle.fire("start")
             result = self._loop()
             self.lifecycle.fire("stop")

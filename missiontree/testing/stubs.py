@@ -20,6 +20,8 @@ class Stub(Action):
     def __init__(self, results: Results = Status.SUCCESS, *, name: str = "", **scripts: Any) -> None:
         super().__init__(name=name, **scripts)
         listed = results if isinstance(results, Sequence) else [results]
+        if not listed or not all(isinstance(result, Status | bool) for result in listed):
+            raise TypeError(f"A stub's results are statuses or booleans, not {results!r}.")
         self._results = [
             r if isinstance(r, Status) else Status.SUCCESS if r else Status.FAILURE for r in listed
         ]

@@ -18,7 +18,7 @@ from missiontree.viewer.terminal import render_tree
 _MOST_LINES = 200
 
 
-def tick(node: Behaviour, robot: FakeRobot | None = None, /, **values: Any) -> Status:
+def tick(node: Behaviour, /, robot: FakeRobot | None = None, **values: Any) -> Status:
     """Tick once and let one period pass. Keywords are put on the blackboard first.
 
     With no robot, the node gets a fake of its own.
@@ -33,14 +33,14 @@ def tick(node: Behaviour, robot: FakeRobot | None = None, /, **values: Any) -> S
 
 
 def tick_for(
-    node: Behaviour, robot: FakeRobot | None = None, /, seconds: float = 1.0, **values: Any
+    node: Behaviour, /, robot: FakeRobot | None = None, seconds: float = 1.0, **values: Any
 ) -> Status:
     """Tick until the time is up or the node finishes, and return its last status."""
     return _tick_while(node, robot, seconds, values, lambda: True)
 
 
 def tick_until_done(
-    node: Behaviour, robot: FakeRobot | None = None, /, seconds: float = 60.0, **values: Any
+    node: Behaviour, /, robot: FakeRobot | None = None, seconds: float = 60.0, **values: Any
 ) -> Status:
     """Tick until the node finishes. The test fails if it is still running after `seconds`."""
     __tracebackhide__ = True
@@ -99,12 +99,16 @@ def _tick_while(
 
 def _cycle_for(node: Behaviour, robot: FakeRobot | None) -> Cycle:
     """A robot keeps its estimates and blackboard from one node to the next, as it would in a mission."""
+    if not isinstance(node, Behaviour) or not isinstance(robot, FakeRobot | None):
+        raise TypeError(
+            "Give a node and then a fake robot, as in tick_for(Turn(angle_deg=90), robot, seconds=2)."
+        )
     if robot is None:
         robot = vars(node).get("_fake_robot") or FakeRobot()
     vars(node)["_fake_robot"] = robot
     cycle: Cycle | None = vars(robot).get("_cycle")
     if cycle is None:
         cycle = vars(robot)["_cycle"] = Cycle(node, robot, {}, seed=0)
-    elif cycle.top is not node:
+    elif cycle.top is not node or getattr(node, "context", cycle.tree.context) is not cycle.tree.context:
         cycle.replace_tree(node)
     return cycle

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from py_trees.behaviour import Behaviour
@@ -29,6 +30,13 @@ class Failure(NamedTuple):
 
     path: str
     reason: str
+
+
+class Preset(NamedTuple):
+    """What a file gives its main tree: default values for its keys, and the constants of its scripts."""
+
+    values: Mapping[str, Any] = MappingProxyType({})
+    enums: Mapping[str, int] = MappingProxyType({})
 
 
 class NodeError(Exception):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, is_dataclass
 from enum import Enum
@@ -16,6 +17,27 @@ _STATUSES = {
     "SKIPPED": Status.INVALID,
 }
 _JSON = "json:"
+_INTEGER = re.compile(r"-?[0-9]{1,18}")
+_REAL = re.compile(r"-?([0-9]{1,99}\.?[0-9]{0,99}|\.[0-9]{1,99})([eE][-+]?[0-9]{1,2})?")
+
+
+class Guessed:
+    """For a parameter with no annotation: text that reads as a number or a truth value becomes one."""
+
+    @staticmethod
+    def parse(value: Any) -> Any:
+        return (
+            {"true": True, "false": False}.get(value.lower(), typed_literal(value))
+            if isinstance(value, str)
+            else value
+        )
+
+
+def typed_literal(value: Any) -> Any:
+    """Text that is wholly a number, as that number."""
+    if isinstance(value, str) and _REAL.fullmatch(value):
+        return int(value) if _INTEGER.fullmatch(value) else float(value)
+    return value
 
 
 def convert(value: Any, kind: Any) -> Any:
@@ -78,13 +100,14 @@ def status_name(status: Status, idle: str = "IDLE") -> str:
 def kind_name(kind: Any) -> str:
     if arguments := get_args(kind):
         return f"{kind.__name__}[{', '.join(map(kind_name, arguments))}]"
-    return "any" if kind is object else str(getattr(kind, "__name__", kind))
+    return "any" if kind in (object, Guessed) else str(getattr(kind, "__name__", kind))
 
 
 def _to_float(value: Any) -> float:
     if isinstance(value, str | Real) and not isinstance(value, bool):
         try:
-            if math.isfinite(number := float(value)):
+            number = float(value)
+            if math.isfinite(number) or (math.isinf(number) and not isinstance(value, str)):
                 return number
         except (ValueError, OverflowError):
             pass

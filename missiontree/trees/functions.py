@@ -1,19 +1,19 @@
 """Making a leaf class from a function or a generator."""
 
 import inspect
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from types import NoneType, UnionType
-from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from py_trees.common import Status
-
-from missiontree.trees.context import FAILURE, SUCCESS
-from missiontree.trees.leaf import Condition, Leaf, Steps
+from missiontree.trees.conversion import Guessed
+from missiontree.trees.leaf import Condition, Leaf, as_status
 from missiontree.trees.ports import REQUIRED, Input
 
 
 def leaf_class(function: Callable[..., Any], base: type[Leaf], **attributes: Any) -> type[Any]:
     """A parameter called `node` receives the leaf. Every other one becomes an input port."""
+    if inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function):
+        raise TypeError(f"{function.__name__} cannot be async. Write a generator that yields once a tick.")
     parameters = dict(inspect.signature(function).parameters)
     wants_node = parameters.pop("node", None) is not None
     hints = get_type_hints(function, include_extras=True)
@@ -23,29 +23,19 @@ def leaf_class(function: Callable[..., Any], base: type[Leaf], **attributes: Any
         arguments = {name: port.read(node) for name, port in ports.items()}
         return function(node=node, **arguments) if wants_node else function(**arguments)
 
-    def steps(node: Leaf) -> Steps:
-        running: Generator[None, None, Any] = call(node)
-        return _status((yield from running))
-
     methods: dict[str, Callable[[Leaf], Any]]
     if not issubclass(base, Condition):
         is_generator = inspect.isgeneratorfunction(function)
-        methods = {"steps": steps} if is_generator else {"update": lambda node: _status(call(node))}
+        methods = {"steps": call} if is_generator else {"update": lambda node: as_status(call(node))}
     elif inspect.isgeneratorfunction(function):
         raise TypeError(
             f"A condition answers at once, so {function.__name__} cannot yield. Make it an action."
         )
     else:
-        methods = {"check": lambda node: bool(call(node))}
+        methods = {"check": call}
     name = "".join(word[:1].upper() + word[1:] for word in function.__name__.split("_"))
     origin = {"__doc__": function.__doc__, "__module__": function.__module__}
     return type(name, (base,), {**origin, **ports, **methods, **attributes})
-
-
-def _status(result: Any) -> Status:
-    if isinstance(result, Status):
-        return result
-    return SUCCESS if result is None or result else FAILURE
 
 
 def _port(function: Callable[..., Any], parameter: inspect.Parameter, hint: Any) -> Input[Any]:
@@ -59,7 +49,11 @@ def _port(function: Callable[..., Any], parameter: inspect.Parameter, hint: Any)
         hint, doc = get_args(hint)[0], str(get_args(hint)[1])
     if hint is None and type(default) in (float, int, bool, str):
         hint = type(default)
-    return Input(port_kind(hint), default=default, doc=doc)
+    elif hint is None and isinstance(default, list | tuple):
+        hint = list[Guessed]
+    if get_origin(hint) is Literal and all(isinstance(choice, str) for choice in get_args(hint)):
+        return Input(str, default=default, doc=doc, choices=get_args(hint))
+    return Input(port_kind(hint or Guessed), default=default, doc=doc)
 
 
 def port_kind(hint: Any) -> Any:

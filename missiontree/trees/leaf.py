@@ -11,6 +11,16 @@ from missiontree.trees.node import Node
 Steps: TypeAlias = Generator[None, None, Status | None]
 
 
+def as_status(result: Any) -> Status:
+    """What a function or generator returned: nothing or true is success."""
+    if isinstance(result, Status):
+        return result
+    if result is None or result in (True, False):
+        return SUCCESS if result is None or result else FAILURE
+    fix = ' To run it, write "yield from".' if isinstance(result, Generator) else ""
+    raise TypeError(f"expected nothing, True, False or a Status as the result, not {result!r}.{fix}")
+
+
 class Leaf(Node):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -70,10 +80,13 @@ class Action(Leaf):
                 self._steps = None
                 raise TypeError("steps() needs a yield. For work that takes one tick, define update()")
         try:
-            next(self._steps)
+            yielded: object = next(self._steps)
         except StopIteration as finished:
             self._steps = None
-            return SUCCESS if finished.value is None else finished.value
+            return as_status(finished.value)
+        if yielded is not None and yielded is not RUNNING:
+            fix = 'write "yield from"' if isinstance(yielded, Generator) else "return a result"
+            raise TypeError(f"a bare yield waits a tick, but this yielded {yielded!r}: {fix} instead")
         return RUNNING
 
     update.runs_steps = True  # type: ignore[attr-defined]
@@ -89,8 +102,13 @@ class Condition(Leaf):
 
     category = "Condition"
 
-    def check(self) -> bool:
+    def check(self) -> bool | Status:
         raise NotImplementedError(f"{self.type_name} must define check()")
 
     def update(self) -> Status:
-        return SUCCESS if self.check() else FAILURE
+        answer: object = self.check()
+        if answer is True or answer is SUCCESS:
+            return SUCCESS
+        if isinstance(answer, Generator) or answer is RUNNING:
+            raise TypeError("a condition answers at once. To wait, write an action")
+        return SUCCESS if answer and not isinstance(answer, Status) else FAILURE

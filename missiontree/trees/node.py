@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
+from py_trees.composites import Selector
 
 from missiontree.errors import Location, quoted, suggest
 from missiontree.trees.blackboard import Blackboard
@@ -17,11 +18,13 @@ from missiontree.trees.context import (
     MAX_LEVELS,
     MAX_NODES,
     RUNNING,
+    SKIPPED,
     SUCCESS,
     Cause,
     Context,
     Failure,
     NodeError,
+    Preset,
     Visit,
     path_of,
 )
@@ -31,7 +34,7 @@ Execute = Callable[[], Status]
 _INSTANCE_ATTRIBUTES = {
     *("ID", "id", "status", "parent", "children", "logger", "feedback_message", "iterator", "branches"),
     *("bindings", "given", "outcome", "uid", "node_path", "context", "blackboard"),
-    *("cause", "location", "conditions"),
+    *("cause", "location", "conditions", "published"),
 }
 
 
@@ -59,6 +62,7 @@ class Node(Behaviour, _KeywordPorts):
         _onHalted: str = ""
         _post: str = ""
 
+    preset = Preset()  # of a tree's top node
     category: ClassVar[str] = "Action"
     ports: ClassVar[dict[str, Port[Any]]] = {}
 
@@ -73,7 +77,10 @@ class Node(Behaviour, _KeywordPorts):
         inherited = [port for base in bases for port in base.ports.values()]
         cls.ports = {port.name: port for port in (*inherited, *declared.values())}
 
-    def __init__(self, *, name: str = "", **ports: Any) -> None:
+    def __init__(self, *unnamed: Any, name: str = "", **ports: Any) -> None:
+        if unnamed:
+            example = f"{next(iter(self.ports), 'name')}={unnamed[0]!r}"
+            raise TypeError(f"{self.type_name} takes its ports by keyword, such as {example}.")
         super().__init__(name or self.type_name)
         self.given: dict[str, Any] = {}  # the ports and scripts as they were written
         self.bindings = {key: port.bind(self, None) for key, port in self.ports.items()}
@@ -82,6 +89,7 @@ class Node(Behaviour, _KeywordPorts):
         self.location: Location | None = None
         self.conditions: Conditions | None = None
         self._wrappers: dict[str, Callable[[Execute], Status]] = {}
+        self.published: dict[str, Any] = {}  # what it last wrote to each output
         # `attach` replaces these four.
         self.uid = 0
         self.node_path = self.name
@@ -201,12 +209,16 @@ class Node(Behaviour, _KeywordPorts):
             if level > MAX_LEVELS or len(everything) > MAX_NODES:
                 raise ValueError(f"A tree may have at most {MAX_LEVELS} levels and {MAX_NODES:,} nodes.")
             if isinstance(node, Node):
+                node._prepare()
                 node.uid, node.context, node.blackboard = len(everything), context, blackboard
                 node.node_path = prefix + node.name + (f"::{node.uid}" if node.name == node.type_name else "")
                 if scope := node.open_scope():
                     blackboard, prefix = scope, node.node_path + "/"
             pending.extend((child, blackboard, prefix, level + 1) for child in reversed(node.children))
         return everything
+
+    def _prepare(self) -> None:
+        """Forget any earlier tree, on joining a new one."""
 
     def _release(self) -> None:
         """Let go of what the run held: a parent's children, a leaf's generator."""
@@ -227,6 +239,9 @@ class Node(Behaviour, _KeywordPorts):
             self.execute()
         finally:
             context.visits = outer_visits
+        if visits[-1][1] is SKIPPED and self.parent and not isinstance(self.parent, Node):
+            # py_trees has no such status, so give the one that makes its composite pass over this node.
+            visits[-1] = (self, FAILURE if isinstance(self.parent, Selector) else SUCCESS)
         for node, status in visits:
             # A finished parent has already reset its children; a visitor should see what they returned.
             current, node.status = node.status, status

@@ -22,12 +22,9 @@ class StockBranch:
 
     def execute(self) -> Status:
         behaviour, context = self._behaviour, self._parent.context
-        origin = behaviour
         self.status = RUNNING  # so that it is halted if it raises
         try:
             for node in behaviour.tick():
-                if node.status is FAILURE and not node.children:
-                    origin = node
                 if context.visits is not None:
                     context.visits.append((node, node.status))
         except NodeError:
@@ -35,7 +32,14 @@ class StockBranch:
         except Exception as error:
             raise NodeError(behaviour.name, error) from error
         self.status = self.outcome = behaviour.status
+        if self.status is IDLE:
+            raise NodeError(behaviour.name, TypeError("update() must return SUCCESS, FAILURE or RUNNING"))
         if self.status is FAILURE:
+            origin = behaviour
+            while not isinstance(origin, Node) and (
+                failed := [c for c in origin.children if c.status is FAILURE]
+            ):
+                origin = failed[-1]
             self.cause = context.cause = getattr(origin, "cause", None) or (origin, origin.feedback_message)
         return self.status
 
@@ -50,9 +54,9 @@ class Parent(Node):
 
     child_count: ClassVar[tuple[int, int | None]] = (1, None)  # fewest and most
 
-    def __init__(self, children: Iterable[Behaviour], *, name: str = "", **ports: Any) -> None:
+    def __init__(self, children: Iterable[Behaviour], *more: Any, name: str = "", **ports: Any) -> None:
         super().__init__(name=name, **ports)
-        if not isinstance(children, Iterable):
+        if more or not isinstance(children, Iterable):
             raise TypeError(f"{self.type_name} takes its children as a list: {self.type_name}([a, b]).")
         self.children = list(children)
         self.check_child_count(len(self.children))
@@ -82,10 +86,19 @@ class Parent(Node):
         if not isinstance(child, Behaviour):
             fix = f" Call it: {child.__name__}()." if isinstance(child, type) else ""
             raise TypeError(f"{self.type_name} needs nodes as children, not {child!r}.{fix}")
+        if not hasattr(child, "parent"):
+            raise TypeError(
+                f"{type(child).__name__}.__init__ must call super().__init__(name=name, **ports)."
+            )
         if child.parent is not None:
             raise ValueError(f'"{child.name}" is already in a tree. Make a new node for each place.')
         child.parent = self
         return child if isinstance(child, Node) else StockBranch(child, self)
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        for child in self.children[len(self.branches) :]:  # appended after construction
+            self.branches.append(self._adopt(child))
 
     def _release(self) -> None:
         for branch in self.branches:

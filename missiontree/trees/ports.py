@@ -176,8 +176,15 @@ class Output(Port[T]):
             )
         return key
 
-    def __get__(self, node: "Node | None", owner: type) -> Self:
-        return self
+    @overload
+    def __get__(self, node: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, node: "Node", owner: type) -> T: ...
+    def __get__(self, node: "Node | None", owner: type) -> Any:
+        if node is not None and self.name not in node.published:
+            raise AttributeError(f'{node.type_name} has not yet written its output "{self.name}"')
+        return self if node is None else node.published[self.name]
 
     def __set__(self, node: "Node", value: T | str) -> None:
+        node.published[self.name] = value
         self.write(node, value)

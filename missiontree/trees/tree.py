@@ -26,8 +26,10 @@ class Tree:
         if not isinstance(root, Node):
             root = root.parent if isinstance(root.parent, _Holder) else _Holder([root], name=root.name)
         self.root: Node = root
-        self.blackboard = Blackboard(values, now=now)
-        self.context = Context(now, {type(service): service for service in services}, enums or {})
+        self.blackboard = Blackboard({**root.preset.values, **(values or {})}, now=now)
+        self.context = Context(
+            now, {type(each): each for each in services}, {**root.preset.enums, **(enums or {})}
+        )
         self.behaviours = root.attach(self.context, self.blackboard)  # in pre-order, stock ones too
         self.nodes = [node for node in self.behaviours if isinstance(node, Node)]
         self._is_set_up = False
@@ -37,11 +39,15 @@ class Tree:
         """Why the root last failed."""
         return self.root.failure
 
+    def setup(self) -> None:
+        """Call every behaviour's `setup`, where slow preparation belongs. Else the first tick does."""
+        self._is_set_up = True
+        self._call_each("setup", self.behaviours)
+
     def tick(self) -> Status:
         """Tick once. After a result other than RUNNING, the next tick starts over."""
         if not self._is_set_up:
-            self._is_set_up = True
-            self._call_each("setup", self.behaviours)
+            self.setup()
         status = self.root.execute()
         if status is not RUNNING:
             self.root.reset()

@@ -11,7 +11,18 @@ import missiontree
 from missiontree import InputError, Status, action, condition, from_xml, to_xml
 from missiontree.behaviors import DriveDistance, FollowCurve, RobotAction, Turn
 from missiontree.testing import Stub, tick, tick_for, tick_until_done
-from missiontree.trees import Action, Input, Sequence, Sleep, StateMachine, SubTree, Tree, from_py_trees
+from missiontree.trees import (
+    Action,
+    Input,
+    NodeError,
+    RunOnce,
+    Sequence,
+    Sleep,
+    StateMachine,
+    SubTree,
+    Tree,
+    from_py_trees,
+)
 from tests.helpers import document
 
 
@@ -151,3 +162,55 @@ def test_a_stock_node_has_no_xml_form():
 def test_a_port_cannot_hide_a_method():
     with pytest.raises(TypeError, match='cannot call a port "drive"'):
         type("Odd", (RobotAction,), {"drive": Input(float)})
+
+
+def test_a_condition_may_fail_with_a_reason():
+    @condition
+    def safe(node):
+        return node.fail("too close")
+
+    assert tick(safe()) is Status.FAILURE
+
+
+def forgets_from(node):
+    yield node.wait(5)
+
+
+def yields_its_result(node):
+    yield node.fail("no")
+
+
+@pytest.mark.parametrize(
+    "function", [forgets_from, yields_its_result, lambda node: node.wait(5), lambda: "FAILURE"]
+)
+def test_a_slip_in_a_leaf_is_never_taken_for_success(function):
+    with pytest.raises(NodeError, match="TypeError"):
+        tick(action(function)())
+
+
+@pytest.mark.parametrize(("kind", "status"), [("Sequence", Status.FAILURE), ("Selector", Status.SUCCESS)])
+def test_a_stock_composite_passes_over_a_skipped_node(kind, status):
+    assert tick(getattr(py_trees.composites, kind)("s", True, [Stub(_skipIf="true"), Stub(status)])) is status
+
+
+def test_untyped_parameters_read_numbers_and_flags():
+    seen = []
+    leaf = action(lambda times, flag, items=(1,): seen.append((times, flag, items)))
+    tick(leaf(times="3", flag="false", items="3;4"))
+    assert seen == [(3, False, [3, 4])]
+
+
+def test_a_loaded_tree_keeps_its_files_defaults_and_enums(write):
+    write("nodes.py", "import enum\nclass Gear(enum.IntEnum):\n    FAST = 2")
+    model = '<TreeNodesModel><SubTree ID="Main"><input_port name="d" default="2"/></SubTree></TreeNodesModel>'
+    assert (
+        tick(missiontree.load(write("t.xml", document('<ScriptCondition code="d == FAST"/>', model))))
+        is Status.SUCCESS
+    )
+
+
+def test_a_tree_starts_afresh_in_each_run():
+    tree = RunOnce(DriveDistance(distance=0.2))
+    first, second = missiontree.run(tree), missiontree.run(tree)
+    assert first.ticks == second.ticks > 10
+    assert second.status == Status.SUCCESS

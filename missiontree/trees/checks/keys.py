@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from missiontree.errors import Problems, did_you_mean, quoted
 from missiontree.trees.blackboard import Blackboard
-from missiontree.trees.conversion import kind_name
+from missiontree.trees.conversion import Guessed, kind_name
 from missiontree.trees.leaves.entries import SetBlackboard
 from missiontree.trees.node import Node
 from missiontree.trees.ports import BROKEN, EntryName, Input, Key
@@ -106,7 +106,7 @@ def _uses_by(node: Node) -> Iterator[_Use]:
 
 def _check_types(uses: list[_Use], problems: Problems) -> None:
     """Text and untyped ports go with anything, and a port that reads a float can read an int."""
-    typed = [use for use in uses if use.kind not in (str, object, Code)]
+    typed = [use for use in uses if use.kind not in (str, object, Guessed, Code)]
     if any(use.kind is int for use in typed):
         typed = [use for use in typed if use.kind is not float or use.role != "input"]
     for use in typed:

@@ -12,7 +12,9 @@ class RoundRobin(Control):
         bool, default=False, doc="Go round again. If false, finishing the last child gives a failure."
     )
 
-    _position = 0
+    def _prepare(self) -> None:
+        super()._prepare()
+        self._position = 0
 
     def initialise(self) -> None:
         self._failures = 0

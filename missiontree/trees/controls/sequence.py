@@ -67,7 +67,9 @@ class AsyncFallback(_Yielding):
 
 
 class _Remembering(InOrder):
-    _position = 0
+    def _prepare(self) -> None:
+        super()._prepare()
+        self._position = 0
 
     def initialise(self) -> None:
         self._result = SUCCESS if self._position else SKIPPED

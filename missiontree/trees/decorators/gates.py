@@ -28,7 +28,8 @@ class RunOnce(Decorator):
 
     then_skip: Input[bool] = Input(bool, default=True, doc="Be skipped afterwards; else repeat the result.")
 
-    _result = SKIPPED
+    def _prepare(self) -> None:
+        self._result = SKIPPED
 
     def update(self) -> Status:
         if self._result in (SUCCESS, FAILURE):

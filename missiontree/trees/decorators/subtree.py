@@ -1,4 +1,3 @@
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -6,11 +5,9 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from missiontree.trees.blackboard import Blackboard
+from missiontree.trees.conversion import convert, typed_literal
 from missiontree.trees.parent import Decorator
 from missiontree.trees.ports import Key
-
-_INTEGER = re.compile(r"-?[0-9]{1,18}")
-_REAL = re.compile(r"-?([0-9]{1,99}\.?[0-9]{0,99}|\.[0-9]{1,99})([eE][-+]?[0-9]{1,2})?")
 
 
 class SubTree(Decorator):
@@ -35,7 +32,7 @@ class SubTree(Decorator):
         """
         self.tree_id = tree_id or name or "SubTree"
         self.remap = {**(remap or {}), **{key: value for key, value in keys.items() if key[0] != "_"}}
-        self.autoremap = autoremap
+        self.autoremap = convert(keys.pop("_autoremap", autoremap), bool)
         self.shared = shared
         super().__init__(child, name=name, **{key: value for key, value in keys.items() if key[0] == "_"})
 
@@ -56,10 +53,3 @@ class SubTree(Decorator):
 
     def update(self) -> Status:
         return self.branch.execute()
-
-
-def typed_literal(value: Any) -> Any:
-    """Text that is wholly a number, as that number."""
-    if isinstance(value, str) and _REAL.fullmatch(value):
-        return int(value) if _INTEGER.fullmatch(value) else float(value)
-    return value

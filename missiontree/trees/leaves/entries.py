@@ -39,7 +39,8 @@ class UnsetBlackboard(Action):
 class WatchesEntry(Node):
     entry: EntryName = EntryName(doc="The entry's name, with or without braces.")
 
-    _seen = 0
+    def _prepare(self) -> None:
+        self._seen = 0
 
     def _entry_was_written(self) -> bool:
         stamp = self.blackboard.stamp(self.entry)

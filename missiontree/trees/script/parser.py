@@ -107,6 +107,8 @@ class _Parser:
         if kind not in ("number", "name", "text"):
             raise self._unexpected("a number, a name or 'text'")
         self._tokens.pop()
+        if text in ("True", "False"):
+            raise ScriptError(f"write {text.lower()}, in lower case")
         if kind == "name" and text not in ("true", "false"):
             return Expression("name", text)
         if kind == "number":

@@ -19,7 +19,7 @@ class ScriptError(ValueError):
 
 def number(value: Any) -> float:
     value = value.value if isinstance(value, Enum) else value
-    if not isinstance(value, Real):
+    if not isinstance(value, Real) and type(value).__name__ not in ("bool", "bool_"):  # numpy's are not Real
         raise ScriptError(f"{quoted(value)} is {'text, ' if isinstance(value, str) else ''}not a number")
     try:
         return float(value)

@@ -1,11 +1,10 @@
 """A document's elements to nodes. A mistake is reported and built around, so that the next is found too."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from missiontree.errors import Problems, did_you_mean, quoted
-from missiontree.trees.conditions import CONDITION_NAMES
 from missiontree.trees.conversion import convert
 from missiontree.trees.decorators.subtree import SubTree
 from missiontree.trees.node import Node
@@ -62,9 +61,6 @@ class Builder:
         return node
 
     def _set_port(self, node: Node, key: str, text: str, element: Element) -> None:
-        if key[0] == "_" and key not in CONDITION_NAMES:
-            for meant in difflib.get_close_matches(key[:30], (*CONDITION_NAMES, "_autoremap"), 1, 0.8):
-                self._problems.warn(f'{quoted(key)} is ignored. Did you mean "{meant}"?', element.location)
         # Groot2 saves a port that was left blank as empty text.
         is_blank = not text and key in node.ports and node.ports[key].kind not in (str, object)
         try:
@@ -97,9 +93,7 @@ class Builder:
         """Whether this is another project's node under the name of one of ours, like Nav2's BackUp."""
         if not self._allow_unknown or is_built_in(node_type):
             return False
-        strange = [
-            port for port in ports if not difflib.get_close_matches(port[:60], node_type.ports, 1, 0.8)
-        ]
+        strange = [port for port in ports if not _resembles(port, node_type.ports)]
         model = self._document.models.get(node_type.__name__)
         return bool(strange) and (
             len(strange) == len(ports) or bool(model and model.ports.keys() >= {*strange})
@@ -112,7 +106,7 @@ class Builder:
         is_miscased = any(known != name and known.lower() == name.lower() for known in self._types)
         if not self._allow_unknown or (is_miscased and not model):
             hint = _FROM_FORMAT_3.get(name) or did_you_mean(name, self._types)
-            hint = hint or 'Define it in nodes.py beside this file, or see "missiontree nodes".'
+            hint = hint or "Define it in nodes.py beside this file, as a class or with @action."
             raise ValueError(f"There is no node {quoted(name)}. {hint}")
         if model:
             compare_with_model(element, name, ports, model, self._problems)
@@ -150,7 +144,7 @@ class Builder:
         for key in remap:
             del attributes[key]
         for port, model in ({} if any(flags.values()) else self._document.tree_ports(tree_id)).items():
-            if port not in remap and model.default is not None:
+            if not remap.get(port) and model.default is not None:
                 remap[port] = model.default
             elif port not in remap:
                 message = f'The tree {quoted(tree_id)} needs its port "{port}". Add {port}="{{{port}}}".'
@@ -161,6 +155,12 @@ class Builder:
 
 def is_built_in(node_type: type[Node]) -> bool:
     return node_type.__module__.startswith("missiontree.trees.") and not issubclass(node_type, StandIn)
+
+
+def _resembles(port: str, names: Iterable[str]) -> bool:
+    return any(name.startswith(port) for name in names) or bool(
+        difflib.get_close_matches(port[:60], names, 1, 0.8)
+    )
 
 
 def _construct(node_type: type[Node], name: str, children: list[Node]) -> Node:

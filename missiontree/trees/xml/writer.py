@@ -23,18 +23,15 @@ _BEYOND_FORMAT_4 = {
 }
 
 
-def to_xml(root: Behaviour, tree_id: str = "MainTree", defaults: Mapping[str, Any] | None = None) -> str:
-    """The tree and its subtrees, with a model of the nodes that Groot2 would not know.
-
-    `defaults` are values for the tree's keys that a briefing or `--set` may override.
-    """
+def to_xml(root: Behaviour, tree_id: str = "MainTree") -> str:
+    """The tree and its subtrees, with a model of the nodes that Groot2 would not know."""
     document = ElementTree.Element("root", BTCPP_format="4", main_tree_to_execute=tree_id)
     writer = _Writer(tree_id)
     writer.trees[tree_id] = writer.element(root)
     for each_id, top in writer.trees.items():
         ElementTree.SubElement(document, "BehaviorTree", ID=each_id).append(top)
     models = model_element(writer.custom_types.values())
-    if defaults:
+    if defaults := root.preset.values if isinstance(root, Node) else {}:
         entry = ElementTree.SubElement(models, "SubTree", ID=tree_id)
         for key, value in defaults.items():
             ElementTree.SubElement(entry, "input_port", name=key, default=to_text(value))
