@@ -29,6 +29,7 @@ def run(
     settings: Mapping[str, Any] | None = None,
     nodes: Iterable[NodeSource] = (),
     tree: str | None = None,
+    without: Iterable[str] = (),
     speed: float = 0.0,
     trace: File | None = None,
     plot: File | None = None,
@@ -43,15 +44,21 @@ def run(
 
     from missiontree.hal.sim.trace import Track, writing_trace
     from missiontree.launch.run import Run, load_course
-    from missiontree.viewer.terminal import print_warnings, watching
+    from missiontree.viewer.terminal import print_warnings, report_printer, watching
 
     world, trace, plot = (Path(file) if file else None for file in (world, trace, plot))
-    inputs = [*loaded.files, loaded.course_file, world]
+    course = load_course(loaded, world, family, seed, without)
+    inputs = [
+        *loaded.files,
+        loaded.course_file,
+        world,
+        *(course.floor_plan.files if course.floor_plan else ()),
+    ]
     check_output(trace, inputs)
     check_picture(plot, [*inputs, trace])
-    course = load_course(loaded, world, family, seed)
     job = Run(loaded, course, seed, settings or {}, robot=robot, speed=speed)
     print_warnings(job.warnings)
+    job.runner.observers.append(report_printer(job.runner))
     track = Track()
     with ExitStack() as stack:
         if plot:
@@ -61,6 +68,7 @@ def run(
         if watch:
             stack.enter_context(watching(job.runner))
         result = replace(job.run(), tree=job.runner.cycle.tree)
+    print_warnings(line for line in result.warnings if line not in job.runner.cycle.state.reports)
     if plot:
         from missiontree.viewer.course_plot import plot_run
 

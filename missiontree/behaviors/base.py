@@ -36,6 +36,10 @@ class RobotAction(RobotNode, Action):
         """Move at this speed (m/s) and turn rate (rad/s) for this tick only."""
         self.robot.drive_requests[self] = Twist(float(linear), float(angular))
 
+    def aim(self, bearing: float) -> None:
+        """Turn the turret to this bearing in radians, where it then stays."""
+        self.robot.turret_requests[self] = float(bearing)
+
 
 class RobotCondition(RobotNode, Condition):
     """A question about what the robot senses."""

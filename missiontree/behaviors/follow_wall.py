@@ -3,19 +3,28 @@ import numpy as np
 from missiontree.behaviors.base import SIDES, RobotAction
 from missiontree.geometry import Twist
 from missiontree.hal import Sensor
+from missiontree.perception.followed_wall import FollowedWall
+from missiontree.planning.avoidance import Avoider
 from missiontree.planning.steering import steer_towards
-from missiontree.planning.wall_following import bang_bang, wall_following_bearing
+from missiontree.planning.wall_following import bang_bang, bearing_beside
 from missiontree.trees import Input, Steps
 
-_MEMORY = 1.5  # s that a wall is followed after it was last seen
+_PATIENCE = 1.0  # s to see a wall
+_PROBE = 0.12  # m ahead of the axle; looking from there starts each corner in time
+_REACH = 1.1  # m beyond the wanted distance, past which a wall is not there to follow
 
 
 class FollowWall(RobotAction):
-    """Drive beside a wall, round inside corners and wall ends. Fail on a bump or on losing the wall."""
+    """Drive beside a wall, round inside corners and wall ends. Fail on a bump or on losing the wall.
+
+    Where something else stands close, it takes the middle of the gap and keeps to its own wall.
+    """
 
     needs = (Sensor.LIDAR,)
     side: Input[str] = Input(str, default="right", choices=tuple(SIDES), doc="Where to keep the wall.")
-    distance: Input[float] = Input(float, default=0.4, above=0, unit="m", doc="From the axle to the wall.")
+    distance: Input[float] = Input(
+        float, default=0.4, above=0, at_most=3, unit="m", doc="From the axle to the wall."
+    )
     speed: Input[float] = Input(float, default=0.2, above=0, unit="m/s", doc="Top speed.")
     travel: Input[float | None] = Input(
         float, default=None, above=0, unit="m", doc="Succeed after driving this far; else go on until halted."
@@ -28,25 +37,29 @@ class FollowWall(RobotAction):
     )
 
     def steps(self) -> Steps:
-        robot, started = self.robot, self.robot.travelled
-        walls, seen_at = np.empty((0, 2, 2)), robot.time
+        robot, side, started, seen_at = self.robot, SIDES[self.side], self.robot.travelled, self.robot.time
+        wall, cloud = FollowedWall(side, self.distance + _REACH), None
+        avoider = Avoider(robot.spec.footprint, robot.spec.drive)
         while self.travel is None or robot.travelled - started < self.travel:
             if robot.bumped:
                 return self.fail("bumped into something")
-            in_view = np.array([(wall.start, wall.end) for wall in robot.segments]).reshape(-1, 2, 2)
-            bearing = wall_following_bearing(in_view, robot.pose, SIDES[self.side], self.distance)
-            if bearing is not None:
-                walls, seen_at = in_view, robot.time
-            elif robot.time - seen_at > _MEMORY:
+            if robot.cloud is not cloud:
+                cloud = robot.cloud
+                wall.see(robot.recent_points(6), robot.pose)
+                avoider.set_obstacles(wall.points, np.empty((0, 2)))
+            if measured := wall.measure(robot.pose.advanced(_PROBE)):
+                (towards, gap, lane), seen_at = measured, robot.time
+                self.feedback_message = f"wall {gap:.2f} m"
+                bearing = bearing_beside(towards, gap, min(self.distance, lane / 2), side)
+                self.drive(*self._steer(bearing, avoider))
+            elif robot.time - seen_at > _PATIENCE:
                 return self.fail(f"there is no wall on the {self.side}")
-            else:
-                bearing = wall_following_bearing(walls, robot.pose, SIDES[self.side], self.distance)
-            if bearing is not None:
-                self.drive(*self._steer(bearing))
             yield
         return None
 
-    def _steer(self, bearing: float) -> Twist:
+    def _steer(self, bearing: float, avoider: Avoider) -> Twist:
+        robot = self.robot
         if self.mode == "bang-bang":
             return bang_bang(bearing, self.speed)
-        return steer_towards(bearing, self.speed, self.robot.spec.drive)
+        wanted = steer_towards(bearing, self.speed, robot.spec.drive)
+        return avoider.adjust(wanted, robot.pose, robot.velocity, bearing) or Twist()

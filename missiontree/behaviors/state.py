@@ -4,21 +4,33 @@ import math
 from collections import deque
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from missiontree.geometry import Cloud, Pose, Twist
-from missiontree.hal import Observation, RobotSpec, Tone
+from missiontree.behaviors.guide import Guide
+from missiontree.behaviors.locators import CameraLocator, Locator
+from missiontree.geometry import Cloud, Floats, Pose, Twist
+from missiontree.hal import Observation, RobotSpec, Sensor, Tone
+from missiontree.perception.heading import GyroHeading
 from missiontree.perception.lines import Segment, find_segments
 from missiontree.perception.pose_tracker import PoseTracker
 from missiontree.perception.tilt import Tilt, TiltEstimator
 from missiontree.planning.corridor import free_distance
 from missiontree.trees import Node
 
+DrawingKind: TypeAlias = Literal["points", "line", "poses", "circles", "segments"]
+_MOST_REPORTS = 100
 T = TypeVar("T")
 _NO_POINTS = np.empty((0, 2))
 _RECENT_CLOUDS, _CLOUD_SPACING = 20, 0.15  # m
+
+
+class Drawing(NamedTuple):
+    kind: DrawingKind
+    values: ArrayLike
+    on_map: bool
 
 
 class RobotState:
@@ -35,7 +47,13 @@ class RobotState:
         self.recent_clouds: deque[Cloud] = deque(maxlen=_RECENT_CLOUDS)  # from places along the way here
         self.tilt_estimator = TiltEstimator()
         self.drive_requests: dict[Node, Twist] = {}
+        self.turret_requests: dict[Node, float] = {}
         self.tone_request: Tone | None = None
+        self.locator: Locator | None = CameraLocator() if Sensor.CAMERA in spec.sensors else None
+        self.guide: Guide | None = None  # whichever planned the current route
+        self.trackers: list[Callable[[], None]] = []  # called at the start of every tick
+        self.reports: list[str] = []
+        self.drawings: dict[str, Drawing] = {}
         self._next_cloud_at = 0.0
         self._memory: dict[Hashable, Any] = {}
         self._tracker = PoseTracker(spec.drive.wheel_base)
@@ -62,6 +80,38 @@ class RobotState:
         """The straight pieces of the latest scan, longest first."""
         return find_segments(self.cloud)
 
+    @property
+    def gyro(self) -> GyroHeading:
+        return self._tracker.odometry.gyro
+
+    @property
+    def map_pose(self) -> Pose:
+        """On the map, once a node has placed the robot on one. Until then it is `pose`."""
+        return self.locator.frame.compose(self.pose) if self.locator else self.pose
+
+    def pose_at(self, time: float) -> Pose:
+        """Within the last second or so."""
+        return self._tracker.pose_at(time)
+
+    def recent_points(self, scans: int) -> Floats:
+        """The latest scan's points, and those of this many earlier ones from along the way here."""
+        return np.concatenate(
+            [cloud.points for cloud in (self.cloud, *list(self.recent_clouds)[::-1][:scans])]
+        )
+
+    def report(self, message: str) -> None:
+        """Tell the operator. It is printed at once, and kept in the run's warnings."""
+        if message not in self.reports and len(self.reports) < _MOST_REPORTS:
+            self.reports.append(message)
+
+    def draw(self, name: str, kind: DrawingKind, values: ArrayLike, *, on_map: bool = False) -> None:
+        """Show something in the viewer until the name is drawn again.
+
+        Rows are (x, y) for "points" and "line", (x, y, theta) for "poses", (x, y, radius) for "circles" and
+        (x1, y1, x2, y2) for "segments". They are in the frame of `pose`, or else `on_map`.
+        """
+        self.drawings[name] = Drawing(kind, values, on_map)
+
     def distance_ahead(self, margin: float = 0.05) -> float:
         """From the bumper to the nearest lidar return in its way, widened by `margin`; else infinity."""
         footprint = self.spec.footprint
@@ -78,9 +128,15 @@ class RobotState:
         """Begin a tick."""
         self.observation = observation
         self.drive_requests.clear()
+        self.turret_requests.clear()
         self.tone_request = None
         wheels, odometry = observation.wheels, self._tracker.odometry
-        odometry.update(wheels.time, wheels.left, wheels.right, self.tilt.pitch_sine)
+        slips, gyro_angle = self.gyro.slips, observation.gyro.angle if observation.gyro else None
+        odometry.update(wheels.time, wheels.left, wheels.right, self.tilt.pitch_sine, gyro_angle)
+        if self.gyro.slips > slips:
+            self.report(
+                f"The wheels slipped by {abs(math.degrees(self.gyro.last_slip)):.0f}° at {self.time:.1f} s."
+            )
         if felt := observation.acceleration:
             self.tilt_estimator.update(felt.time, (felt.x, felt.y, felt.z), odometry)
         scan, lidar = observation.scan, self.spec.lidar
@@ -93,3 +149,7 @@ class RobotState:
                 self.recent_clouds.append(self.cloud)
                 self._next_cloud_at = self.travelled + _CLOUD_SPACING
         self.pose, self.velocity = self._tracker.pose, odometry.velocity
+        if self.locator:
+            self.locator.update(self)
+        for tracker in self.trackers:
+            tracker()

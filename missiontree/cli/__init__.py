@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from missiontree.cli import check, detect, evaluate, new, nodes, run, show
+from missiontree.cli import check, detect, evaluate, new, nodes, plan, run, show
 from missiontree.cli.common import Exit, warn
 from missiontree.errors import InputError
 
@@ -18,6 +18,7 @@ app.command("show")(show.show)
 app.command("nodes")(nodes.list_nodes)
 app.command("eval")(evaluate.evaluate)
 app.command("detect")(detect.detect)
+app.command("plan")(plan.plan)
 
 
 def _show_version(wanted: bool) -> None:

@@ -35,6 +35,10 @@ FamilyOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="Generate the course from the seed, in this family.")
 ]
 TreeOption = Annotated[str | None, typer.Option(metavar="ID", help="Which of the file's trees to run.")]
+WithoutOption = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SENSOR", help="Take a sensor off the simulated robot, such as gyro."),
+]
 NodesOption = Annotated[
     list[str] | None, typer.Option("--nodes", metavar="MODULE", help="A module or .py file of more nodes.")
 ]

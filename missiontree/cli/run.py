@@ -18,6 +18,7 @@ def run(
     family: common.FamilyOption = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same run.")] = 0,
     settings: common.SetOption = None,
+    without: common.WithoutOption = None,
     nodes: common.NodesOption = None,
     tree: common.TreeOption = None,
     speed: Annotated[
@@ -42,6 +43,7 @@ def run(
             settings=common.parse_settings(settings),
             nodes=nodes or (),
             tree=tree,
+            without=without or (),
             speed=float(watched) if speed is None else speed,
             trace=trace,
             plot=plot,
@@ -55,6 +57,6 @@ def run(
         print_tree(result.tree.root)
         for line in ("", *result.summary()):
             say(line)
-    for line in (*result.traceback.splitlines(), *result.warnings):
+    for line in result.traceback.splitlines():
         warn(line)
     raise typer.Exit(Exit.SUCCESS if result.passed else _UNUSUAL_EXITS.get(result.status, Exit.FAILED))

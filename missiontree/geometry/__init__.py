@@ -4,8 +4,9 @@ from missiontree.geometry.arrays import Floats, Ints, Mask
 from missiontree.geometry.drive import DifferentialDrive, Twist
 from missiontree.geometry.footprint import Footprint
 from missiontree.geometry.grid import Grid
+from missiontree.geometry.map import Map
 from missiontree.geometry.path import Path
-from missiontree.geometry.pose import Pose, wrap_angle
+from missiontree.geometry.pose import Point, Pose, wrap_angle
 from missiontree.geometry.scan import Cloud, Scan
 
 __all__ = [
@@ -15,8 +16,10 @@ __all__ = [
     "Footprint",
     "Grid",
     "Ints",
+    "Map",
     "Mask",
     "Path",
+    "Point",
     "Pose",
     "Scan",
     "Twist",

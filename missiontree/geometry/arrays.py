@@ -11,8 +11,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 
 def lengths(vectors: Floats) -> Floats:
-    result: Floats = np.hypot(vectors[..., 0], vectors[..., 1])
-    return result
+    return np.sqrt(dot(vectors, vectors))
 
 
 def dot(first: Floats, second: Floats) -> Floats:
@@ -24,7 +23,9 @@ def cross(first: Floats, second: Floats) -> Floats:
 
 
 def unit_vectors(angles: Floats) -> Floats:
-    return np.stack((np.cos(angles), np.sin(angles)), axis=-1)
+    vectors = np.empty((*np.shape(angles), 2))
+    vectors[..., 0], vectors[..., 1] = np.cos(angles), np.sin(angles)
+    return vectors
 
 
 def rotated(vectors: Floats, angles: Floats | float) -> Floats:
@@ -36,4 +37,19 @@ def rotated(vectors: Floats, angles: Floats | float) -> Floats:
 
 def interpolate_rows(at: Floats, known_at: Floats, rows: Floats) -> Floats:
     """Linear interpolation of every column of `rows`, held constant beyond the ends."""
-    return np.stack([np.interp(at, known_at, column) for column in rows.T], axis=-1)
+    return np.array([np.interp(at, known_at, column) for column in rows.T]).T
+
+
+def as_complex(points: Floats) -> NDArray[np.complex128]:
+    """Points as x + iy, in which a rotation is one multiplication. It shares their memory where it can."""
+    return np.ascontiguousarray(points, dtype=float).view(complex)[..., 0]
+
+
+def as_points(numbers: NDArray[np.complexfloating[Any, Any]]) -> Floats:
+    return np.ascontiguousarray(numbers, dtype=complex).view(float).reshape(*np.shape(numbers), 2)
+
+
+def expand_runs(counts: Ints) -> tuple[Ints, Ints]:
+    """For runs of these lengths laid end to end: each item's run, and its place in that run."""
+    runs = np.arange(len(counts)).repeat(counts)
+    return runs, np.arange(len(runs)) - (counts.cumsum() - counts).repeat(counts)

@@ -45,7 +45,9 @@ class Footprint:
         return nearest
 
     def segment_probes(self, starts: Floats, ends: Floats) -> Floats:
-        """Five points on each segment (body frame), one of which is its nearest to the body."""
+        """A few points on each segment (body frame), one of which is its nearest to the body."""
+        if self.front is None:
+            return closest_points(np.zeros(2), starts, ends)[None]
         anchors = np.array(((0.0, 0.0), (self.nose, self.radius), (self.nose, -self.radius)))
         return np.concatenate((closest_points(anchors[:, None], starts, ends), starts[None], ends[None]))
 

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,19 @@ class Grid:
         centres[..., 0] = (self.origin[0] + (np.arange(self.shape[0]) + 0.5) * self.resolution)[:, None]
         centres[..., 1] = self.origin[1] + (np.arange(self.shape[1]) + 0.5) * self.resolution
         return centres
+
+    def centres_of(self, cells: Ints) -> Floats:
+        centres: Floats = (cells + 0.5) * self.resolution + self.origin
+        return centres
+
+    def around(self, point: Floats, reach: float) -> "tuple[tuple[slice, slice], Grid]":
+        """The cells within a square around the point: as slices of a raster, and as a grid of their own."""
+        margin = math.ceil(reach / self.resolution)
+        (i, j), (width, height) = self.cells_of(point).tolist(), self.shape
+        first = (min(max(i - margin, 0), width - 1), min(max(j - margin, 0), height - 1))
+        ends = (max(min(i + margin + 1, width), first[0] + 1), max(min(j + margin + 1, height), first[1] + 1))
+        window = (slice(first[0], ends[0]), slice(first[1], ends[1]))
+        return window, self.window(first, (ends[0] - first[0], ends[1] - first[1]))
 
     def window(self, first: tuple[int, int], shape: tuple[int, int]) -> "Grid":
         """The grid with the same cells that starts at cell `first`."""

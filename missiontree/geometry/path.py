@@ -3,7 +3,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from missiontree.geometry.arrays import Floats, interpolate_rows, lengths
+from missiontree.geometry.arrays import Floats, as_complex, as_points, lengths
 from missiontree.geometry.pose import Pose
 from missiontree.geometry.segments import closest_fractions
 
@@ -47,8 +47,14 @@ class Path:
         (x, y), (dx, dy) = self.points[0], self.points[1] - self.points[0]
         return Pose(float(x), float(y), math.atan2(dy, dx))
 
-    def at(self, stations: Floats | float) -> Floats:
-        return interpolate_rows(np.asarray(stations), self.stations, self.points)
+    def at(self, stations: Floats | float, *, extended: bool = False) -> Floats:
+        """Past the end it stays at the end, or if `extended` runs straight on."""
+        points = as_complex(self.points)
+        places = np.interp(stations, self.stations, points)
+        if extended:
+            last = points[-1] - points[-2]
+            places = places + np.maximum(stations - self.length, 0.0) * last / abs(last)
+        return as_points(places)
 
     def project(self, point: Floats, low: float = 0.0, high: float = math.inf) -> float:
         """The station nearest to the point, on the pieces that lie between stations `low` and `high`."""

@@ -1,9 +1,10 @@
+import cmath
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from missiontree.geometry.arrays import Floats
+from missiontree.geometry.arrays import Floats, as_complex, as_points
 
 
 def wrap_angle(angle: float) -> float:
@@ -17,6 +18,15 @@ class Pose(NamedTuple):
     x: float = 0.0
     y: float = 0.0
     theta: float = 0.0
+
+    @classmethod
+    def parse(cls, value: Any) -> "Pose":
+        """From [x, y], [x, y, heading_deg], or the same as text."""
+        x, y, heading_deg = [*_numbers(value, (2, 3), "x,y or x,y,heading_deg"), 0.0][:3]
+        return cls(x, y, math.radians(heading_deg))
+
+    def to_text(self) -> str:
+        return f"{self.x},{self.y},{math.degrees(self.theta)}"
 
     @property
     def position(self) -> Floats:
@@ -43,10 +53,10 @@ class Pose(NamedTuple):
         )
 
     def to_world(self, points: Floats) -> Floats:
-        return points @ self._rotation().T + self.position
+        return as_points(as_complex(points) * cmath.rect(1, self.theta) + complex(self.x, self.y))
 
     def to_local(self, points: Floats) -> Floats:
-        return (points - self.position) @ self._rotation()
+        return as_points((as_complex(points) - complex(self.x, self.y)) * cmath.rect(1, -self.theta))
 
     def distance_to(self, point: "Floats | Pose") -> float:
         return math.hypot(point[0] - self.x, point[1] - self.y)
@@ -55,6 +65,31 @@ class Pose(NamedTuple):
         """How far to turn to face the point."""
         return wrap_angle(math.atan2(point[1] - self.y, point[0] - self.x) - self.theta)
 
-    def _rotation(self) -> Floats:
-        cos, sin = math.cos(self.theta), math.sin(self.theta)
-        return np.array(((cos, -sin), (sin, cos)))
+
+class Point(NamedTuple):
+    """A place, as a port takes it: [x, y] or "x,y"."""
+
+    x: float
+    y: float
+
+    @classmethod
+    def parse(cls, value: Any) -> "Point":
+        return cls(*_numbers(value[:2] if isinstance(value, Pose) else value, (2,), "x,y"))
+
+    def to_text(self) -> str:
+        return f"{self.x},{self.y}"
+
+    @property
+    def position(self) -> Floats:
+        return np.array(self)
+
+
+def _numbers(value: Any, counts: tuple[int, ...], form: str) -> list[float]:
+    try:
+        items = value.strip("[]() ").replace(";", ",").split(",") if isinstance(value, str) else value
+        numbers = [float(item) for item in items]
+    except (TypeError, ValueError):
+        numbers = []
+    if len(numbers) not in counts or not all(abs(number) < 1e7 for number in numbers):
+        raise ValueError(f"expected {form}, such as 1.5,2")
+    return numbers

@@ -1,14 +1,17 @@
+import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from missiontree.geometry.arrays import Floats, Ints, cross, dot, lengths
+from missiontree.geometry.arrays import Floats, Ints, as_complex, expand_runs, lengths
 from missiontree.geometry.footprint import Footprint
 from missiontree.geometry.pose import Pose
 from missiontree.geometry.segments import segment_distances
 
-_SHAPES_PER_PASS = 2048  # bounds the size of the rays-by-shapes arrays
+Complexes = NDArray[np.complexfloating[Any, Any]]
 
 
 class Hits(NamedTuple):
@@ -22,7 +25,7 @@ class Hits(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """Segments and circles, for rays and bodies to run into."""
+    """Segments and circles, for rays and bodies to run into. They are numbered in that order."""
 
     starts: Floats
     ends: Floats
@@ -31,66 +34,122 @@ class Shapes:
 
     @classmethod
     def of(cls, polylines: list[Floats], circles: list[tuple[float, float, float]]) -> "Shapes":
+        """A polyline may also be a stack of them, with shape (count, points, 2)."""
         none = np.empty((0, 2))
         table = np.array(circles, dtype=float).reshape(-1, 3)
-        starts = np.concatenate([none, *(line[:-1] for line in polylines)])
-        ends = np.concatenate([none, *(line[1:] for line in polylines)])
+        starts = np.concatenate([none, *(line[..., :-1, :].reshape(-1, 2) for line in polylines)])
+        ends = np.concatenate([none, *(line[..., 1:, :].reshape(-1, 2) for line in polylines)])
         return cls(starts, ends, table[:, :2], table[:, 2])
 
     def distances(self, points: Floats) -> Floats:
         """From each point to the nearest shape."""
-        points = points[..., None, :]
-        to_segments = segment_distances(points, self.starts, self.ends).min(axis=-1, initial=np.inf)
-        to_circles = (lengths(points - self.centres) - self.radii).min(axis=-1, initial=np.inf)
-        nearest: Floats = np.minimum(to_segments, to_circles)
+        nearest: Floats = self._distances(points[..., None, :]).min(axis=-1, initial=np.inf)
         return nearest
 
+    def near(self, point: Floats, reach: float) -> "tuple[Shapes, Ints]":
+        """The shapes within reach of the point, and their numbers here."""
+        numbers = np.flatnonzero(self._distances(point) <= reach)
+        segments, circles = (
+            numbers[numbers < len(self.starts)],
+            numbers[numbers >= len(self.starts)] - len(self.starts),
+        )
+        return Shapes(
+            self.starts[segments], self.ends[segments], self.centres[circles], self.radii[circles]
+        ), numbers
+
     def gaps(self, footprint: Footprint, pose: Pose) -> tuple[Floats, Floats]:
-        """The body's gap to every segment and then every circle, and where each lies in the body's frame."""
-        probes = footprint.segment_probes(pose.to_local(self.starts), pose.to_local(self.ends))
+        """The body's gap to every shape, and where each lies in the body's frame."""
+        count = len(self.starts)
+        local = pose.to_local(self._points)
+        probes = footprint.segment_probes(local[:count], local[count : 2 * count])
         probe_gaps = footprint.gaps(probes)
-        nearest = (probe_gaps.argmin(axis=0), np.arange(len(self.starts)))
-        centres = pose.to_local(self.centres)
+        nearest = (probe_gaps.argmin(axis=0), np.arange(count))
+        if not len(self.radii):
+            return probe_gaps[nearest], probes[nearest]
+        centres = local[2 * count :]
         gaps = np.concatenate((probe_gaps[nearest], footprint.gaps(centres) - self.radii))
         return gaps, np.concatenate((probes[nearest], centres))
 
     def cast(self, origins: Floats, directions: Floats) -> Hits:
-        """Cast one ray from each origin along its unit direction."""
+        """Cast one ray from each origin along its unit direction.
+
+        Where the origins lie close together, a shape is only tried against the rays within its angular span.
+        """
         count = len(directions)
         hits = Hits(np.full(count, np.inf), np.zeros(count), np.full(count, -1), np.zeros(count))
-        for first in range(0, len(self.starts), _SHAPES_PER_PASS):
-            self._cast_at_segments(origins, directions, first, hits)
-        for first in range(0, len(self.radii), _SHAPES_PER_PASS):
-            self._cast_at_circles(origins, directions, first, hits)
+        if count:
+            fan = _Fan(as_complex(origins), as_complex(directions))
+            with np.errstate(divide="ignore", invalid="ignore"):
+                if len(self.starts):
+                    self._cast_at_segments(fan, hits)
+                if len(self.radii):
+                    self._cast_at_circles(fan, hits)
         return hits
 
-    def _cast_at_segments(self, origins: Floats, directions: Floats, first: int, hits: Hits) -> None:
-        starts = self.starts[first : first + _SHAPES_PER_PASS]
-        along = self.ends[first : first + _SHAPES_PER_PASS] - starts
-        normals = directions[:, ::-1] * (-1, 1)
-        slant = normals @ along.T
-        with np.errstate(divide="ignore", invalid="ignore"):
-            distances = (cross(starts, along) - (origins[:, ::-1] * (-1, 1)) @ along.T) / slant
-            fractions = (dot(origins, normals)[:, None] - normals @ starts.T) / slant
-        # The slack stops a ray from slipping between two segments at their shared corner.
-        distances[~((distances > 0) & (np.abs(fractions - 0.5) <= 0.5 + 1e-9))] = np.inf
-        nearest = distances.argmin(axis=1)
-        rays = np.flatnonzero(distances[np.arange(len(nearest)), nearest] < hits.distances)
-        struck = nearest[rays]
-        hits.distances[rays] = distances[rays, struck]
-        hits.facing[rays] = np.abs(slant[rays, struck]) / lengths(along)[struck]
-        hits.segments[rays] = first + struck
-        hits.fractions[rays] = fractions[rays, struck]
+    @cached_property
+    def _points(self) -> Floats:
+        return np.concatenate((self.starts, self.ends, self.centres))
 
-    def _cast_at_circles(self, origins: Floats, directions: Floats, first: int, hits: Hits) -> None:
-        radii = self.radii[first : first + _SHAPES_PER_PASS]
-        offsets = self.centres[first : first + _SHAPES_PER_PASS] - origins[:, None]
-        half_chords = np.sqrt(np.maximum(radii**2 - cross(directions[:, None], offsets) ** 2, 0.0))
-        distances = dot(directions[:, None], offsets) - half_chords
-        distances[(half_chords == 0) | (distances <= 0)] = np.inf
-        nearest = distances.argmin(axis=1)
-        rays = np.flatnonzero(distances[np.arange(len(nearest)), nearest] < hits.distances)
-        struck = nearest[rays]
-        hits.distances[rays] = distances[rays, struck]
-        hits.facing[rays] = half_chords[rays, struck] / radii[struck]
-        hits.segments[rays] = -1
+    @cached_property
+    def _lines(self) -> tuple[Complexes, Complexes]:
+        return as_complex(self.starts), as_complex(self.ends - self.starts)
+
+    def _distances(self, points: Floats) -> Floats:
+        to_segments = segment_distances(points, self.starts, self.ends)
+        return np.concatenate((to_segments, lengths(points - self.centres) - self.radii), axis=-1)
+
+    def _cast_at_segments(self, fan: "_Fan", hits: Hits) -> None:
+        starts, alongs = self._lines
+        first = starts - fan.centre
+        turn = np.angle((first + alongs) * first.conj()) / 2
+        nearest = np.abs(first + alongs * np.fmin(np.fmax(-(first / alongs).real, 0.0), 1.0))
+        rays, shapes = fan.pairs(np.angle(first) + turn, np.abs(turn) + fan.margin(0.0, nearest))
+        # In each ray's own frame, the ray is the positive real axis.
+        unturn = fan.unturns[rays]
+        start, along = (starts[shapes] - fan.origins[rays]) * unturn, alongs[shapes] * unturn
+        fractions = -start.imag / along.imag
+        distances = start.real + fractions * along.real
+        # The slack stops a ray from slipping between two segments at their shared corner.
+        won = _nearest_pairs(rays, distances, np.abs(fractions - 0.5) <= 0.5 + 1e-9, hits)
+        rays, along = rays[won], along[won]
+        hits.facing[rays] = np.abs(along.imag) / np.abs(along)
+        hits.segments[rays], hits.fractions[rays] = shapes[won], fractions[won]
+
+    def _cast_at_circles(self, fan: "_Fan", hits: Hits) -> None:
+        centres = as_complex(self.centres)
+        offsets = centres - fan.centre
+        rays, shapes = fan.pairs(np.angle(offsets), fan.margin(self.radii, np.abs(offsets)))
+        centre, radii = (centres[shapes] - fan.origins[rays]) * fan.unturns[rays], self.radii[shapes]
+        half_chords = np.sqrt(radii**2 - centre.imag**2)
+        won = _nearest_pairs(rays, centre.real - half_chords, half_chords > 0, hits)
+        hits.facing[rays[won]], hits.segments[rays[won]] = half_chords[won] / radii[won], -1
+
+
+class _Fan:
+    """Rays sorted by direction, so that those within any span are one run."""
+
+    def __init__(self, origins: Complexes, directions: Complexes) -> None:
+        self.origins, self.unturns = origins, directions.conj()
+        self.centre = origins[len(origins) // 2]
+        self._spread = float(np.abs(origins - self.centre).max()) + 1e-9
+        angles = np.angle(directions)
+        self._order = angles.argsort(kind="stable")
+        self._angles = (angles[self._order] + math.tau * np.arange(-2, 3)[:, None]).ravel()
+
+    def margin(self, radii: Floats | float, distances: Floats) -> Floats:
+        """Half the angle that a disc covers, as seen from any of the origins. It is pi from inside."""
+        return np.fmin(np.arcsin((radii + self._spread) / distances), math.pi)
+
+    def pairs(self, middles: Floats, half_spans: Floats) -> tuple[Ints, Ints]:
+        first = self._angles.searchsorted(middles - half_spans)
+        counts = np.minimum(self._angles.searchsorted(middles + half_spans) - first, len(self._order))
+        shapes, steps = expand_runs(counts)
+        return self._order.take(first[shapes] + steps, mode="wrap"), shapes
+
+
+def _nearest_pairs(rays: Ints, distances: Floats, valid: NDArray[np.bool_], hits: Hits) -> Ints:
+    struck = np.flatnonzero(valid & (distances > 0))
+    rays, distances = rays[struck], distances[struck]
+    np.minimum.at(hits.distances, rays, distances)
+    nearest: Ints = struck[distances == hits.distances[rays]]
+    return nearest

@@ -1,8 +1,20 @@
-"""The robot interface. Its backends are `hal.sim` and `hal.fake`; behaviors import only this."""
+"""The robot interface. Behaviors import only this, and never one of its backends."""
 
-from missiontree.hal.messages import STOP, Acceleration, Battery, Bumpers, Command, Observation, Tone, Wheels
+from missiontree.hal.messages import (
+    STOP,
+    Acceleration,
+    Battery,
+    Bumpers,
+    Command,
+    Echo,
+    Gyro,
+    Observation,
+    Overhead,
+    Tone,
+    Wheels,
+)
 from missiontree.hal.robot import Robot
-from missiontree.hal.spec import EV3, NEATO, SPECS, LidarSpec, RobotSpec, Sensor
+from missiontree.hal.spec import EV3, NEATO, SPECS, LidarSpec, RobotSpec, Sensor, SonarSpec
 
 __all__ = [
     "EV3",
@@ -13,11 +25,15 @@ __all__ = [
     "Battery",
     "Bumpers",
     "Command",
+    "Echo",
+    "Gyro",
     "LidarSpec",
     "Observation",
+    "Overhead",
     "Robot",
     "RobotSpec",
     "Sensor",
+    "SonarSpec",
     "Tone",
     "Wheels",
 ]

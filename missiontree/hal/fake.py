@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.constants import g as GRAVITY
 
 from missiontree.clock import VirtualClock
 from missiontree.errors import HardwareError
@@ -12,7 +11,18 @@ from missiontree.geometry import Floats, Pose, Scan, Twist
 from missiontree.geometry.arrays import unit_vectors
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
-from missiontree.hal.messages import STOP, Acceleration, Battery, Bumpers, Command, Observation, Wheels
+from missiontree.hal.messages import (
+    GRAVITY,
+    STOP,
+    Acceleration,
+    Battery,
+    Bumpers,
+    Command,
+    Echo,
+    Gyro,
+    Observation,
+    Wheels,
+)
 from missiontree.hal.robot import Robot
 from missiontree.hal.spec import NEATO, RobotSpec, Sensor
 
@@ -35,6 +45,8 @@ class FakeRobot(Robot):
         self.commands: list[Command] = []
         self.battery_percent = 100.0
         self.wheel_lifted = False
+        self.gyro_drift_deg = 0.0  # a second
+        self._turret = 0.0
         self._time = 0.0
         self._is_connected = True
         self._lost_share = 0.0
@@ -87,6 +99,10 @@ class FakeRobot(Robot):
         """Keep repeating the sensor's last reading, with its old time, as a dead link would."""
         (self._frozen.add if frozen else self._frozen.discard)(sensor)
 
+    def slip(self, angle_deg: float) -> None:
+        """Skid round by this much, unknown to the encoders."""
+        self.pose = self.pose.advanced(0.0, math.radians(angle_deg))
+
     def lose_beams(self, share: float) -> None:
         """From now on, this share of each scan's beams gives no return, a different set each time."""
         self._lost_share = share
@@ -109,6 +125,8 @@ class FakeRobot(Robot):
             acceleration=Acceleration(now, x, y, GRAVITY * math.sqrt(1 - self._slope @ self._slope)),
             bumpers=self._bumpers(shapes, now),
             battery=Battery(now, self.battery_percent),
+            echo=self._echo(shapes, now),
+            gyro=Gyro(now, self.pose.theta + math.radians(self.gyro_drift_deg) * now),
         )
         absent = {sensor.value: None for sensor in Sensor if sensor not in self.spec.sensors}
         frozen = {sensor.value: getattr(self._previous, sensor.value, None) for sensor in self._frozen}
@@ -117,6 +135,7 @@ class FakeRobot(Robot):
 
     def write(self, command: Command) -> None:
         self.commands.append(command)
+        self._turret = self._turret if command.turret is None else command.turret
 
     def stop(self) -> None:
         self.commands.append(STOP)
@@ -142,6 +161,16 @@ class FakeRobot(Robot):
         ranges[(ranges < lidar.min_range) | (ranges > lidar.max_range)] = np.nan
         ranges[self._rng.random(lidar.beams) < self._lost_share] = np.nan
         return Scan(angles, ranges, now)
+
+    def _echo(self, shapes: Shapes, now: float) -> Echo | None:
+        """The nearest thing in the cone, however it slants."""
+        if (sonar := self.spec.sonar) is None:
+            return None
+        fan = unit_vectors(
+            self.pose.theta + self._turret + np.linspace(-sonar.half_cone, sonar.half_cone, 31)
+        )
+        nearest = float(shapes.cast(np.tile(self.pose.position, (len(fan), 1)), fan).distances.min())
+        return Echo(now, self._turret, nearest if nearest < sonar.max_range else math.nan)
 
     def _bumpers(self, shapes: Shapes, now: float) -> Bumpers:
         gaps, points = shapes.gaps(self.spec.footprint, self.pose)

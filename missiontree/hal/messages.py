@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
-from missiontree.geometry import Floats, Footprint, Scan
+import numpy as np
+from numpy.typing import NDArray
+
+from missiontree.geometry import Floats, Footprint, Pose, Scan
+
+GRAVITY = 9.80665  # m/s²
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,34 @@ class Battery:
     percent: float
 
 
+@dataclass(frozen=True)
+class Echo:
+    """An ultrasonic reading, made with the turret still at `bearing`. A range of NaN is unknown, not clear."""
+
+    time: float
+    bearing: float
+    range: float
+
+
+@dataclass(frozen=True)
+class Gyro:
+    """How far the body has turned to the left, from any starting value."""
+
+    time: float
+    angle: float
+
+
+@dataclass(frozen=True, eq=False)
+class Overhead:
+    """A grey picture from above with its top row first, and the robot's pose in the same world frame."""
+
+    time: float
+    image: NDArray[np.uint8]
+    origin: tuple[float, float]  # the picture's bottom left corner
+    pixel: float  # metres
+    pose: Pose
+
+
 @dataclass(frozen=True, kw_only=True)
 class Observation:
     """The newest reading of each sensor. One that is absent, or has yet to report, is None."""
@@ -67,6 +100,9 @@ class Observation:
     acceleration: Acceleration | None = None
     bumpers: Bumpers | None = None
     battery: Battery | None = None
+    echo: Echo | None = None
+    gyro: Gyro | None = None
+    overhead: Overhead | None = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +120,7 @@ class Command:
     linear: float = 0.0
     angular: float = 0.0
     tone: Tone | None = None
+    turret: float | None = None  # a bearing to turn it to, where it then stays
 
 
 STOP = Command()

@@ -1,6 +1,8 @@
 """What a mission may know about its robot's build."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from missiontree.geometry import DifferentialDrive, Footprint
@@ -13,6 +15,9 @@ class Sensor(Enum):
     ACCELEROMETER = "acceleration"
     BUMPERS = "bumpers"
     BATTERY = "battery"
+    SONAR = "echo"
+    GYRO = "gyro"
+    CAMERA = "overhead"
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,18 @@ class LidarSpec:
     period: float
 
 
+@dataclass(frozen=True)
+class SonarSpec:
+    """An ultrasonic sensor on a turret over the axle."""
+
+    min_range: float = 0.05
+    max_range: float = 2.55
+    half_cone: float = math.radians(22.5)
+    max_incidence: float = math.radians(45)
+    period: float = 0.1
+    turret_rate: float = math.pi
+
+
 @dataclass(frozen=True, kw_only=True)
 class RobotSpec:
     """Nominal figures. The true ones differ a little from robot to robot."""
@@ -34,6 +51,15 @@ class RobotSpec:
     drive: DifferentialDrive
     sensors: frozenset[Sensor] = frozenset()
     lidar: LidarSpec | None = None
+    sonar: SonarSpec | None = None
+
+    def without(self, sensors: Iterable[Sensor]) -> "RobotSpec":
+        kept = self.sensors - set(sensors)
+        lidar, sonar = (
+            self.lidar if Sensor.LIDAR in kept else None,
+            self.sonar if Sensor.SONAR in kept else None,
+        )
+        return replace(self, sensors=kept, lidar=lidar, sonar=sonar)
 
 
 NEATO_LIDAR = LidarSpec(x=-0.09, height=0.085, min_range=0.15, max_range=5.0, beams=360, period=0.2)
@@ -52,6 +78,7 @@ EV3 = RobotSpec(
     drive=DifferentialDrive(
         wheel_base=0.12, max_wheel_speed=0.45, max_wheel_acceleration=1.0, command_delay=0.06
     ),
-    sensors=frozenset({Sensor.BUMPERS, Sensor.BATTERY}),
+    sensors=frozenset({Sensor.SONAR, Sensor.GYRO, Sensor.BUMPERS, Sensor.BATTERY}),
+    sonar=SonarSpec(),
 )
 SPECS = {spec.name: spec for spec in (NEATO, EV3)}

@@ -1,7 +1,7 @@
 """A mission on a robot, checked and ready."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 from missiontree.behaviors.checks import check_robot_nodes
 from missiontree.clock import VirtualClock
 from missiontree.errors import InputError, Location, Problems, quoted, suggest
-from missiontree.hal import Robot
+from missiontree.formats.maps import read_map
+from missiontree.hal import Robot, Sensor
 from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.course_file import read_course
 from missiontree.hal.sim.simulator import Simulator
@@ -22,10 +23,17 @@ from missiontree.runtime.runner import Runner
 from missiontree.trees.checks import check_tree
 
 
-def load_course(mission: Mission, world: Path | None, family: str | None, seed: int) -> Course:
+def load_course(
+    mission: Mission, world: Path | None, family: str | None, seed: int, without: Iterable[str] = ()
+) -> Course:
     if world and family:
         raise InputError("Give --world or --family, not both.")
-    return generate_course(family, seed) if family else read_course(world or mission.course_file)
+    course = generate_course(family, seed) if family else read_course(world or mission.course_file)
+    sensors = {sensor.name.lower(): sensor for sensor in Sensor}
+    for name in without:
+        if name.lower() not in sensors:
+            raise InputError(f"There is no sensor {quoted(name)}. {suggest(name, sensors, 'Sensors')}")
+    return replace(course, missing_sensors=frozenset(sensors[name.lower()] for name in without))
 
 
 class Run:
@@ -47,6 +55,10 @@ class Run:
         self.robot = robot
         self.simulator = robot if isinstance(robot, Simulator) else None
         values = {**mission.defaults, **self._revealed(course), **course.briefing, **settings}
+        notes = list(course.floor_plan.warnings) if course.floor_plan else []
+        if isinstance(settings.get("map"), str):
+            given = read_map(Path(settings["map"]))
+            values["map"], notes = given.map.upright(), [*notes, *given.warnings]
 
         problems = Problems()
         try:
@@ -62,7 +74,7 @@ class Run:
             hint = suggest(key, used, "Keys read")
             problems.warn(f"No port reads {quoted(key)}, so setting it may do nothing. {hint}", None)
         problems.raise_if_errors()
-        self.warnings = [str(problem) for problem in problems.listed()]
+        self.warnings = [*notes, *map(str, problems.listed())]
         self.runner = Runner(cycle, time_limit=course.time_limit if self.simulator else math.inf)
 
     def simulator_for(self, option: str) -> Simulator:
@@ -83,4 +95,6 @@ class Run:
         revealed: dict[str, Any] = {}
         if "start" in course.reveal:
             revealed["start"] = self.simulator.start if self.simulator else course.start.where
+        if "map" in course.reveal:
+            revealed["map"] = course.static_map
         return revealed

@@ -29,5 +29,8 @@ SHIPPED = {
         ShippedMission("triple-threat", "triple-threat"),
         ShippedMission("gauntlet", "gauntlet"),
         ShippedMission("gauntlet-field", "gauntlet"),
+        ShippedMission("wall-maze", "wall-maze"),
+        ShippedMission("door-maze", "door-maze"),
+        ShippedMission("tile-grid", "tile-grid"),
     )
 }

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Ints
-from missiontree.geometry.arrays import cross, dot, lengths
+from missiontree.geometry.arrays import as_complex, cross, dot, lengths
 from missiontree.perception.scans import range_noise, split_clusters
 
 RADIUS_TOLERANCE = 0.3  # of the nominal radius; buckets taper, and the beam meets them at any height
@@ -35,7 +35,7 @@ def find_circles(cloud: Cloud, radius: float, rng: np.random.Generator) -> list[
     """Circles within RADIUS_TOLERANCE of `radius`, best first."""
     noise = range_noise(cloud.ranges) + _ROUGHNESS
     circles = []
-    for cluster in split_clusters(cloud, _MIN_POINTS):
+    for cluster in _curved(cloud, split_clusters(cloud, _MIN_POINTS), noise, radius):
         guess = _best_sample(cloud, cluster, noise, radius, rng)
         circle = guess and _refine(cloud, cluster, noise, guess, radius)
         if (
@@ -45,6 +45,19 @@ def find_circles(cloud: Cloud, radius: float, rng: np.random.Generator) -> list[
         ):
             circles.append(circle)
     return sorted(circles, key=lambda circle: -circle.score)
+
+
+def _curved(cloud: Cloud, clusters: list[Ints], noise: Floats, radius: float) -> list[Ints]:
+    """The clusters that a straight line does not already explain. Most are walls, and need no sampling."""
+    if not clusters:
+        return []
+    sizes = np.array([len(cluster) for cluster in clusters])
+    indices, starts = np.concatenate(clusters), sizes.cumsum() - sizes
+    z = as_complex(cloud.points)[indices]
+    z = z - (np.add.reduceat(z, starts) / sizes).repeat(sizes)
+    across = (np.add.reduceat(np.abs(z) ** 2, starts) - np.abs(np.add.reduceat(z * z, starts))) / 2
+    explained = np.add.reduceat(np.minimum(1.1 * noise[indices], 0.08 * radius) ** 2, starts)
+    return [cluster for cluster, is_curved in zip(clusters, across > explained, strict=True) if is_curved]
 
 
 def _best_sample(

@@ -15,7 +15,7 @@ _BEND = 0.012  # m that a wall may bow, beyond the noise, and still be one segme
 _WIDEST_HOLE = 0.45  # m; dark patches make holes in a wall, but a wider one may be a doorway
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Segment:
     """Runs counter-clockwise as seen by the lidar, so the open side is on its left."""
 
@@ -34,6 +34,14 @@ class Segment:
 
     def closest_to(self, point: Floats) -> Floats:
         return closest_points(point, self.start, self.end)
+
+    def approach_point(self, point: Floats) -> Floats:
+        """The closest point that is well in from both ends."""
+        inset = min(0.5, self.length / 2) * self.direction
+        return closest_points(point, self.start + inset, self.end - inset)
+
+    def __repr__(self) -> str:
+        return f"Segment({self.length:.2f} m)"
 
     def offset_of(self, point: Floats) -> float:
         """Distance from the segment's endless line; positive on the open side."""

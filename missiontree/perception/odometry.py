@@ -5,6 +5,7 @@ import numpy as np
 
 from missiontree.geometry import Floats, Pose, Twist
 from missiontree.geometry.arrays import interpolate_rows
+from missiontree.perception.heading import GyroHeading
 
 _MEMORY = 1.5  # s; longer than a sweep plus its time on the wire
 _SPEED_WINDOW = 0.1  # s
@@ -18,10 +19,13 @@ class WheelOdometry:
         self._wheels: tuple[float, float] | None = None
         self._history: deque[tuple[float, float, float, float, float]] = deque()
         self._forward = 0.0
+        self.gyro = GyroHeading()
         self.pose = Pose()  # its heading is not wrapped
         self.travelled = 0.0  # along the ground, forwards or back
 
-    def update(self, time: float, left: float, right: float, pitch_sine: float = 0.0) -> None:
+    def update(
+        self, time: float, left: float, right: float, pitch_sine: float = 0.0, gyro_angle: float | None = None
+    ) -> None:
         """Take in the wheels' total travel. On a slope, less of it is horizontal."""
         if self._history and time <= self._history[-1][0]:
             return
@@ -29,6 +33,8 @@ class WheelOdometry:
         self._wheels = (left, right)
         distance = (left - last_left + right - last_right) / 2
         turn = (right - last_right - left + last_left) / self._wheel_base
+        if gyro_angle is not None:
+            turn = self.gyro.turn(time, gyro_angle, turn, (left, right) != (last_left, last_right))
         self.pose = self.pose.advanced(distance * math.sqrt(1 - min(pitch_sine**2, 1.0)), turn)
         self.travelled += abs(distance)
         self._forward += distance
@@ -43,6 +49,18 @@ class WheelOdometry:
             if (elapsed := newest[0] - sample[0]) >= _SPEED_WINDOW - 1e-6:
                 return Twist((newest[4] - sample[4]) / elapsed, (newest[3] - sample[3]) / elapsed)
         return Twist()
+
+    def pose_at(self, time: float) -> Pose:
+        """At a recent time; held at the ends of the history."""
+        later = self._history[-1]
+        for earlier in reversed(self._history):
+            if earlier[0] <= time + 1e-9 and earlier is not later:
+                share = (time - earlier[0]) / (later[0] - earlier[0])
+                return Pose(*(earlier[axis] + share * (later[axis] - earlier[axis]) for axis in (1, 2, 3)))
+            if earlier[0] <= time + 1e-9:
+                break
+            later = earlier
+        return Pose(*later[1:4])
 
     def poses_at(self, times: Floats) -> Floats:
         """Rows of (x, y, theta) at these recent times."""

@@ -27,6 +27,9 @@ class PoseTracker:
     def pose(self) -> Pose:
         return self._drift.compose(self.odometry.pose)
 
+    def pose_at(self, time: float) -> Pose:
+        return self._drift.compose(self.odometry.pose_at(time))
+
     def add_scan(
         self, scan: Scan, lidar_x: float, lidar_height: float, tilt: Tilt, tilt_margin: float
     ) -> Cloud:

@@ -1,5 +1,6 @@
 """The slope of the ground, from an accelerometer that also feels the robot's own motion."""
 
+import cmath
 import math
 from collections import deque
 from collections.abc import Sequence
@@ -7,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from missiontree.geometry import Floats, Pose
-from missiontree.geometry.arrays import interpolate_rows
 from missiontree.perception.odometry import WheelOdometry
 
 _HALF_WINDOW = 0.2  # s; the estimate lags by this much
@@ -38,7 +37,7 @@ class TiltEstimator:
 
     def __init__(self) -> None:
         self._to_body = np.eye(3)
-        self._samples: deque[tuple[float, float, float, float]] = deque()
+        self._samples: deque[tuple[float, complex, float]] = deque()
         self.margin = _MARGIN_RAW  # the tilt that a level robot could be mistaken to have
         self.tilt = Tilt()
 
@@ -56,14 +55,17 @@ class TiltEstimator:
 
     def update(self, time: float, reading: Sequence[float], odometry: WheelOdometry) -> None:
         """Take in a reading in m/s², once the odometry has had this tick's encoders."""
-        frame = Pose(theta=odometry.pose.theta)
+        heading = cmath.rect(1, odometry.pose.theta)
         if not self._samples or time > self._samples[-1][0]:
-            body = self._to_body @ reading
-            self._samples.append((time, *frame.to_world(body[:2]).tolist(), float(body[2])))
-        while len(self._samples) > 1 and self._samples[1][0] <= time + _OFFSETS[0]:
+            x, y, z = (self._to_body @ reading).tolist()
+            self._samples.append((time, complex(x, y) * heading, z))
+        while len(self._samples) > 1 and self._samples[1][0] <= time - 2 * _HALF_WINDOW:
             self._samples.popleft()
-        samples = np.array(self._samples)
-        felt: Floats = _WEIGHTS @ interpolate_rows(time + _OFFSETS, samples[:, 0], samples[:, 1:])
-        early, middle, late = odometry.poses_at(time + _OFFSETS[::4])[:, :2]
-        x, y = frame.to_local(felt[:2] - (early - 2 * middle + late) / _HALF_WINDOW**2)
-        self.tilt = Tilt(math.atan2(math.hypot(x, y), felt[2]), math.atan2(y, x))
+        times, sideways, upward = zip(*self._samples, strict=True)
+        moments = time + _OFFSETS
+        early, middle, late = (complex(*odometry.pose_at(time - lag * _HALF_WINDOW)[:2]) for lag in (2, 1, 0))
+        own = (early - 2 * middle + late) / _HALF_WINDOW**2
+        felt = (complex(_WEIGHTS @ np.interp(moments, times, sideways)) - own) / heading
+        self.tilt = Tilt(
+            math.atan2(abs(felt), _WEIGHTS @ np.interp(moments, times, upward)), cmath.phase(felt)
+        )

@@ -29,3 +29,12 @@ def same_wall(wall: Segment, segments: list[Segment], pose: Pose) -> Segment | N
         and abs(wall.offset_of(segment.closest_to(pose.position))) < 0.15
     ]
     return nearest_wall(in_line, pose, min_length=0.4, max_distance=2.0)
+
+
+def rank_walls(segments: list[Segment], pose: Pose, min_length: float) -> list[Segment]:
+    """Best first: long, straight and near. Length counts most, since an island's sides are short."""
+
+    def score(wall: Segment) -> float:
+        return min(wall.length, 2.5) - 20 * wall.rms - 0.4 * pose.distance_to(wall.closest_to(pose.position))
+
+    return sorted((wall for wall in segments if wall.length >= min_length), key=score, reverse=True)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Pose, Twist
-from missiontree.geometry.arrays import lengths
+from missiontree.geometry.arrays import as_complex, lengths
 from missiontree.planning.steering import approach_speed
 
 _LEAST_GAP = 0.02  # m
@@ -38,7 +38,8 @@ class Avoider:
         `turn_needed` is the bearing of where it is trying to go.
         """
         near = lengths(self._points - pose.position) < self._footprint.turning_radius + 0.45
-        if not near.any():
+        if not near.any() or self._is_plainly_clear(pose.to_local(self._points[near]), wanted):
+            self._shuffle = self._long_way = 0.0
             return wanted
         delay = self._drive.command_delay + 0.04
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
@@ -48,6 +49,16 @@ class Avoider:
             return arc
         rate = abs(wanted.angular) if wanted.linear == 0 else 0.8
         return self._turn(view, turn_needed, rate, velocity) or self._make_room(view)
+
+    def _is_plainly_clear(self, points: Floats, wanted: Twist) -> bool:
+        """A cheap test that spares most ticks the search over arcs."""
+        if wanted.linear == 0 or abs(wanted.angular) > 2.2 * wanted.linear:
+            return bool(lengths(points).min() > self._footprint.turning_radius + _AMPLE_GAP + wanted.linear)
+        along = 0.38 * _FRACTIONS[[1, 4]]
+        ends = along * np.exp(0.5j * along * wanted.angular / wanted.linear)
+        return bool(
+            np.abs(as_complex(points)[:, None] - ends).min() > self._footprint.turning_radius + _AMPLE_GAP
+        )
 
     def _best_arc(self, view: "_View", wanted: Twist, velocity: Twist) -> Twist | None:
         curvatures = wanted.angular / wanted.linear + _NUDGES

@@ -1,4 +1,8 @@
-"""Least-cost routes over a grid. Unlike a potential field, they have no false minima to be trapped in."""
+"""Least-cost routes over a grid. Unlike a potential field, they have no false minima to be trapped in.
+
+`costs` are per metre in each cell, and infinite where the way is barred. A diagonal move never cuts the
+corner of a barred cell.
+"""
 
 import math
 
@@ -7,53 +11,110 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from missiontree.geometry import Floats, Grid
+from missiontree.geometry import Floats, Grid, Ints
 
-_MOVES = np.array(((-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)))
-_MOVE_LENGTHS = np.hypot(*_MOVES.T)
+_MOVES = np.array(((-1, 0), (0, -1), (0, 1), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)))
+_SIDES_OF_DIAGONALS = ((0, 1), (0, 2), (3, 1), (3, 2))
+
+
+class CellGraph:
+    """The open cells as a graph in which every node has a row of equal length. A barred move is a self-loop."""
+
+    def __init__(self, costs: Floats, diagonal: bool = True) -> None:
+        self.shape = costs.shape
+        is_open = np.isfinite(costs)
+        self.cells = np.flatnonzero(is_open)  # each node's place in the flattened raster
+        own = np.arange(len(self.cells), dtype=np.int32)
+        self._numbers = np.full(np.add(costs.shape, 2), -1, dtype=np.int32)
+        self._numbers[1:-1, 1:-1][is_open] = own
+        moves = _MOVES[: 8 if diagonal else 4]
+        padded = np.flatnonzero(self._numbers >= 0)
+        targets = self._numbers.reshape(-1)[padded + (moves @ (costs.shape[1] + 2, 1))[:, None]]
+        barred = targets < 0
+        for move, (first, second) in enumerate(_SIDES_OF_DIAGONALS if diagonal else (), 4):
+            barred[move] |= barred[first] | barred[second]
+        self.targets = np.ascontiguousarray(np.where(barred, own, targets).T)
+        halves = costs.reshape(-1)[self.cells] / 2
+        self.weights = halves[self.targets]
+        self.weights += halves[:, None]
+        self.weights[:, 4:] *= math.sqrt(2)
+
+    def node_of(self, cell: Ints) -> int:
+        """-1 if the cell is barred or off the grid."""
+        i, j = cell.tolist()
+        return int(self._numbers[i + 1, j + 1]) if 0 <= i < self.shape[0] and 0 <= j < self.shape[1] else -1
+
+    def search(self, source: int, weights: Floats, limit: float = math.inf) -> tuple[Floats, Ints]:
+        count, row = self.targets.shape
+        starts = np.arange(0, count * row + 1, row, dtype=np.int32)
+        matrix = csr_array((weights.reshape(-1), self.targets.reshape(-1), starts), shape=(count, count))
+        totals, previous = dijkstra(matrix, indices=source, return_predecessors=True, limit=limit)
+        return totals, previous
+
+    def cells_on(self, nodes: list[int]) -> Ints:
+        return np.column_stack(np.divmod(self.cells[nodes], self.shape[1]))
+
+
+def chain(previous: Ints, last: int) -> list[int]:
+    """The nodes from `last` back to the source of a search."""
+    links, nodes = previous.data, [last]
+    while (last := links[last]) >= 0:
+        nodes.append(last)
+    return nodes
 
 
 class CostToGo:
-    """The cost between one source point and every cell, by Dijkstra's search over eight neighbours."""
+    """The cost between one source and every cell. With the goal as its source, it serves any start."""
 
-    def __init__(self, grid: Grid, costs: Floats, source: Floats) -> None:
-        """`costs` is per metre in each cell, and infinite where the way is barred."""
+    def __init__(self, grid: Grid, costs: Floats | CellGraph, source: Floats, diagonal: bool = True) -> None:
         self._grid = grid
         self._source = source
-        graph = _graph(costs * grid.resolution)
-        totals, self._previous = dijkstra(
-            graph, indices=int(grid.flat_indices(source)), return_predecessors=True
-        )
-        self.totals: Floats = totals.reshape(grid.shape)
+        self._graph = graph = costs if isinstance(costs, CellGraph) else CellGraph(costs, diagonal)
+        self.totals: Floats = np.full(grid.shape, np.inf)
+        if (node := graph.node_of(grid.cells_of(source))) >= 0:
+            totals, self._previous = graph.search(node, graph.weights)
+            self.totals.reshape(-1)[graph.cells] = totals * grid.resolution
 
     def cost_at(self, points: Floats) -> Floats:
         totals = self.totals.reshape(-1)[self._grid.flat_indices(points)]
         return np.where(self._grid.contains(self._grid.cells_of(points)), totals, np.inf)
 
+    def cells_from(self, point: Floats) -> Ints | None:
+        """Every cell on the way from the point to the source; None if it is cut off."""
+        if not math.isfinite(self.cost_at(point)):
+            return None
+        return self._graph.cells_on(chain(self._previous, self._graph.node_of(self._grid.cells_of(point))))
+
     def route_to(self, goal: Floats) -> Floats | None:
         """Points from the source to the goal, with the grid's staircase smoothed out; None if cut off."""
-        if not math.isfinite(self.cost_at(goal)):
+        if (cells := self.cells_from(goal)) is None:
             return None
-        cells = [int(self._grid.flat_indices(goal))]
-        while (earlier := self._previous[cells[-1]]) >= 0:
-            cells.append(earlier)
-        inner = np.column_stack(np.unravel_index(np.array(cells[-2:0:-1], dtype=int), self._grid.shape))
-        route = np.vstack((self._source, self._grid.origin + (inner + 0.5) * self._grid.resolution, goal))
-        route[1:-1] = ndimage.uniform_filter1d(route, 3, axis=0, mode="nearest")[1:-1]
-        return route
+        return without_staircase(np.vstack((self._source, self._grid.centres_of(cells[-2:0:-1]), goal)))
 
 
-def _graph(cell_costs: Floats) -> csr_array:
-    height = cell_costs.shape[1]
-    padded = np.pad(cell_costs, 1, constant_values=np.inf).reshape(-1)
-    cells = np.flatnonzero(np.isfinite(cell_costs)).astype(np.int32)
-    in_padded = cells + 2 * (cells // height) + height + 3
-    weights = (padded[in_padded, None] + padded[in_padded[:, None] + _MOVES @ (height + 2, 1)]) * (
-        _MOVE_LENGTHS / 2
+def without_staircase(route: Floats) -> Floats:
+    route[1:-1] = ndimage.uniform_filter1d(route, 3, axis=0, mode="nearest")[1:-1]
+    return route
+
+
+def a_star(costs: Floats, start: Ints, goal: Ints, diagonal: bool = True) -> Ints | None:
+    """The cells of a cheapest route between two cells, or None.
+
+    A* is Dijkstra's search on weights from which the heuristic's gain has been taken, so scipy can run it.
+    It cannot stop at the goal, so it is bounded instead, and the bound grows until the goal is inside.
+    """
+    graph = CellGraph(costs, diagonal)
+    source, target = graph.node_of(start), graph.node_of(goal)
+    if source < 0 or target < 0:
+        return None
+    across, along = (
+        np.abs(index - aim) for index, aim in zip(np.divmod(graph.cells, costs.shape[1]), goal, strict=True)
     )
-    allowed = np.isfinite(weights)
-    targets = cells[:, None] + (_MOVES @ (height, 1)).astype(np.int32)
-    edge_counts = np.zeros(cell_costs.size + 1, dtype=np.int32)
-    edge_counts[cells + 1] = np.count_nonzero(allowed, axis=1)
-    starts = np.cumsum(edge_counts, dtype=np.int32)
-    return csr_array((weights[allowed], targets[allowed], starts), shape=(cell_costs.size,) * 2)
+    saving = (2 - math.sqrt(2)) * np.minimum(across, along) if diagonal else 0
+    estimates = (across + along - saving) * costs.min()
+    weights = np.maximum(graph.weights + estimates[graph.targets] - estimates[:, None], 1e-12)
+    for slack in (0.25, 1.5, math.inf):
+        totals, previous = graph.search(source, weights, slack * (estimates[source] + 8))
+        if math.isfinite(totals[target]):
+            return graph.cells_on(chain(previous, target)[::-1])
+    return None

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from missiontree.geometry import DifferentialDrive, Floats, Path, Pose, Twist
+from missiontree.geometry import DifferentialDrive, Path, Pose, Twist
 from missiontree.geometry.arrays import cross, dot
 from missiontree.planning.steering import approach_speed, turn_rate
 
@@ -37,7 +37,8 @@ class PathFollower:
         self.station = max(self.station, nearest)
         delay = self._drive.command_delay + 0.04
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
-        target = self._target(self.station + self._lookahead + abs(velocity.linear) * delay)
+        # Aiming past the end makes the robot arrive straight.
+        target = self.path.at(self.station + self._lookahead + abs(velocity.linear) * delay, extended=True)
         bearing = pose.bearing_to(target)
         self._turning = abs(bearing) > (_STOP_TURNING if self._turning else _START_TURNING)
         if self._turning:
@@ -49,13 +50,6 @@ class PathFollower:
             self._speed * max(0.25, 1 - (bearing / _START_TURNING) ** 2),
         )
         return self._drive.limited(Twist(speed, speed * curvature))
-
-    def _target(self, station: float) -> Floats:
-        """The point to aim at; past the end the path is extended, so that the robot arrives straight."""
-        before, last = self.path.points[-2:]
-        beyond = max(station - self.path.length, 0.0)
-        target: Floats = self.path.at(station) + beyond * (last - before) / math.dist(before, last)
-        return target
 
     def _cornering_speed(self) -> float:
         """The fastest speed from which the outer wheel can still manage every bend just ahead."""

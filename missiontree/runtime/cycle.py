@@ -67,5 +67,9 @@ class Cycle:
             self.mission_time += observation.time - self._ticked_at
         self._ticked_at = observation.time
         status = self.tree.tick()
-        self.robot.write(Command(*self._gate.admit(self.state.drive_requests), self.state.tone_request))
+        twist, turret = (
+            self._gate.admit(self.state.drive_requests),
+            self._gate.admit_aim(self.state.turret_requests),
+        )
+        self.robot.write(Command(*twist, self.state.tone_request, turret))
         return status

@@ -54,7 +54,7 @@ class Runner:
             ticks=len(times),
             overruns=times.overruns,
             tick_ms=times.summary_ms,
-            warnings=times.warnings + late_warnings,
+            warnings=(*self.cycle.state.reports, *times.warnings, *late_warnings),
         )
 
     def _run_and_stop(self) -> RunResult:
@@ -104,8 +104,8 @@ class Runner:
     def _explain(error: BaseException) -> RunResult:
         if isinstance(error, KeyboardInterrupt):
             return RunResult(status=Outcome.INTERRUPTED, reason="interrupted")
-        if isinstance(error, HardwareError):
-            return RunResult(status=Outcome.FAULT, reason=str(error))
+        if isinstance(fault := error.__cause__ if isinstance(error, NodeError) else error, HardwareError):
+            return RunResult(status=Outcome.FAULT, reason=str(fault))
         if not isinstance(error, NodeError | UnsafeCommandError):
             raise error
         is_a_bug = isinstance(error, NodeError) and not error.is_explained

@@ -7,8 +7,15 @@ from missiontree.geometry import Twist
 from missiontree.hal import Observation, RobotSpec, Sensor
 from missiontree.trees import Failure, Node, Status
 
-# The age in seconds past which a reading is not to be driven on. The battery changes too slowly to matter.
-_MAX_AGES = {Sensor.LIDAR: 1.0, Sensor.ACCELEROMETER: 0.6, Sensor.BUMPERS: 0.6}
+# The age in seconds past which a reading is not to be driven on. The battery changes too slowly to
+# matter, and the ultrasonic sensor is silent while its turret turns.
+_MAX_AGES = {
+    Sensor.LIDAR: 1.0,
+    Sensor.ACCELEROMETER: 0.6,
+    Sensor.BUMPERS: 0.6,
+    Sensor.GYRO: 0.6,
+    Sensor.CAMERA: 1.0,
+}
 _MAX_WHEEL_AGE = 0.6
 STALE_LIMIT = 5.0  # s of waiting for a sensor before it counts as a hardware fault
 
@@ -62,3 +69,12 @@ class SafetyGate:
             )
         drivers = running or [node for node in requests if node.outcome is not Status.INVALID]
         return self._spec.drive.limited(requests[drivers[-1]]) if drivers else Twist()
+
+    def admit_aim(self, requests: dict[Node, float]) -> float | None:
+        """The last bearing asked of the turret by a leaf that was not then halted, within its travel."""
+        for node, bearing in reversed(requests.items()):
+            if not math.isfinite(bearing):
+                raise UnsafeCommandError(node, f"aimed the turret at {bearing}")
+            if node.outcome is not Status.INVALID:
+                return max(-math.pi, min(bearing, math.pi))
+        return None

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
+from scipy import ndimage
 
 from missiontree.errors import printable
-from missiontree.geometry import Floats
+from missiontree.geometry import Floats, Map, Pose
 
 INK, FAINT, BLUE, ORANGE, GREEN = "#22282f", "#e6e9ed", "#1f6fd0", "#e0731a", "#2a9453"
+UNKNOWN = "#d3d8de"
 _OVERSAMPLING = 2  # Pillow draws no smooth edges, so the picture is drawn large and reduced
 _LARGEST = (1100, 800)  # px of plotting area
 _LEFT, _TOP, _RIGHT, _BOTTOM = 60, 50, 25, 80  # px of margin
@@ -17,8 +19,9 @@ _NARROWEST = 700  # px; room for the title and legend
 
 
 class Canvas:
-    def __init__(self, points: Floats, title: str) -> None:
-        """Frame these points, at one scale on both axes."""
+    def __init__(self, points: Floats, title: str, *, in_cells: bool = False) -> None:
+        """Frame these points, at one scale on both axes. Cells count down the page, as rows do."""
+        self._in_cells = in_cells
         padding = 0.04 * np.ptp(points, axis=0).max() + 0.1
         self._low, self._high = points.min(axis=0) - padding, points.max(axis=0) + padding
         self._scale = float((_LARGEST / (self._high - self._low)).min())
@@ -55,6 +58,23 @@ class Canvas:
         for point in points:
             self.circle(point, size / self._scale, colour)
 
+    def floor_plan(self, plan: Map) -> None:
+        corner = plan.frame.compose(Pose(*plan.grid.origin))
+        axes = np.array(
+            self._pixels(corner.to_world(plan.grid.resolution * np.array(((0, 0), (1, 0), (0, 1)))))
+        )
+        to_cells = np.linalg.inv(np.vstack((np.column_stack((*(axes[1:] - axes[0]), axes[0])), (0, 0, 1))))
+        # Walls are thickened where the picture has fewer pixels than the map has cells, so that none vanishes.
+        shrink = math.ceil(math.hypot(*to_cells[0, :2]))
+        occupied = ndimage.maximum_filter(plan.occupied, shrink) if shrink > 1 else plan.occupied
+        frame = tuple(
+            _OVERSAMPLING * edge for edge in (_LEFT, _TOP, self._size[0] - _RIGHT, self._size[1] - _BOTTOM)
+        )
+        for cells, colour in ((plan.unknown, UNKNOWN), (occupied, INK)):
+            layer = Image.fromarray(cells.T.astype(np.uint8) * 255)
+            mask = layer.transform(self._image.size, Image.Transform.AFFINE, tuple(to_cells[:2].reshape(-1)))
+            self._image.paste(colour, frame, mask.crop(frame))
+
     def label(self, point: Floats, text: str, colour: str = INK, anchor: str = "mm") -> None:
         x, y = self._pixels(point[None])[0]
         self._write((x / _OVERSAMPLING, y / _OVERSAMPLING), text, colour, 13, anchor)
@@ -69,7 +89,8 @@ class Canvas:
         self._image.reduce(_OVERSAMPLING).save(path, "PNG")
 
     def _pixels(self, points: Floats) -> list[tuple[float, float]]:
-        pixels = (points - (self._low[0], self._high[1])) * (self._scale, -self._scale) + (_LEFT, _TOP)
+        top, down = (self._low[1], 1) if self._in_cells else (self._high[1], -1)
+        pixels = (points - (self._low[0], top)) * (self._scale, down * self._scale) + (_LEFT, _TOP)
         return [(x, y) for x, y in (pixels * _OVERSAMPLING).tolist()]
 
     def _write(self, pixel: tuple[float, float], text: str, colour: str, size: int, anchor: str) -> None:
@@ -90,5 +111,6 @@ class Canvas:
                 ends = np.array((self._low, self._high))
                 ends[:, axis] = tick * step
                 self.line(ends, FAINT, 1)
-                ends[0, 1 - axis] -= 6 / self._scale
-                self.label(ends[0], f"{tick * step:g} m", "#6b7480", anchor)
+                ends[:, 1 - axis] += np.array((-6, 6)) / self._scale
+                place = ends[1 if self._in_cells and axis == 0 else 0]
+                self.label(place, f"{tick * step:g}{'' if self._in_cells else ' m'}", "#6b7480", anchor)

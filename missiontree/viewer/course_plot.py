@@ -4,11 +4,12 @@ import numpy as np
 
 from missiontree.geometry import Floats, Footprint
 from missiontree.geometry.arrays import lengths
-from missiontree.hal.sim.course import Course, Cross, Disc, Reach, StopIn
+from missiontree.hal.sim.course import Course, Cross, Disc, Polygon, Reach, StopIn
 from missiontree.hal.sim.trace import Track
 from missiontree.viewer.canvas import BLUE, GREEN, INK, ORANGE, Canvas
 
 _DECK, _HILL, _BOX = "#ecdcc0", "#7a9a5a", "#aab2bc"
+_DOOR = "#b0489a"
 _MARKS = 12  # at most this many outlines of the body along the track
 _JUMP = 0.2  # m in one step; only a kidnap moves the robot so far
 
@@ -17,6 +18,12 @@ def plot_run(course: Course, track: Track, footprint: Footprint, title: str) -> 
     positions = np.array([pose[:2] for pose in track.poses]).reshape(-1, 2)
     canvas = Canvas(_extent(course, positions, footprint), title)
     _draw_ground(canvas, course)
+    if course.floor_plan:
+        canvas.floor_plan(course.floor_plan.map)
+    for door in course.doors:
+        canvas.line(door.ends, _DOOR, 4)
+    if course.doors:
+        canvas.legend("door", _DOOR)
     for wall in course.walls:
         canvas.line(wall, INK, 3)
     for box in course.boxes:
@@ -39,8 +46,10 @@ def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
     corners = [
         (disc.x + sign * disc.radius, disc.y + sign * disc.radius) for disc in discs for sign in (-1, 1)
     ]
+    regions = [goal.region for goal in course.goals if isinstance(goal, Reach | StopIn)]
     return np.vstack(
         (
+            *(region.corners for region in regions if isinstance(region, Polygon)),
             shapes.starts,
             shapes.ends,
             positions - reach,

@@ -3,7 +3,7 @@
 import math
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from py_trees.behaviour import Behaviour
@@ -71,6 +71,19 @@ def print_tree(root: Behaviour) -> None:
 def print_warnings(lines: Iterable[str]) -> None:
     for line in lines:
         print(printable(line), file=sys.stderr)
+
+
+def report_printer(runner: Runner) -> Callable[[], None]:
+    """An observer that prints what the leaves report, as they do."""
+    reports, printed = runner.cycle.state.reports, 0
+
+    def print_new() -> None:
+        nonlocal printed
+        if len(reports) > printed:
+            print_warnings(reports[printed:])
+            printed = len(reports)
+
+    return print_new
 
 
 def _line(node: Behaviour, branches: str) -> Text:

@@ -1,16 +1,18 @@
 """A course: the world that a mission runs in, and the goals that it is judged by."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from missiontree.errors import Location
-from missiontree.geometry import Floats, Path, Pose
+from missiontree.formats.maps import MapFile
+from missiontree.geometry import Floats, Map, Path, Pose
 from missiontree.geometry.arrays import lengths
 from missiontree.geometry.segments import inside_polygon, rectangle
 from missiontree.geometry.shapes import Shapes
+from missiontree.hal.spec import SPECS, RobotSpec, Sensor
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,17 @@ class Cylinder(Disc):
 class Hill(Disc):
     top_radius: float
     height: float
+
+
+@dataclass(frozen=True, eq=False)
+class Door:
+    ends: Floats
+    open_s: float
+    closed_s: float
+    phase_s: float = 0.0
+
+    def is_open(self, time: float) -> bool:
+        return (time + self.phase_s) % (self.open_s + self.closed_s) < self.open_s
 
 
 @dataclass(frozen=True)
@@ -101,6 +114,10 @@ class Course:
     walls: list[Floats] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)
     cylinders: list[Cylinder] = field(default_factory=list)
+    doors: list[Door] = field(default_factory=list)
+    floor_plan: MapFile | None = None  # more walls
+    camera_pixels: int = 0
+    missing_sensors: frozenset[Sensor] = frozenset()
     hills: list[Hill] = field(default_factory=list)
     kidnaps: list[Kidnap] = field(default_factory=list)
     goals: list[Goal] = field(default_factory=list)
@@ -108,12 +125,44 @@ class Course:
     reveal: frozenset[str] = frozenset()
     bounds: Floats | None = None
 
+    @property
+    def spec(self) -> RobotSpec:
+        spec = SPECS[self.robot]
+        sensors = spec.sensors | ({Sensor.CAMERA} if self.camera_pixels else set())
+        return replace(spec, sensors=sensors).without(self.missing_sensors)
+
     @cached_property
     def shapes(self) -> Shapes:
-        """Everything solid. The circles are in the order of `cylinders`."""
-        circles = [(cylinder.x, cylinder.y, cylinder.radius) for cylinder in self.cylinders]
-        return Shapes.of([*self.walls, *(box.outline for box in self.boxes)], circles)
+        """Everything solid: walls, boxes, doors as if shut, and then the cylinders."""
+        traced = self.floor_plan.map.shapes if self.floor_plan else Shapes.of([], [])
+        lines = [
+            np.stack((traced.starts, traced.ends), axis=1),
+            *self.walls,
+            *(box.outline for box in self.boxes),
+        ]
+        return Shapes.of(
+            [*lines, *(door.ends for door in self.doors)], [(c.x, c.y, c.radius) for c in self.cylinders]
+        )
 
-    def is_inside_box(self, point: Floats) -> bool:
+    @cached_property
+    def static_map(self) -> Map:
+        """What `reveal: map` hands over: no doors, and nothing that is hidden."""
+        lines = [*self.walls, *(box.outline for box in self.boxes if not box.hidden)]
+        shown = Shapes.of(lines, [(c.x, c.y, c.radius) for c in self.cylinders if not c.hidden])
+        is_empty = not len(shown.starts) + len(shown.radii)
+        if self.floor_plan is None:
+            return Map.of_shapes(
+                shown, np.array(((-5, -5), (5, 5))) if is_empty and self.bounds is None else self.bounds
+            )
+        plan = self.floor_plan.map.upright()
+        return plan if is_empty else plan.with_shapes(shown)
+
+    def is_buried(self, point: Floats) -> bool:
+        """Whether it is inside a box, or on a part of the floor plan that is not free."""
+        if self.floor_plan:
+            plan = self.floor_plan.map
+            cell = plan.grid.cells_of(plan.frame.to_local(point))
+            if plan.grid.contains(cell) and (plan.occupied[tuple(cell)] or plan.unknown[tuple(cell)]):
+                return True
         outlines = np.array([box.outline for box in self.boxes]).reshape(-1, 5, 2)
         return bool(inside_polygon(np.broadcast_to(point, (len(outlines), 2)), outlines).any())

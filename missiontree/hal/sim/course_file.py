@@ -6,6 +6,7 @@ from pathlib import Path as FilePath
 import numpy as np
 
 from missiontree.errors import Location, quoted, suggest
+from missiontree.formats.maps import MapFile, read_map
 from missiontree.formats.text import read_text
 from missiontree.formats.yaml_document import Value, parse_yaml
 from missiontree.geometry import Floats, Path, Pose
@@ -15,6 +16,7 @@ from missiontree.hal.sim.course import (
     Cross,
     Cylinder,
     Disc,
+    Door,
     Goal,
     Hill,
     Kidnap,
@@ -24,14 +26,16 @@ from missiontree.hal.sim.course import (
     StopIn,
     Touch,
 )
+from missiontree.hal.spec import SPECS
 
 FORMAT = 1
 MAX_MEGABYTES = 20
 MAX_SEGMENTS = 200_000
 MAX_COORDINATE = 10_000.0  # m
-MAX_HILLS = 100
+MAX_HILLS_OR_DOORS = 100
+MAX_PIXELS = 1024
 _MAX_VALUES = 8 * MAX_SEGMENTS  # a wall of one segment is seven values
-_OPTIONAL_KEYS = "robot walls boxes cylinders doors hills kidnaps bounds camera goals briefing reveal"
+_OPTIONAL_KEYS = "robot map walls boxes cylinders doors hills kidnaps bounds camera goals briefing reveal"
 
 
 def read_course(path: FilePath) -> Course:
@@ -45,8 +49,8 @@ def parse_course(text: str, source: FilePath | str) -> Course:
     fields = dict.fromkeys(_OPTIONAL_KEYS.split(), nothing)
     fields |= document.fields("A course", "format time_limit_s start", _OPTIONAL_KEYS)
     reveal = frozenset(_choice(item, "reveal", ("map", "start")) for item in fields["reveal"].items("reveal"))
-    _refuse_unsimulated(fields, reveal)
-    _check_size(fields)
+    floor_plan = _floor_plan(fields["map"])
+    _check_size(fields, floor_plan)
     cylinders = [_cylinder(item) for item in fields["cylinders"].items("cylinders")]
     return Course(
         time_limit=_positive(fields["time_limit_s"], "time_limit_s", most=math.inf),
@@ -59,7 +63,11 @@ def parse_course(text: str, source: FilePath | str) -> Course:
         goals=_goals(fields["goals"].items("goals"), cylinders),
         briefing={key: value.plain() for key, value in fields["briefing"].mapping("briefing").items()},
         reveal=reveal,
-        bounds=None if fields["bounds"].is_null else _points(fields["bounds"], "bounds", 2),
+        bounds=_bounds(fields["bounds"]),
+        robot="neato" if fields["robot"].is_null else _choice(fields["robot"], "robot", tuple(SPECS)),
+        doors=[_door(item) for item in fields["doors"].items("doors")],
+        floor_plan=floor_plan,
+        camera_pixels=_camera_pixels(fields),
     )
 
 
@@ -72,23 +80,53 @@ def _check_format(document: Value) -> None:
             )
 
 
-def _refuse_unsimulated(fields: dict[str, Value], reveal: frozenset[str]) -> None:
-    if not fields["robot"].is_null and _choice(fields["robot"], "robot", ("neato", "ev3")) != "neato":
-        raise fields["robot"].error('The simulator has no EV3. Use "robot: neato".')
-    for key in ("doors", "camera"):
-        if fields[key].content:
-            raise fields[key].error(f'The simulator has no {key}. Remove "{key}".')
-    if "map" in reveal:
-        raise fields["reveal"].error('No behavior reads a revealed map. Remove "map".')
+def _floor_plan(value: Value) -> MapFile | None:
+    if value.is_null:
+        return None
+    fields = value.fields("map", "file", "scale") if isinstance(value.content, dict) else {"file": value}
+    path = FilePath(value.file).parent / fields["file"].text("The map's file").replace("\\", "/")
+    plan = read_map(path, _positive(fields["scale"], "scale") if "scale" in fields else None)
+    if plan.in_cells:
+        raise value.error("A Moving AI map needs the size of a cell: map: {file: NAME, scale: 0.5}.")
+    return plan
 
 
-def _check_size(fields: dict[str, Value]) -> None:
+def _camera_pixels(fields: dict[str, Value]) -> int:
+    if fields["camera"].is_null:
+        return 0
+    if fields["bounds"].is_null:
+        raise fields["camera"].error('A camera needs "bounds", the corners of what it sees.')
+    return math.ceil(
+        _positive(fields["camera"].fields("camera", "pixels")["pixels"], "pixels", most=MAX_PIXELS)
+    )
+
+
+def _bounds(value: Value) -> Floats | None:
+    corners = None if value.is_null else _points(value, "bounds", 2)
+    if corners is not None and np.ptp(corners, axis=0).min() == 0:
+        raise value.error("bounds must be two opposite corners.")
+    return corners
+
+
+def _door(value: Value) -> Door:
+    fields = value.fields("A door", "ends open_s closed_s", "phase_s name")
+    ends = _points(fields["ends"], "ends", 2)
+    open_s, closed_s = (fields[key].number(key) for key in ("open_s", "closed_s"))
+    if len(ends) != 2 or min(open_s, closed_s) < 0 or open_s + closed_s == 0:
+        raise value.error("A door has two ends, and times that are not negative and not both 0.")
+    return Door(ends, open_s, closed_s, fields["phase_s"].number("phase_s") if "phase_s" in fields else 0.0)
+
+
+def _check_size(fields: dict[str, Value], floor_plan: MapFile | None) -> None:
     count = sum(len(wall.items("A wall")) - 1 for wall in fields["walls"].items("walls"))
     count += 4 * len(fields["boxes"].items("boxes")) + len(fields["cylinders"].items("cylinders"))
+    count += len(floor_plan.map.shapes.starts) if floor_plan else 0
     if count > MAX_SEGMENTS:
-        raise fields["walls"].error(f"A course may have at most {MAX_SEGMENTS:,} segments, not {count:,}.")
-    if len(fields["hills"].items("hills")) > MAX_HILLS:
-        raise fields["hills"].error(f"A course may have at most {MAX_HILLS} hills.")
+        culprit = fields["map" if floor_plan else "walls"]
+        raise culprit.error(f"A course may have at most {MAX_SEGMENTS:,} segments, not {count:,}.")
+    for key in ("hills", "doors"):
+        if len(fields[key].items(key)) > MAX_HILLS_OR_DOORS:
+            raise fields[key].error(f"A course may have at most {MAX_HILLS_OR_DOORS} {key}.")
 
 
 def _choice(value: Value, what: str, choices: tuple[str, ...]) -> str:

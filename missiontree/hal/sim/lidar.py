@@ -1,14 +1,17 @@
 """The Neato's lidar: a sweep from a moving, tilting body, with its noise and lost beams."""
 
+import cmath
 import math
 from collections import deque
 
 import numpy as np
 
-from missiontree.geometry import Floats, Mask, Pose, Scan
-from missiontree.geometry.arrays import interpolate_rows, lengths
+from missiontree.geometry import Floats, Ints, Mask, Pose, Scan
+from missiontree.geometry.arrays import as_points, interpolate_rows, lengths
 from missiontree.geometry.shapes import Hits, Shapes
+from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.terrain import Terrain
+from missiontree.hal.sim.world import Neighbourhood, World
 from missiontree.hal.spec import LidarSpec
 
 NOISE_FLOOR = 0.001  # m
@@ -34,23 +37,35 @@ class DarkPatches:
         gaps = rng.dirichlet(np.ones(len(patches) + 1))[:-1] * (self._period - patches.sum())
         self._edges = np.cumsum(np.column_stack((gaps, patches)))
 
-    def cover(self, hits: Hits) -> Mask:
+    def cover(self, hits: Hits, numbers: Ints) -> Mask:
+        """`numbers` gives the course's number for each segment that the hits refer to."""
         dark = hits.segments >= 0
-        segments = hits.segments[dark]
+        segments = numbers[hits.segments[dark]]
         along = self._offsets[segments] + hits.fractions[dark] * self._lengths[segments]
         dark[dark] = np.searchsorted(self._edges, along % self._period) % 2 == 1
         return dark
 
 
 class SimulatedLidar:
-    def __init__(self, spec: LidarSpec, shapes: Shapes, terrain: Terrain, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        spec: LidarSpec,
+        course: Course,
+        world: World,
+        terrain: Terrain,
+        rng: np.random.Generator,
+        noise: float,
+    ) -> None:
         self._spec = spec
-        self._shapes = shapes
+        self._nearby = Neighbourhood(world, 1.05 * spec.max_range + abs(spec.x), slack=1.0)
         self._terrain = terrain
         self._rng = rng
-        self._scale = 1 + rng.normal(0, SCALE_SIGMA)
-        self._dark = DarkPatches(shapes, rng)
+        self._noise = noise
+        self._scale = 1 + rng.normal(0, noise * SCALE_SIGMA)
+        self._dark = DarkPatches(course.shapes, rng)
         self._angles = np.arange(spec.beams) * math.tau / spec.beams
+        self._spokes = np.exp(1j * self._angles)
+        self._delays = Scan(self._angles, self._angles, 0.0, spec.period).beam_times
         self._track: deque[tuple[float, Pose]] = deque()
         self._sweeps = 0
         self.scan: Scan | None = None
@@ -66,21 +81,44 @@ class SimulatedLidar:
                 self._track.popleft()
 
     def _sweep(self, end: float) -> Scan:
-        spec, rng = self._spec, self._rng
-        origins, directions = self._beams(Scan(self._angles, self._angles, end, spec.period).beam_times)
-        level = lengths(directions)
-        hits = self._shapes.cast(origins[:, :2], directions[:, :2] / level[:, None])
-        to_shape = hits.distances / level
-        to_ground = self._terrain.cast(origins, directions, np.minimum(to_shape, spec.max_range))
-        # The ground is rough and scatters at any angle: the harder case, since it shows as a false wall.
-        glancing = hits.facing * level < math.cos(MAX_INCIDENCE)
-        lost = (to_ground > to_shape) & (glancing | self._dark.cover(hits))
-        true = np.minimum(np.minimum(to_shape, to_ground), 2 * spec.max_range)
+        spec, rng, pose = self._spec, self._rng, self._track[-1][1]
+        shapes, numbers = self._nearby.around(pose)
+        if self._terrain.is_level_around(pose, spec.max_range):
+            hits = shapes.cast(*self._level_beams(end + self._delays))
+            true, lost = (
+                hits.distances,
+                (hits.facing < math.cos(MAX_INCIDENCE)) | self._dark.cover(hits, numbers),
+            )
+        else:
+            origins, directions = self._beams(end + self._delays)
+            level = lengths(directions)
+            hits = shapes.cast(origins[:, :2], directions[:, :2] / level[:, None])
+            to_shape = hits.distances / level
+            to_ground = self._terrain.cast(origins, directions, np.minimum(to_shape, spec.max_range))
+            # The ground is rough and scatters at any angle: the harder case, since it shows as a false wall.
+            glancing = hits.facing * level < math.cos(MAX_INCIDENCE)
+            true, lost = (
+                np.minimum(to_shape, to_ground),
+                (to_ground > to_shape) & (glancing | self._dark.cover(hits, numbers)),
+            )
+        true = np.minimum(true, 2 * spec.max_range)
         lost |= rng.random(spec.beams) < np.where(true < FAR_RANGE, LOSS_NEAR, LOSS_FAR)
-        noise = rng.standard_normal(spec.beams) * (NOISE_FLOOR + NOISE_GROWTH * true**2)
-        ranges = np.round(true * self._scale + noise, 3)
-        ranges[lost | (ranges < spec.min_range) | (ranges > spec.max_range)] = np.nan
+        noise = rng.normal(0, self._noise, spec.beams) * (NOISE_FLOOR + NOISE_GROWTH * true * true)
+        ranges = np.rint(1000 * (true * self._scale + noise)) / 1000
+        ranges[
+            lost | (ranges < spec.min_range) | (ranges > spec.max_range) | (true > 1.05 * spec.max_range)
+        ] = np.nan
         return Scan(self._angles, ranges, end, spec.period)
+
+    def _level_beams(self, times: Floats) -> tuple[Floats, Floats]:
+        known_at = [time for time, _ in self._track]
+        headings = [cmath.rect(1, pose.theta) for _, pose in self._track]
+        places = [
+            complex(pose.x, pose.y) + self._spec.x * h
+            for (_, pose), h in zip(self._track, headings, strict=True)
+        ]
+        directions = np.interp(times, known_at, headings) * self._spokes
+        return as_points(np.interp(times, known_at, places)), as_points(directions / np.abs(directions))
 
     def _beams(self, times: Floats) -> tuple[Floats, Floats]:
         """Each beam's 3-D origin and direction, from the body's pose at that beam's moment."""

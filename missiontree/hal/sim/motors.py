@@ -2,24 +2,38 @@
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Twist
 
-RADIUS_SIGMA = 0.003
-BASE_SIGMA = 0.02
 SLIP_PER_ROOT_METRE = 0.003  # m
-ENCODER_STEP = 0.001  # m
 COMMAND_LIFETIME = 1.0  # s; as on the real robots, motion that is not renewed runs out
 
 
+class DriveErrors(NamedTuple):
+    radius_sigma: float
+    base_sigma: float
+    encoder_step: float  # m
+
+
+DRIVE_ERRORS = {
+    "neato": DriveErrors(0.003, 0.02, 0.001),
+    "ev3": DriveErrors(0.005, 0.03, math.pi * 0.056 / 360),
+}
+
+
 class Motors:
-    def __init__(self, drive: DifferentialDrive, rng: np.random.Generator) -> None:
+    def __init__(
+        self, drive: DifferentialDrive, errors: DriveErrors, rng: np.random.Generator, noise: float
+    ) -> None:
         self._drive = drive
         self._rng = rng
-        self._radius_scales: list[float] = (1 + rng.normal(0, RADIUS_SIGMA, 2)).tolist()
-        self.true_wheel_base = drive.wheel_base * (1 + rng.normal(0, BASE_SIGMA))
+        self._slip = noise * SLIP_PER_ROOT_METRE
+        self._step = errors.encoder_step
+        self._radius_scales: list[float] = (1 + rng.normal(0, noise * errors.radius_sigma, 2)).tolist()
+        self.true_wheel_base = drive.wheel_base * max(1 + rng.normal(0, noise * errors.base_sigma), 0.2)
         self._pending: deque[tuple[float, tuple[float, float]]] = deque()
         self._targets = (0.0, 0.0)
         self._speeds = [0.0, 0.0]
@@ -27,12 +41,12 @@ class Motors:
 
     @property
     def encoders(self) -> tuple[float, float]:
-        left, right = (math.floor(rolled / ENCODER_STEP + 0.5) * ENCODER_STEP for rolled in self._rolled)
-        return left, right
+        (left, right), step = self._rolled, self._step
+        return round(left / step) * step, round(right / step) * step
 
     @property
     def twist(self) -> Twist:
-        left, right = (speed * scale for speed, scale in zip(self._speeds, self._radius_scales, strict=True))
+        left, right = self._speeds[0] * self._radius_scales[0], self._speeds[1] * self._radius_scales[1]
         return Twist((left + right) / 2, (right - left) / self.true_wheel_base)
 
     @property
@@ -54,8 +68,10 @@ class Motors:
             self._spin(max(arrival - start, 0.0))
             start, self._targets = max(arrival, start), targets
         self._spin(end - start)
+        if self._rolled == before:
+            return 0.0, 0.0
         left, right = (
-            (now - then) * scale + slip * SLIP_PER_ROOT_METRE * math.sqrt(abs(now - then))
+            (now - then) * scale + slip * self._slip * math.sqrt(abs(now - then))
             for now, then, scale, slip in zip(
                 self._rolled, before, self._radius_scales, self._rng.standard_normal(2).tolist(), strict=True
             )

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from missiontree.geometry import Floats, Mask, Pose
+from missiontree.geometry import Mask, Pose
 from missiontree.geometry.arrays import lengths
 from missiontree.geometry.segments import segment_distances
-from missiontree.hal.sim.body import CONTACT_GAP
+from missiontree.hal.sim.body import CONTACT_GAP, Gaps
 from missiontree.hal.sim.course import Course, Cross, Goal, Reach, StopIn, Touch
 
 TOUCH_GAP = 0.005  # m
@@ -22,7 +22,9 @@ class Verdict:
     contacts: int
     reason: str  # empty for a pass
     goals_met: int
-    clearance: float | None  # the least gap, in metres, to anything that was not to be touched
+    clearance: (
+        float | None
+    )  # the least gap in metres to what was not to be touched; None if nothing came near
 
 
 class Referee:
@@ -33,6 +35,8 @@ class Referee:
             [""] * len(course.shapes.starts) + [c.name for c in course.cylinders], dtype=object
         )
         self._met = 0
+        self._judged: Gaps | None = None
+        self._unmet: Gaps | None = None
         self._contacts = 0
         self._touching = False
         self._clearance = math.inf
@@ -42,18 +46,22 @@ class Referee:
         self._forbidden: Mask = np.ones(len(self._names), dtype=bool)
         self._allow_current_goal()
 
-    def watch(self, time: float, pose: Pose, gaps: Floats) -> None:
-        """Take in one step. `gaps` are the body's gaps to the course's shapes."""
+    def watch(self, time: float, pose: Pose, gaps: Gaps) -> None:
+        """Take in one step."""
         self._time, self._pose = time, pose
-        goals = self._course.goals
+        goals, met = self._course.goals, self._met
         while self._met < len(goals) and self._in_time and self._is_met(goals[self._met], gaps):
             self._met, self._crossed = self._met + 1, None
             self._allow_current_goal()
-        gap = float(gaps.min(initial=math.inf, where=self._forbidden))
+        if gaps is self._judged and met == self._met:
+            return
+        self._judged = gaps
+        widths = np.where(self._forbidden[gaps.numbers], gaps.widths, np.inf)
+        gap = float(widths.min(initial=math.inf))
         self._clearance = min(self._clearance, gap)
         if gap < CONTACT_GAP and not self._touching:
             self._contacts += 1
-            self._call_foul(f"struck {self._describe(int(np.where(self._forbidden, gaps, np.inf).argmin()))}")
+            self._call_foul(f"struck {self._describe(int(gaps.numbers[widths.argmin()]))}")
         self._touching = gap < (_RELEASE_GAP if self._touching else CONTACT_GAP)
 
     def verdict(self) -> Verdict:
@@ -78,12 +86,17 @@ class Referee:
             if isinstance(goal, Touch):
                 self._forbidden &= self._names != goal.name
 
-    def _is_met(self, goal: Goal, gaps: Floats) -> bool:
+    def _is_met(self, goal: Goal, gaps: Gaps) -> bool:
         if isinstance(goal, Touch):
-            return bool((gaps[self._names == goal.name] <= TOUCH_GAP).any())
+            return gaps is not self._unmet and self._touches(goal.name, gaps)
         if isinstance(goal, Cross):
             return self._has_crossed(goal)
         return isinstance(goal, Reach) and goal.region.contains(self._pose.position)
+
+    def _touches(self, name: str, gaps: Gaps) -> bool:
+        touches = name in self._names[gaps.numbers[gaps.widths <= TOUCH_GAP]]
+        self._unmet = None if touches else gaps
+        return touches
 
     def _has_crossed(self, bridge: Cross) -> bool:
         points, position = bridge.path.points, self._pose.position
@@ -115,6 +128,9 @@ class Referee:
         segments = len(self._course.shapes.starts)
         if index >= segments:
             return f"the {self._names[index]}" if self._names[index] else "a cylinder"
+        segments -= len(self._course.doors)
+        if index >= segments:
+            return "a door"
         return "a box" if index >= segments - 4 * len(self._course.boxes) else "a wall"
 
 

@@ -1,109 +1,159 @@
-"""A simulated Neato on a course, behind the robot interface."""
+"""A simulated Neato or EV3 on a course, behind the robot interface."""
 
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
-from scipy.constants import g as GRAVITY
 
 from missiontree.clock import Clock, VirtualClock
 from missiontree.geometry import Pose, Twist
-from missiontree.hal.messages import Acceleration, Battery, Bumpers, Command, Observation, Wheels
+from missiontree.hal.messages import Battery, Bumpers, Command, Observation, Wheels
 from missiontree.hal.robot import Robot
 from missiontree.hal.sim.body import Body, place
+from missiontree.hal.sim.camera import SimulatedCamera
 from missiontree.hal.sim.course import Course
+from missiontree.hal.sim.inertial import SimulatedAccelerometer, SimulatedGyro
 from missiontree.hal.sim.lidar import SimulatedLidar
-from missiontree.hal.sim.motors import Motors
+from missiontree.hal.sim.motors import DRIVE_ERRORS, Motors
 from missiontree.hal.sim.referee import Referee
+from missiontree.hal.sim.sonar import SimulatedSonar
 from missiontree.hal.sim.terrain import Terrain
-from missiontree.hal.spec import NEATO, NEATO_LIDAR
+from missiontree.hal.sim.world import World
+from missiontree.hal.spec import RobotSpec, Sensor
 
 STEP = 0.05  # s; the longest step of the physics
 DOWNHILL_SLIP = 0.2  # of the speed, times the sine of the slope
-ACCELEROMETER_NOISE = 0.01 * GRAVITY
-ACCELEROMETER_OFFSET = 0.02 * GRAVITY
 BATTERY_LIFE = 7200.0  # s
+_LEVEL = [0.0, 0.0, 1.0]
 
 
 class Simulator(Robot):
-    """The physics catches up with the clock at each `read`. One seed gives one run."""
+    """The physics catches up with the clock at each `read`. One seed gives one run.
 
-    def __init__(self, course: Course, seed: int, clock: Clock | None = None) -> None:
-        self.spec = NEATO
+    `noise` multiplies the standard deviation of every random error.
+    """
+
+    def __init__(self, course: Course, seed: int, clock: Clock | None = None, noise: float = 1.0) -> None:
+        self.spec: RobotSpec = course.spec
         self.clock = clock or VirtualClock()
         self.course = course
         self.time = 0.0
         # Each is told the time and the true pose at the start and after every step.
         self.watchers: list[Callable[[float, Pose], None]] = []
         # Separate streams, so that one part's draws never shift another's.
-        placing, motors, lidar, self._shaking = np.random.default_rng(seed).spawn(4)
-        self.start = place(course.start, course, NEATO.footprint, placing)
+        placing, motors, lidar, shaking, sonar, gyro, camera = np.random.default_rng(seed).spawn(7)
+        spec, footprint = self.spec, self.spec.footprint
+        self.start = place(course.start, course, footprint, placing)
         self._kidnaps = deque(
-            sorted(
-                (kidnap.time, place(kidnap.to, course, NEATO.footprint, placing)) for kidnap in course.kidnaps
-            )
+            sorted((each.time, place(each.to, course, footprint, placing)) for each in course.kidnaps)
         )
         self._terrain = Terrain(course.hills)
-        self._body = Body(NEATO.footprint, course, self.start)
-        self._motors = Motors(NEATO.drive, motors)
-        self._lidar = SimulatedLidar(NEATO_LIDAR, course.shapes, self._terrain, lidar)
-        self._offset = self._shaking.normal(0, ACCELEROMETER_OFFSET, 3)
-        self._speed = 0.0
-        self._own_acceleration = (0.0, 0.0, 0.0)
-        self.referee = Referee(course, NEATO.drive.wheel_base)
+        self.world = World(course, footprint)
+        self.world.move_doors(0.0, self.start)
+        self._body = Body(footprint, self.world, self.start)
+        self.motors = Motors(spec.drive, DRIVE_ERRORS[spec.name], motors, noise)
+        self._lidar = spec.lidar and SimulatedLidar(
+            spec.lidar, course, self.world, self._terrain, lidar, noise
+        )
+        self.sonar = spec.sonar and SimulatedSonar(spec.sonar, self.world, sonar, noise)
+        self._accelerometer = (
+            SimulatedAccelerometer(shaking, noise) if Sensor.ACCELEROMETER in spec.sensors else None
+        )
+        self._gyro = SimulatedGyro(gyro, noise) if Sensor.GYRO in spec.sensors else None
+        self._camera = None
+        if course.camera_pixels and course.bounds is not None:
+            self._camera = SimulatedCamera(self.world, course.bounds, course.camera_pixels, camera, noise)
+        self._turret_orders: deque[tuple[float, float]] = deque()
+        self._speed = self._turned = 0.0
+        self._own_acceleration = (0.0, 0.0)
+        self.referee = Referee(course, spec.drive.wheel_base)
 
     @property
     def true_pose(self) -> Pose:
         return self._body.pose
 
     def connect(self) -> None:
-        self._report()
+        self._report(0.0)
+
+    def advance_to(self, time: float) -> None:
+        while self.time < time - 1e-9:
+            self._step_to(min(self.time + STEP, time))
 
     def read(self) -> Observation:
         now = self.clock.now()
-        while self.time < now - 1e-9:
-            self._step_to(min(self.time + STEP, now))
-        felt = GRAVITY * self._terrain.body_axes(self.true_pose)[:, 2] + self._own_acceleration
-        felt += self._offset + self._shaking.normal(0, ACCELEROMETER_NOISE, 3)
+        self.advance_to(now)
+        return self.observe(now)
+
+    def observe(self, now: float) -> Observation:
+        acceleration = None
+        if self._accelerometer:
+            up = self._terrain.body_axes(self.true_pose)[:, 2].tolist() if self.course.hills else _LEVEL
+            acceleration = self._accelerometer.read(now, up, self._own_acceleration)
         return Observation(
             time=now,
-            wheels=Wheels(now, *self._motors.encoders),
-            scan=self._lidar.scan,
-            acceleration=Acceleration(now, *felt.tolist()),
-            bumpers=Bumpers.from_contacts(now, self._body.contact_points, NEATO.footprint),
+            wheels=Wheels(now, *self.motors.encoders),
+            scan=self._lidar.scan if self._lidar else None,
+            acceleration=acceleration,
+            bumpers=self._bumpers(now),
             battery=Battery(now, max(0.0, 100 * (1 - now / BATTERY_LIFE))),
+            echo=self.sonar.echo if self.sonar else None,
+            gyro=self._gyro.read(now, self._turned) if self._gyro else None,
+            overhead=self._camera.frame if self._camera else None,
         )
 
     def write(self, command: Command) -> None:
-        self._motors.order(self.time, Twist(command.linear, command.angular))
+        self.motors.order(self.time, Twist(command.linear, command.angular))
+        if command.turret is not None:
+            self._turret_orders.append((self.time + self.spec.drive.command_delay, command.turret))
 
     def stop(self) -> None:
-        self._motors.order(self.time, Twist())
+        self.motors.order(self.time, Twist())
 
     def close(self) -> None:
         # The referee also judges the braking distance.
-        while not self._motors.at_rest:
+        while not self.motors.at_rest:
             self._step_to(self.time + STEP)
 
-    def _step_to(self, end: float) -> None:
-        end = round(end, 9)
-        covered = self._body.move_towards(self._pushed(*self._motors.run(self.time, end)))
-        twist = self._motors.twist
-        earlier, self._speed = self._speed, covered * twist.linear
-        self._own_acceleration = (
-            (self._speed - earlier) / (end - self.time),
-            self._speed * twist.angular,
-            0.0,
+    def kidnap(self, pose: Pose) -> None:
+        """Put the robot down elsewhere, unknown to its encoders. Raises InputError if it does not fit there."""
+        self._body.put(
+            place(
+                replace(self.course.start, where=pose, location=None),
+                self.course,
+                self.spec.footprint,
+                np.random.default_rng(0),
+            )
         )
+
+    def _bumpers(self, now: float) -> Bumpers:
+        switches = Bumpers.from_contacts(now, self._body.contact_points, self.spec.footprint)
+        if self.spec.footprint.front is None and switches.pressed:  # one sensor, at the front
+            ahead = switches.left_front or switches.right_front
+            return Bumpers(now, ahead, ahead)
+        return switches
+
+    def _step_to(self, end: float) -> None:
+        end, heading = round(end, 9), self.true_pose.theta
+        elapsed = end - self.time
+        covered = self._body.move_towards(self._pushed(*self.motors.run(self.time, end)))
+        twist = self.motors.twist
+        earlier, self._speed = self._speed, covered * twist.linear
+        self._own_acceleration = ((self._speed - earlier) / elapsed, self._speed * twist.angular)
+        self._turned += self.true_pose.theta - heading
         self.time = end
         while self._kidnaps and self._kidnaps[0][0] <= end:
             self._body.put(self._kidnaps.popleft()[1])
-        self._report()
+        if self.course.doors and self.world.move_doors(end, self.true_pose):
+            self._body.put(self.true_pose)
+        self._report(elapsed)
 
     def _pushed(self, distance: float, turn: float) -> Pose:
         """Where the wheels' push takes the body on this ground, seen from above."""
         pose = self.true_pose
+        if not self.course.hills:
+            return pose.advanced(distance, turn)
         slope_x, slope_y = self._terrain.gradient(pose)
         rise = slope_x * math.cos(pose.theta) + slope_y * math.sin(pose.theta)
         x, y, theta = pose.advanced(distance / math.hypot(1, rise), turn)
@@ -111,8 +161,18 @@ class Simulator(Robot):
         slide = DOWNHILL_SLIP * abs(distance) / (1 + slope_x**2 + slope_y**2)
         return Pose(x - slide * slope_x, y - slide * slope_y, theta)
 
-    def _report(self) -> None:
-        self._lidar.follow(self.time, self.true_pose)
-        self.referee.watch(self.time, self.true_pose, self._body.gaps)
+    def _report(self, elapsed: float) -> None:
+        time, pose = self.time, self.true_pose
+        if self._lidar:
+            self._lidar.follow(time, pose)
+        if self.sonar:
+            self.sonar.follow(time, elapsed, pose)
+        while self._turret_orders and self._turret_orders[0][0] <= time + 1e-9:
+            target = self._turret_orders.popleft()[1]
+            if self.sonar:
+                self.sonar.target = max(-math.pi, min(target, math.pi))
+        if self._camera:
+            self._camera.follow(time, pose)
+        self.referee.watch(time, pose, self._body.gaps)
         for watcher in self.watchers:
-            watcher(self.time, self.true_pose)
+            watcher(time, pose)

@@ -3,9 +3,10 @@ import math
 import numpy as np
 
 from missiontree.geometry import Floats, Pose
+from missiontree.geometry.arrays import dot
 from missiontree.hal.sim.course import Hill
 
-_MARCH_STEPS = 40  # about 12 cm apart over the lidar's range, then interpolated
+_MARCH = np.linspace(0.0, 1.0, 24)  # about 12 cm apart across a hill, then interpolated
 
 
 class Terrain:
@@ -47,16 +48,28 @@ class Terrain:
             ((fx, fy, fz), (uy * fz - uz * fy, uz * fx - ux * fz, ux * fy - uy * fx), (ux, uy, uz))
         )
 
+    def is_level_around(self, pose: Pose, reach: float) -> bool:
+        return all(math.hypot(hill.x - pose.x, hill.y - pose.y) > hill.radius + reach for hill in self._hills)
+
     def cast(self, origins: Floats, directions: Floats, reach: Floats) -> Floats:
         """How far each 3-D ray goes before it meets the ground; infinite if not within its reach."""
-        distances = np.full(len(origins), np.inf)
-        if not self._hills:
-            return distances
-        steps = reach[:, None] * np.linspace(0.0, 1.0, _MARCH_STEPS)
-        x, y, z = (origins[:, axis, None] + steps * directions[:, axis, None] for axis in range(3))
-        above = z - self.heights(x, y)
-        first_below = (above < 0).argmax(axis=1)
-        rays = np.flatnonzero(first_below > 0)
-        before, after = above[rays, first_below[rays] - 1], above[rays, first_below[rays]]
-        distances[rays] = (first_below[rays] + after / (before - after)) * steps[rays, 1]
+        with np.errstate(divide="ignore"):
+            to_floor = np.where(directions[:, 2] < 0, origins[:, 2] / -directions[:, 2], np.inf)
+        distances = np.where(to_floor < reach, to_floor, np.inf)
+        # Only the stretch of a ray that lies over a hill needs marching.
+        for hill in self._hills:
+            to_centre = (hill.x, hill.y) - origins[:, :2]
+            level = dot(directions, directions)
+            middle = dot(to_centre, directions) / level
+            half = np.sqrt(np.maximum(middle**2 - (dot(to_centre, to_centre) - hill.radius**2) / level, 0.0))
+            near, far = np.maximum(middle - half, 0.0), np.minimum(middle + half, reach)
+            rays = np.flatnonzero(far > near)
+            steps = near[rays, None] + (far - near)[rays, None] * _MARCH
+            x, y, z = (origins[rays, axis, None] + steps * directions[rays, axis, None] for axis in range(3))
+            above = z - self.heights(x, y)
+            first_below = (above < 0).argmax(axis=1)
+            met = np.flatnonzero(first_below > 0)
+            before, after = above[met, first_below[met] - 1], above[met, first_below[met]]
+            found = steps[met, first_below[met]] + after / (before - after) * (steps[met, 1] - steps[met, 0])
+            distances[rays[met]] = np.minimum(distances[rays[met]], found)
         return distances

@@ -6,12 +6,18 @@ import numpy as np
 
 from missiontree.errors import InputError, quoted, suggest
 from missiontree.hal.sim.course import Course
+from missiontree.missions.families.door_maze import door_maze_course
 from missiontree.missions.families.gauntlet import gauntlet_course
+from missiontree.missions.families.tile_grid import tile_grid_course
 from missiontree.missions.families.triple_threat import triple_threat_course
+from missiontree.missions.families.wall_maze import wall_maze_course
 
 FAMILIES: dict[str, Callable[[np.random.Generator], Course]] = {
     "gauntlet": gauntlet_course,
     "triple-threat": triple_threat_course,
+    "wall-maze": wall_maze_course,
+    "door-maze": door_maze_course,
+    "tile-grid": tile_grid_course,
 }
 
 

@@ -1,0 +1,154 @@
+"""Monte Carlo localization: move the particles, weigh them by a reading, resample."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from missiontree.geometry import Floats, Ints, Pose
+from missiontree.perception.motion_model import OdometryMotion
+
+PoseSampler = Callable[[int, np.random.Generator], Floats]
+
+_KIDNAP_ODDS = math.log(0.01)  # before any reading, of being somewhere else entirely
+_SETTLED = 0.99  # share of the weight in one place, past which the crowd thins out
+
+
+class SensorModel(Protocol):
+    spread: float  # m; poses within this, and half a radian, count as one place
+    jitter: tuple[float, float]  # m and rad added at resampling while the place is unsettled
+
+    def log_likelihoods(self, poses: Floats, reading: Any) -> Floats: ...
+
+    def log_likelihood_if_lost(self, reading: Any) -> float:
+        """What a pose somewhere else would typically give."""
+
+
+class Estimate(NamedTuple):
+    pose: Pose
+    confidence: float  # the chance that the robot is at this place, and at no other
+    sigma: float  # m; the spread of position within the place
+
+
+class ParticleFilter:
+    """It weighs its belief against having been kidnapped, and when that wins it seeds particles everywhere."""
+
+    def __init__(
+        self,
+        motion: OdometryMotion,
+        sensor: SensorModel,
+        anywhere: PoseSampler,
+        rng: np.random.Generator,
+        *,
+        count: int = 1000,
+        count_while_lost: int = 20_000,
+        reseed_share: float | None = None,
+    ) -> None:
+        """With a `reseed_share`, that share is seeded at random at every resampling, however well it goes."""
+        self._motion, self._sensor, self._anywhere, self._rng = motion, sensor, anywhere, rng
+        self._count, self._count_while_lost = count, max(count, count_while_lost)
+        self._reseed_share = reseed_share
+        self.reseedings = 0
+        self.start_at(Pose())
+
+    def start_at(self, pose: Pose, sigma: float = 0.0, heading_sigma: float = 0.0) -> None:
+        self.start_among(self._rng.normal(pose, (sigma, sigma, heading_sigma), (self._count, 3)))
+
+    def start_anywhere(self) -> None:
+        self.start_among(self._anywhere(self._count_while_lost, self._rng))
+
+    def start_among(self, poses: Floats) -> None:
+        self.particles = self._motion.particles_at(poses, self._rng)
+        self.weights: Floats = np.full(len(poses), 1 / len(poses))
+        self._lost_odds = _KIDNAP_ODDS
+        self._estimate()
+
+    @property
+    def chance_of_being_lost(self) -> float:
+        return 1 / (1 + math.exp(-self._lost_odds))
+
+    def move(self, step: Pose) -> None:
+        self._motion(self.particles, step, self._rng)
+
+    def weigh(self, reading: Any) -> None:
+        scores = self._sensor.log_likelihoods(self.particles, reading)
+        best = float(scores.max())
+        weights = self.weights * np.exp(scores - best) + 1e-300
+        total = float(weights.sum())
+        self.weights = weights / total
+        if self._share > 0.5 or self._lost_odds > _KIDNAP_ODDS:
+            surprise = self._sensor.log_likelihood_if_lost(reading) - best - math.log(total)
+            self._lost_odds = min(max(self._lost_odds + surprise, _KIDNAP_ODDS), 30.0)
+        self._estimate()
+        if self.chance_of_being_lost > 0.9 and self._reseed_share is None:
+            self.reseedings += 1
+            self._resample(self._count)
+            self._reseed(self._count_while_lost, min(self.chance_of_being_lost, 0.999))
+            self._lost_odds = _KIDNAP_ODDS
+            self._estimate()
+        elif self._is_depleted():
+            shrunk = max(self._count, len(self.weights) // 3)
+            self._resample(shrunk if self._share > _SETTLED else len(self.weights))
+            if self._reseed_share:
+                self._reseed(math.ceil(self._reseed_share * len(self.weights)), 0.01 * self._reseed_share)
+
+    def _is_depleted(self) -> bool:
+        is_crowded = self._share > _SETTLED and len(self.weights) > self._count
+        balanced = self.weights / np.sqrt(self._place_weights)
+        return (
+            is_crowded
+            or bool(self._reseed_share)
+            or balanced.sum() ** 2 / (balanced @ balanced) < 0.5 * len(balanced)
+        )
+
+    def _resample(self, count: int) -> None:
+        """Low-variance resampling. Unlikely places keep more than their share of particles, at less weight.
+
+        Otherwise chance alone would soon wipe out one of two look-alike places.
+        """
+        handicaps = np.sqrt(self._place_weights)
+        totals = np.cumsum(self.weights / handicaps)
+        chosen = totals.searchsorted((self._rng.random() + np.arange(count)) * (totals[-1] / count))
+        chosen = np.minimum(chosen, len(totals) - 1)
+        self.particles, self.weights = self.particles[chosen], handicaps[chosen] / handicaps[chosen].sum()
+        shift, turn = self._sensor.jitter
+        strength = 1.0 if count > self._count else 0.15
+        self.particles[:, :3] += self._rng.standard_normal((count, 3), dtype=np.float32) * (
+            strength * np.array((shift, shift, turn))
+        )
+
+    def _reseed(self, count: int, weight: float) -> None:
+        fresh = self._motion.particles_at(self._anywhere(count, self._rng), self._rng)
+        kept = slice(count if self._reseed_share else 0, None)
+        self.particles = np.vstack((self.particles[kept], fresh))
+        self.weights = np.concatenate(((1 - weight) * self.weights[kept], np.full(count, weight / count)))
+        self.weights /= self.weights.sum()
+
+    def _estimate(self) -> None:
+        """The mean of the heaviest place, found by moving from the heaviest bin to its neighbours' mean."""
+        x, y, theta = self.particles[:, :3].T
+        bins = self._bins()
+        bin_weights = np.bincount(bins, self.weights)
+        self._place_weights = bin_weights[bins]
+        near = bins == bin_weights.argmax()
+        heading = float(theta[near.argmax()])
+        turns = (theta - heading + math.pi) % math.tau - math.pi
+        for _ in range(2):
+            weights = self.weights * near
+            centre_x, centre_y, turn = (weights @ column / weights.sum() for column in (x, y, turns))
+            squares = (x - centre_x) ** 2 + (y - centre_y) ** 2
+            near = (squares < self._sensor.spread**2) & (np.abs(turns - turn) < 0.5)
+            if not near.any():
+                near = bins == bin_weights.argmax()
+        self._share = float(self.weights @ near)
+        sigma = math.sqrt(float((self.weights * near) @ squares) / self._share)
+        pose = Pose(float(centre_x), float(centre_y), heading + float(turn))
+        self.estimate = Estimate(pose, min(self._share, 1.0) * (1 - self.chance_of_being_lost), sigma)
+
+    def _bins(self) -> Ints:
+        size = 2 * self._sensor.spread
+        i, j, k = np.floor(self.particles[:, :3] * (1 / size, 1 / size, 6 / math.tau)).astype(np.intp).T
+        i, j = i - i.min(), j - j.min()
+        bins: Ints = ((i * (j.max() + 1) + j) * 6 + k % 6) % 1_000_003
+        return bins

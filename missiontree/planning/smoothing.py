@@ -1,0 +1,53 @@
+"""Thinning a grid route to a few waypoints that can see each other."""
+
+import math
+
+import numpy as np
+
+from missiontree.geometry import Floats, Grid
+from missiontree.geometry.arrays import lengths
+
+_SLACK = 1.01  # a straight leg may cost this much more than the stretch that it replaces
+_HAIR = 1e-6  # of a cell; a line through a cell's very corner counts as touching it
+
+
+def line_cost(grid: Grid, costs: Floats, start: Floats, end: Floats) -> float:
+    """The exact cost of the straight line; infinite if it touches a barred cell."""
+    first, along = (start - grid.origin) / grid.resolution, (end - start) / grid.resolution
+    if not along.any():
+        return 0.0
+    crossings = [
+        (np.arange(math.ceil(min(a, a + d)), max(a, a + d)) - a) / d
+        for a, d in zip(first, along, strict=True)
+        if d
+    ]
+    times = np.sort(np.concatenate(([0.0, 1.0], *crossings)))
+    middles = start + ((times[1:] + times[:-1]) / 2)[:, None] * (end - start)
+    aside = (end - start)[::-1] * (_HAIR, -_HAIR) / math.hypot(*along)
+    met = costs.reshape(-1)[grid.flat_indices(np.stack((middles + aside, middles - aside)))].max(axis=0)
+    return float(met @ np.diff(times)) * math.dist(start, end) if np.isfinite(met).all() else math.inf
+
+
+def smooth(grid: Grid, costs: Floats, route: Floats) -> Floats:
+    """Replace each stretch by a straight leg where that is clear and no dearer, so clearance is kept."""
+    rates = costs.reshape(-1)[grid.flat_indices(route)]
+    totals = np.concatenate(
+        ([0.0], np.cumsum(lengths(np.diff(route, axis=0)) * (rates[1:] + rates[:-1]) / 2))
+    )
+
+    def can_skip(first: int, last: int) -> bool:
+        return (
+            line_cost(grid, costs, route[first], route[last])
+            <= _SLACK * float(totals[last] - totals[first])
+            < math.inf
+        )
+
+    kept, end = [0], len(route) - 1
+    while (here := kept[-1]) < end:
+        good, bad = here + 1, end + 1
+        while bad - good > 1:
+            # Gallop outwards until a leg fails, and then halve.
+            trial = min(here + 3 * (good - here), end) if bad > end else (good + bad) // 2
+            good, bad = (trial, bad) if can_skip(here, trial) else (good, trial)
+        kept.append(good)
+    return route[kept]
