@@ -10,7 +10,10 @@ _RESOLVABLE = math.radians(1.5)  # a smaller change may be one count tipping ove
 
 
 class CalibrateGyro(RobotAction):
-    """Stand still and measure the gyro's drift. Fail if there is no gyro, or it drifts too fast to be used."""
+    """Stand still and measure the gyro's drift.
+
+    Fail if there is no gyro, or it drifts too fast to be used.
+    """
 
     duration: Input[float] = Input(float, default=2.0, above=0, unit="s", doc="How long to measure for.")
     max_drift_deg: Input[float] = Input(

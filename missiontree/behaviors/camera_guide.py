@@ -14,6 +14,7 @@ from missiontree.planning.route import Route
 
 _PACE = 0.22  # m/s on average, with corners
 _WORTH_SWITCHING = 0.7  # m; a new route must save this much, or the robot would dither between near equals
+_WORTH_TURNING_BACK = 1.5  # m more for one that starts by turning round, and thrice that each time
 _REVIEW_EVERY = 1.5  # s, besides whenever a door moves
 _TO_SPARE = 1.8  # s that a door must stay open beyond the crossing, for turning and getting under way
 
@@ -28,6 +29,7 @@ class CameraGuide(Guide):
         self.times = DoorTimes(darkness(view.image), view.time)
         self.shortest_open, self.longest_open = 8.0, 15.0
         self._door_map: DoorMap | None = None
+        self._reversals = 0
         self._planned_at = self._checked_at = -math.inf
         robot.trackers.append(self._look)
 
@@ -48,8 +50,10 @@ class CameraGuide(Guide):
             door_map, costs = self._map(), self._costs(start)
             rest = np.vstack((start, path.points[path.stations > path.project(start)]))
             fresh = door_map.plan(costs, start, goal)
-            if door_map.cost_of(costs, fresh) < door_map.cost_of(costs, rest) - _WORTH_SWITCHING:
-                path = Path(fresh)
+            saving = door_map.cost_of(costs, rest) - door_map.cost_of(costs, fresh)
+            turns_back = abs(self._robot.map_pose.bearing_to(Path(fresh).at(0.3))) > math.pi / 2
+            if saving > _WORTH_SWITCHING + turns_back * _WORTH_TURNING_BACK * 3**self._reversals:
+                path, self._reversals = Path(fresh), self._reversals + turns_back
         return self._held(path)
 
     def _look(self) -> None:

@@ -28,11 +28,11 @@ class ChooseWall(RobotAction):
         robot, loops = self.robot, self.robot.remember(Loop, list[Loop])
         for _ in self.wait(_PATIENCE):
             pose = robot.pose
-            points = pose.to_local(robot.cloud.points)
+            points = pose.to_local(robot.recent_points(10))
             for wall in rank_walls(robot.segments, pose, self.min_length):
                 spot = wall.approach_point(pose.position)
                 room = free_distances(
-                    points, np.array([pose.bearing_to(spot)]), robot.spec.footprint.radius + 0.05
+                    points, np.array([pose.bearing_to(spot)]), robot.spec.footprint.radius + 0.1
                 )[0]
                 if room > pose.distance_to(spot) - 0.35 and not any(loop.was_beside(spot) for loop in loops):
                     self.wall = wall

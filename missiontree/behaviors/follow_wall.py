@@ -45,7 +45,7 @@ class FollowWall(RobotAction):
                 return self.fail("bumped into something")
             if robot.cloud is not cloud:
                 cloud = robot.cloud
-                wall.see(robot.recent_points(6), robot.pose)
+                wall.see(robot.recent_points(8), robot.pose)
                 avoider.set_obstacles(wall.points, np.empty((0, 2)))
             if measured := wall.measure(robot.pose.advanced(_PROBE)):
                 (towards, gap, lane), seen_at = measured, robot.time

@@ -21,11 +21,16 @@ class MoveToOpenSpace(RobotAction):
 
     def steps(self) -> Steps:
         robot = self.robot
-        points = robot.pose.to_local(robot.recent_points(4))
+        points = robot.pose.to_local(robot.recent_points(8))
         free = free_distances(points, _BEARINGS, robot.spec.footprint.radius + 0.08) - _STAND_OFF
         # A way with no return at its end may be a dark wall, so one that is seen to be long comes first.
         free = np.where(np.isfinite(free), np.minimum(free, self.distance), self.distance / 2)
-        best = int((free * robot.rng.uniform(0.8, 1.0, len(free)) - 0.1 * np.abs(_BEARINGS)).argmax())
+        scores = free / self.distance * robot.rng.uniform(0.85, 1.0, len(free)) - 0.03 * np.abs(_BEARINGS)
+        # A thin wall that points at the lidar gives no return, and walls mostly meet square: so go aslant.
+        for wall in robot.segments[:1]:
+            along_x, along_y = wall.direction
+            scores += 0.5 * np.abs(np.sin(2 * (_BEARINGS + robot.pose.theta - math.atan2(along_y, along_x))))
+        best = int(scores.argmax())
         if free[best] < 0.1:
             return self.fail("there is no room to move")
         yield from turn_by(self, float(_BEARINGS[best]))

@@ -55,7 +55,7 @@ def drive_line(
 def drive_while_clear(action: RobotAction, distance: float, top_speed: float) -> Steps:
     """As `drive_straight`, but ending early, and still well, if the lidar sees something close ahead."""
     for _ in drive_straight(action, distance, top_speed):
-        if action.robot.distance_ahead(0.03) < _KEEP_AHEAD:
+        if action.robot.distance_ahead(0.05, scans=10) < _KEEP_AHEAD:
             return (yield from come_to_rest(action))
         yield
     return action.fail("bumped into something") if action.robot.bumped else None

@@ -24,7 +24,7 @@ DrawingKind: TypeAlias = Literal["points", "line", "poses", "circles", "segments
 _MOST_REPORTS = 100
 T = TypeVar("T")
 _NO_POINTS = np.empty((0, 2))
-_RECENT_CLOUDS, _CLOUD_SPACING = 20, 0.15  # m
+_RECENT_CLOUDS, _CLOUD_SPACING = 24, 0.15  # m
 
 
 class Drawing(NamedTuple):
@@ -54,7 +54,7 @@ class RobotState:
         self.trackers: list[Callable[[], None]] = []  # called at the start of every tick
         self.reports: list[str] = []
         self.drawings: dict[str, Drawing] = {}
-        self._next_cloud_at = 0.0
+        self._cloud_kept_at = (-math.inf, 0.0)
         self._memory: dict[Hashable, Any] = {}
         self._tracker = PoseTracker(spec.drive.wheel_base)
 
@@ -112,10 +112,12 @@ class RobotState:
         """
         self.drawings[name] = Drawing(kind, values, on_map)
 
-    def distance_ahead(self, margin: float = 0.05) -> float:
+    def distance_ahead(self, margin: float = 0.05, scans: int = 0) -> float:
         """From the bumper to the nearest lidar return in its way, widened by `margin`; else infinity."""
         footprint = self.spec.footprint
-        return free_distance(self.pose.to_local(self.cloud.points), footprint.nose, footprint.radius + margin)
+        return free_distance(
+            self.pose.to_local(self.recent_points(scans)), footprint.nose, footprint.radius + margin
+        )
 
     def remember(self, key: Hashable, make: Callable[[], T]) -> T:
         """What `make` gave when this key was first asked for. It lasts as long as the run."""
@@ -145,9 +147,11 @@ class RobotState:
                 scan, lidar.x, lidar.height, self.tilt, self.tilt_estimator.margin
             )
             vars(self).pop("segments", None)
-            if self.travelled >= self._next_cloud_at:
+            # The lidar is off the axle, so turning gives a new view too.
+            travelled, heading = self._cloud_kept_at
+            if self.travelled - travelled + 0.13 * abs(odometry.pose.theta - heading) >= _CLOUD_SPACING:
                 self.recent_clouds.append(self.cloud)
-                self._next_cloud_at = self.travelled + _CLOUD_SPACING
+                self._cloud_kept_at = (self.travelled, odometry.pose.theta)
         self.pose, self.velocity = self._tracker.pose, odometry.velocity
         if self.locator:
             self.locator.update(self)

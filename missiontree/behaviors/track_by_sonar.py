@@ -30,7 +30,8 @@ class TrackBySonar(RobotAction):
         while True:
             pose = robot.map_pose
             echoes, incidences, _ = locator.model.expect(np.tile(pose, (len(_BEARINGS), 1)), _BEARINGS)
-            # Best is a near face met squarely, across the last one so as to fix the other axis, and soon reached.
+            # Best is a near face met squarely, across the last one so as to fix the other axis, and
+            # soon reached.
             across = np.abs(np.sin(pose.theta + _BEARINGS - last_aim))
             costs = (
                 np.minimum(echoes, 3.0) + 2 * incidences - 0.8 * across + 0.15 * np.abs(_BEARINGS - bearing)

@@ -33,7 +33,7 @@ def plan(
 
     from missiontree.formats.maps import read_map
     from missiontree.formats.outputs import check_picture
-    from missiontree.geometry import Point
+    from missiontree.geometry import Floats, Point
     from missiontree.geometry.arrays import lengths
     from missiontree.planning import NoRouteError, Planner
 
@@ -48,7 +48,8 @@ def plan(
     for warning in loaded.warnings:
         warn(warning)
     radius = (0.0 if loaded.in_cells else 0.17) if radius is None else radius
-    route, reason = np.empty((0, 2)), ""
+    route: Floats = np.empty((0, 2))
+    reason = ""
     try:
         route = Planner(loaded.map, radius, comfort=radius).route(*ends, smoothed=not no_smooth)
     except NoRouteError as error:

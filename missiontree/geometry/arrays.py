@@ -3,7 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -45,7 +45,7 @@ def as_complex(points: Floats) -> NDArray[np.complex128]:
     return np.ascontiguousarray(points, dtype=float).view(complex)[..., 0]
 
 
-def as_points(numbers: NDArray[np.complexfloating[Any, Any]]) -> Floats:
+def as_points(numbers: ArrayLike) -> Floats:
     return np.ascontiguousarray(numbers, dtype=complex).view(float).reshape(*np.shape(numbers), 2)
 
 

@@ -35,7 +35,7 @@ class Grid:
         centres[..., 1] = self.origin[1] + (np.arange(self.shape[1]) + 0.5) * self.resolution
         return centres
 
-    def centres_of(self, cells: Ints) -> Floats:
+    def centres_of(self, cells: Ints | Floats) -> Floats:
         centres: Floats = (cells + 0.5) * self.resolution + self.origin
         return centres
 

@@ -64,7 +64,10 @@ class Battery:
 
 @dataclass(frozen=True)
 class Echo:
-    """An ultrasonic reading, made with the turret still at `bearing`. A range of NaN is unknown, not clear."""
+    """An ultrasonic reading, made with the turret still at `bearing`.
+
+    A range of NaN is unknown, not clear.
+    """
 
     time: float
     bearing: float

@@ -25,7 +25,7 @@ def way_out(points: Floats) -> float | None:
     if len(near) < 2:
         return None
     first = complex(near[np.abs(near).argmin()])
-    opposite = near[(near * first.conjugate()).real < -0.85 * np.abs(near) * abs(first)]
+    opposite = near[(near * first.conjugate()).real < -0.95 * np.abs(near) * abs(first)]
     if not len(opposite):
         return None
     second = complex(opposite[np.abs(opposite).argmin()])
@@ -41,11 +41,7 @@ def way_out(points: Floats) -> float | None:
         math.pi / 2 - bearings.max(initial=-math.pi),
         bearings.min(initial=math.pi) + math.pi / 2,
     )
-    return (
-        cmath.phase((first + second) / 2 + 0.8 * outward)
-        if max(open_left, open_right) > _OPEN_SECTOR
-        else None
-    )
+    return cmath.phase(outward) if max(open_left, open_right) > _OPEN_SECTOR else None
 
 
 def has_wide_gap(ranges: Floats) -> bool:

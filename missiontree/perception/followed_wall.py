@@ -14,7 +14,10 @@ _PATCH = 0.3  # m of wall on each side of the nearest point that gives its direc
 
 
 class FollowedWall:
-    """A `side` is +1 for left and -1 for right. Something that merely stands near the wall is not part of it."""
+    """A `side` is +1 for left and -1 for right.
+
+    Something that merely stands near the wall is not part of it.
+    """
 
     def __init__(self, side: int, reach: float) -> None:
         self._side = side
@@ -36,7 +39,14 @@ class FollowedWall:
         groups = ndimage.label(ndimage.distance_transform_edt(empty) <= _LINK / (4 * _CELL))[0][coarse]
         distances = np.abs(as_complex(self.points) - (self._anchor or math.inf))
         if distances.min(initial=math.inf) > _LINK:
-            distances = self._usable_distances(as_complex(pose.to_local(self.points)))
+            # A wall on the other hand also has points ahead, but its nearest one gives it away.
+            local, nearest = (
+                as_complex(pose.to_local(self.points)),
+                np.full(groups.max(initial=0) + 1, np.inf),
+            )
+            np.minimum.at(nearest, groups, np.abs(local))
+            qualifies = (self._side * local.imag > 0) | (np.abs(local) == nearest[groups])
+            distances = np.where(qualifies, self._usable_distances(local), np.inf)
         found = np.isfinite(distances).any()
         self._on_wall = groups == groups[distances.argmin()] if found else np.zeros(len(groups), dtype=bool)
 

@@ -12,7 +12,9 @@ _FIX_NOISE = np.diag(np.square((0.01, 0.01, math.radians(2))))
 
 
 def darkness(image: NDArray[np.uint8]) -> Floats:
-    """From 0 for floor to 1 for wall, indexed [x, y]. Otsu's method splits the greys, so lighting may vary."""
+    """From 0 for floor to 1 for wall, indexed [x, y]. Otsu's method splits the greys, so lighting
+    may vary.
+    """
     counts = np.bincount(image.reshape(-1), minlength=256)
     below, sums = counts.cumsum(), (counts * np.arange(256)).cumsum()
     dark, light = sums / np.maximum(below, 1), (sums[-1] - sums) / np.maximum(below[-1] - below, 1)
@@ -24,7 +26,10 @@ def darkness(image: NDArray[np.uint8]) -> Floats:
 
 
 class DoorTimes:
-    """Any pixel that changes is part of a door. Each keeps when it changed, and how long its last spells were."""
+    """Any pixel that changes is part of a door.
+
+    Each keeps when it changed, and how long its last spells were.
+    """
 
     def __init__(self, shades: Floats, time: float) -> None:
         self.shut: Mask = shades > 0.5
@@ -57,7 +62,8 @@ class DoorTimes:
         open_for, shut_for = (
             np.where(np.isnan(spell), usual, spell) for spell in (self._open_for, self._shut_for)
         )
-        # An overdue door is expected to stay shut as long again, so that waiting loses to a detour in the end.
+        # An overdue door is expected to stay shut as long again, so that waiting loses to a detour in
+        # the end.
         overdue = np.maximum(now - self._since - shut_for, 0.0)
         opens = np.where(self.shut, self._since + shut_for + 2 * overdue, self._since)
         period = open_for + shut_for

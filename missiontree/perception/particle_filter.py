@@ -32,7 +32,9 @@ class Estimate(NamedTuple):
 
 
 class ParticleFilter:
-    """It weighs its belief against having been kidnapped, and when that wins it seeds particles everywhere."""
+    """It weighs its belief against having been kidnapped, and when that wins it seeds particles
+    everywhere.
+    """
 
     def __init__(
         self,

@@ -18,7 +18,10 @@ _SIDES_OF_DIAGONALS = ((0, 1), (0, 2), (3, 1), (3, 2))
 
 
 class CellGraph:
-    """The open cells as a graph in which every node has a row of equal length. A barred move is a self-loop."""
+    """The open cells as a graph in which every node has a row of equal length.
+
+    A barred move is a self-loop.
+    """
 
     def __init__(self, costs: Floats, diagonal: bool = True) -> None:
         self.shape = costs.shape

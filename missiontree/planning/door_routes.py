@@ -28,19 +28,21 @@ class DoorMap:
 
     def __post_init__(self) -> None:
         self._room = clearance(self.walls, self.grid.resolution)
-        near_anything = inflate(
-            clearance(self.walls | self.doors, self.grid.resolution).clip(self.radius),
-            self.radius,
-            _COMFORT + _MARGIN,
+        to_doors = clearance(self.doors, self.grid.resolution).clip(self.radius)
+        self._costs = (
+            inflate(self._room, self.radius + _MARGIN, _COMFORT)
+            + (inflate(to_doors, self.radius, _COMFORT) - 1) / 4
         )
-        self._costs = np.where(self._room < self.radius + _MARGIN, np.inf, near_anything)
 
     def distances_from(self, start: Floats) -> Floats:
         """Along the floor, through every door."""
         return CostToGo(self.grid, np.where(self.walls, np.inf, 1.0), start).totals
 
     def costs(self, start: Floats, tolls: Floats) -> Floats:
-        """`tolls` are the metres that waiting at each door pixel is worth. A door is about two pixels thick."""
+        """`tolls` are the metres that waiting at each door pixel is worth.
+
+        A door is about two pixels thick.
+        """
         costs = self._costs + tolls / (2 * self.grid.resolution)
         return with_escape(costs, self._room, self.grid, start, self.radius + _MARGIN)
 

@@ -7,7 +7,7 @@ import numpy as np
 from missiontree.geometry import Floats, Grid
 from missiontree.geometry.arrays import lengths
 
-_SLACK = 1.01  # a straight leg may cost this much more than the stretch that it replaces
+_SLACK, _CELLS_OF_SLACK = 1.03, 1.0  # how much more a straight leg may cost than the stretch that it replaces
 _HAIR = 1e-6  # of a cell; a line through a cell's very corner counts as touching it
 
 
@@ -36,11 +36,8 @@ def smooth(grid: Grid, costs: Floats, route: Floats) -> Floats:
     )
 
     def can_skip(first: int, last: int) -> bool:
-        return (
-            line_cost(grid, costs, route[first], route[last])
-            <= _SLACK * float(totals[last] - totals[first])
-            < math.inf
-        )
+        allowed = _SLACK * float(totals[last] - totals[first]) + _CELLS_OF_SLACK * grid.resolution
+        return line_cost(grid, costs, route[first], route[last]) <= allowed < math.inf
 
     kept, end = [0], len(route) - 1
     while (here := kept[-1]) < end:

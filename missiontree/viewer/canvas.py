@@ -51,8 +51,8 @@ class Canvas:
             self.line(np.vstack((points, points[0])), outline, 1.5)
 
     def circle(self, centre: Floats, radius: float, fill: str | None, outline: str | None = None) -> None:
-        corners = self._pixels(centre + np.array(((-radius, radius), (radius, -radius))))
-        self._draw.ellipse(corners, fill, outline, 2 * _OVERSAMPLING)
+        (x, y), size = self._pixels(centre[None])[0], radius * self._scale * _OVERSAMPLING
+        self._draw.ellipse((x - size, y - size, x + size, y + size), fill, outline, 2 * _OVERSAMPLING)
 
     def dots(self, points: Floats, colour: str, size: float = 2) -> None:
         for point in points:
@@ -64,12 +64,12 @@ class Canvas:
             self._pixels(corner.to_world(plan.grid.resolution * np.array(((0, 0), (1, 0), (0, 1)))))
         )
         to_cells = np.linalg.inv(np.vstack((np.column_stack((*(axes[1:] - axes[0]), axes[0])), (0, 0, 1))))
-        # Walls are thickened where the picture has fewer pixels than the map has cells, so that none vanishes.
+        # Walls are thickened where the picture has fewer pixels than the map has cells, so that none
+        # vanishes.
         shrink = math.ceil(math.hypot(*to_cells[0, :2]))
         occupied = ndimage.maximum_filter(plan.occupied, shrink) if shrink > 1 else plan.occupied
-        frame = tuple(
-            _OVERSAMPLING * edge for edge in (_LEFT, _TOP, self._size[0] - _RIGHT, self._size[1] - _BOTTOM)
-        )
+        (width, height), times = self._image.size, _OVERSAMPLING
+        frame = (times * _LEFT, times * _TOP, width - times * _RIGHT, height - times * _BOTTOM)
         for cells, colour in ((plan.unknown, UNKNOWN), (occupied, INK)):
             layer = Image.fromarray(cells.T.astype(np.uint8) * 255)
             mask = layer.transform(self._image.size, Image.Transform.AFFINE, tuple(to_cells[:2].reshape(-1)))

@@ -117,7 +117,10 @@ class Simulator(Robot):
             self._step_to(self.time + STEP)
 
     def kidnap(self, pose: Pose) -> None:
-        """Put the robot down elsewhere, unknown to its encoders. Raises InputError if it does not fit there."""
+        """Put the robot down elsewhere, unknown to its encoders.
+
+        Raises InputError if it does not fit there.
+        """
         self._body.put(
             place(
                 replace(self.course.start, where=pose, location=None),

@@ -4,6 +4,11 @@
   <BehaviorTree ID="WallMaze">
     <Sequence name="Out of the maze">
       <CalibrateTilt duration="0.5"/>
+      <!-- A thin wall that is seen edge-on gives no return. Turning and stepping aside show it. -->
+      <Turn name="Look around" angle_deg="200"/>
+      <ForceSuccess>
+        <MoveToOpenSpace name="Step aside" distance="0.35"/>
+      </ForceSuccess>
       <ReactiveFallback name="Until the exit">
         <IsOutside turn_deg="{way_out}"/>
         <RetryUntilSuccessful name="Wall after wall" num_attempts="30">
