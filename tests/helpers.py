@@ -1,7 +1,12 @@
 """Builders that several test files share."""
 
+import math
 from pathlib import Path
 
+import numpy as np
+
+from missiontree.geometry import Cloud
+from missiontree.geometry.arrays import unit_vectors
 from missiontree.hal import Command
 from missiontree.hal.sim.course_file import parse_course
 from missiontree.hal.sim.simulator import Simulator
@@ -28,6 +33,15 @@ def drive(robot, seconds, linear=0.0, angular=0.0, **more):
         robot.clock.advance(0.05)
         observations.append(robot.read())
     return observations
+
+
+def look(shapes, position):
+    """A noiseless scan, without the beams that glance off."""
+    directions = unit_vectors(np.radians(np.arange(360)))
+    origins = np.tile(position, (360, 1))
+    hits = shapes.cast(origins, directions)
+    keep = np.isfinite(hits.distances) & (hits.facing > math.cos(math.radians(70)))
+    return Cloud(origins[keep] + directions[keep] * hits.distances[keep, None], origins[keep])
 
 
 def document(body, extra=""):

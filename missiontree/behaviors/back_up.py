@@ -16,7 +16,7 @@ class BackUp(RobotAction):
 
     def steps(self) -> Steps:
         footprint = self.robot.spec.footprint
-        mirrored = self.robot.pose.to_local(self.robot.cloud.points) * np.array((-1, 1))
+        mirrored = self.robot.pose.to_local(self.robot.recent_points(3)) * np.array((-1, 1))
         room = free_distance(mirrored, footprint.radius, footprint.radius + 0.01) - _KEEP_BEHIND
         if room <= 0:
             return self.fail("there is no room behind")

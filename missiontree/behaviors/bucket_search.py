@@ -64,12 +64,7 @@ class BucketSearch:
 
     def note_bump(self) -> None:
         """Put what the bumpers feel on the map."""
-        bumpers, outline = self._robot.observation.bumpers, self._robot.spec.footprint
-        if bumpers:
-            nose, side = outline.nose + 0.02, outline.radius + 0.02
-            spots = np.array(((nose, side / 2), (nose, -side / 2), (nose / 2, side), (nose / 2, -side)))
-            pressed = [bumpers.left_front, bumpers.right_front, bumpers.left_side, bumpers.right_side]
-            self._map.add_obstacle(self._robot.pose.to_world(spots[pressed]))
+        self._map.add_obstacle(self._robot.pose.to_world(self._robot.felt_points()))
 
     def plan(self) -> Floats | None:
         """Route the navigator to beside the bucket, or else to a lookout. Returns its goal."""

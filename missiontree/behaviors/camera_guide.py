@@ -11,6 +11,7 @@ from missiontree.hal import Overhead
 from missiontree.perception.overhead import DoorTimes, darkness
 from missiontree.planning.door_routes import DoorMap
 from missiontree.planning.route import Route
+from missiontree.planning.routes import NoRouteError
 
 _PACE = 0.22  # m/s on average, with corners
 _WORTH_SWITCHING = 0.7  # m; a new route must save this much, or the robot would dither between near equals
@@ -33,12 +34,14 @@ class CameraGuide(Guide):
         self._planned_at = self._checked_at = -math.inf
         robot.trackers.append(self._look)
 
-    def plan(self, goal: Floats) -> Planning:
+    def plan(self, goal: Floats | None) -> Planning:
         yield from ()
+        if goal is None:
+            raise NoRouteError("under a camera there is nothing to explore, so it needs a goal")
         start = self._robot.map_pose.position
-        return self._held(Path(self._map().plan(self._costs(start), start, goal)))
+        return self._held(Route.through(self._map().plan(self._costs(start), start, goal)).path)
 
-    def review(self, route: Route, goal: Floats) -> Planning:
+    def review(self, route: Route, goal: Floats | None) -> Planning:
         yield from ()
         if self._view.time <= self._checked_at:
             return route
@@ -46,7 +49,7 @@ class CameraGuide(Guide):
         is_due = (
             self.times.changed_at > self._planned_at or self._view.time > self._planned_at + _REVIEW_EVERY
         )
-        if is_due and math.dist(start, goal) > 0.15:
+        if is_due and goal is not None and math.dist(start, goal) > 0.15:
             door_map, costs = self._map(), self._costs(start)
             rest = np.vstack((start, path.points[path.stations > path.project(start)]))
             fresh = door_map.plan(costs, start, goal)

@@ -40,7 +40,9 @@ class FollowField(RobotAction):
                 f"{path.length - station:.1f} m to go" if to_go > _ARRIVED else "waiting for a door"
             )
             if to_go > _ARRIVED:
-                target = path.at(station + _LOOKAHEAD, extended=True)
+                # Along a straight leg it looks farther, so that noise in the pose turns it less.
+                to_corner = path.stations[1:-1][path.stations[1:-1] > station].min(initial=math.inf) - station
+                target = path.at(station + min(max(to_corner, _LOOKAHEAD), 2 * _LOOKAHEAD), extended=True)
                 force = push(
                     guide.grid,
                     guide.times.shut,

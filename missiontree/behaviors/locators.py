@@ -17,6 +17,7 @@ class Locator:
     def __init__(self, frame: Pose) -> None:
         self.frame = frame  # takes the frame where the mission started to the map's
         self.confidence = 1.0
+        self.jumps = 0  # times that the pose has changed by more than a small correction
 
     def update(self, robot: "RobotState") -> None:
         pass
@@ -33,5 +34,5 @@ class CameraLocator(Locator):
         if view and view.time > self._seen_at:
             self._seen_at, odometry = view.time, robot.pose_at(view.time)
             self._filter = self._filter or FixFilter(view.pose, odometry)
-            self._filter.update(view.pose, odometry)
+            self._filter.update(view.pose, odometry, 0.007 if robot.has_good_gyro else 0.04)
             self.frame = self._filter.frame

@@ -1,55 +1,52 @@
-"""PlanRoute and Replan."""
+from contextlib import suppress
 
 from missiontree.behaviors.base import RobotAction
 from missiontree.behaviors.camera_guide import CameraGuide
 from missiontree.behaviors.guide import Guide
-from missiontree.geometry import Point
+from missiontree.behaviors.lidar_guide import LidarGuide
+from missiontree.behaviors.map_guide import MapGuide
+from missiontree.geometry import Map, Point
+from missiontree.hal import Sensor
 from missiontree.planning.route import Route
 from missiontree.planning.routes import NoRouteError
-from missiontree.trees import InOut, Input, Output, Steps
+from missiontree.trees import Input, Output, Steps
+from missiontree.trees.ports import PortError
 
 
 class PlanRoute(RobotAction):
-    """Plan a route to the goal from the overhead camera's picture. Fail with the reason if there is none."""
+    """Plan a route to the goal, or fail with the reason.
+
+    It plans on the map if one is given, and else on the overhead camera's picture or on a map that the lidar
+    builds. With a lidar it also avoids what the map lacks.
+    """
 
     drives = False
-    goal: Input[Point] = Input(Point, unit="m", doc="In the map's frame.")
-    route: Output[Route] = Output(Route, default=None, doc="For FollowField or FollowRoute, and Replan.")
+    goal: Input[Point | None] = Input(Point, default=None, unit="m", doc="With none, the nearest frontier.")
+    map: Input[Map | None] = Input(Map, default=None, doc="The floor plan, if there is one.")
+    route: Output[Route] = Output(Route, default=None, doc="For FollowRoute or FollowField, and Replan.")
+
+    def setup(self, **_: object) -> None:
+        with suppress(PortError):
+            if self.map:
+                self._guide()  # a large map takes longer to prepare than a tick allows
 
     def steps(self) -> Steps:
-        robot = self.robot
-        robot.guide = guide = robot.remember(CameraGuide, lambda: CameraGuide(robot))
+        robot, goal = self.robot, self.goal
+        if not self.map and not {Sensor.LIDAR, Sensor.CAMERA} & robot.spec.sensors:
+            return self.fail("there is no map, and no lidar or camera to make one")
+        robot.guide = guide = self._guide()
         try:
-            self.route = route = yield from guide.plan(self.goal.position)
+            self.route = route = yield from guide.plan(goal.position if goal else None)
         except NoRouteError as error:
             return self.fail(str(error))
         robot.draw("plan", "line", route.path.points, on_map=True)
         self.feedback_message = f"{route.path.length:.1f} m"
         return None
 
-
-class Replan(RobotAction):
-    """Watch PlanRoute's route while another node follows it. Replace it when it is blocked or beaten.
-
-    At a shut door it waits or takes the detour, whichever should arrive first. It runs until halted, and
-    fails if no route is left.
-    """
-
-    drives = False
-    goal: Input[Point] = Input(Point, unit="m", doc="In the map's frame.")
-    route: InOut[Route] = InOut(Route, doc="The route being followed.")
-
-    def steps(self) -> Steps:
-        guide: Guide = self.robot.guide or Guide()
-        changes = 0
-        while True:
-            old = self.route
-            try:
-                new = yield from guide.review(old, self.goal.position)
-            except NoRouteError as error:
-                return self.fail(str(error))
-            if new != old:
-                self.route, changes = new, changes + (new.path is not old.path)
-                self.robot.draw("plan", "line", new.path.points, on_map=True)
-            self.feedback_message = f"new routes: {changes}"
-            yield
+    def _guide(self) -> Guide:
+        robot, floor_plan = self.robot, self.map
+        if floor_plan is None and Sensor.CAMERA in robot.spec.sensors:
+            return robot.remember(CameraGuide, lambda: CameraGuide(robot))
+        if floor_plan is None or Sensor.LIDAR in robot.spec.sensors:
+            return robot.remember((Guide, floor_plan), lambda: LidarGuide(robot, floor_plan))
+        return robot.remember((Guide, floor_plan), lambda: MapGuide(robot, floor_plan))

@@ -8,7 +8,7 @@ from scipy import ndimage
 from missiontree.behaviors.locators import Locator
 from missiontree.behaviors.state import RobotState
 from missiontree.geometry import Floats, Map, Pose
-from missiontree.hal import Sensor, SonarSpec
+from missiontree.hal import SonarSpec
 from missiontree.perception.free_space import FreeSpace
 from missiontree.perception.motion_model import OdometryMotion
 from missiontree.perception.particle_filter import ParticleFilter
@@ -35,7 +35,7 @@ class SonarLocator(Locator):
         self.model = SonarModel(shapes, sonar.half_cone, sonar.max_incidence, sonar.max_range)
         self.distances = ndimage.distance_transform_edt(~floor_plan.occupied) * floor_plan.grid.resolution
         self.filter = ParticleFilter(
-            _WITH_GYRO if Sensor.GYRO in robot.spec.sensors and robot.gyro.is_trusted else _WHEELS_ALONE,
+            _WITH_GYRO if robot.has_good_gyro else _WHEELS_ALONE,
             self.model,
             FreeSpace(floor_plan, self.distances, robot.spec.footprint.radius, goal),
             robot.rng,
@@ -45,7 +45,7 @@ class SonarLocator(Locator):
         )
         self._pose = robot.pose
         self._last: tuple[float, float, Pose] = (-math.inf, math.inf, robot.pose)
-        self.readings = 0
+        self.start(None)
 
     def start(self, pose: Pose | None) -> None:
         """At a known pose, or else anywhere."""
@@ -66,7 +66,6 @@ class SonarLocator(Locator):
             self.filter.move(self._pose.inverse().compose(pose))
             self._pose = pose
             self.filter.weigh((echo.bearing, echo.range))
-            self.readings += 1
             self._adopt_estimate()
             robot.draw("particles", "poses", self.filter.particles, on_map=True)
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from missiontree.behaviors.guide import Guide
 from missiontree.behaviors.locators import CameraLocator, Locator
-from missiontree.geometry import Cloud, Floats, Pose, Twist
-from missiontree.hal import Observation, RobotSpec, Sensor, Tone
+from missiontree.geometry import Cloud, Floats, Map, Pose, Twist
+from missiontree.hal import Bumpers, Observation, RobotSpec, Sensor, Tone
 from missiontree.perception.heading import GyroHeading
 from missiontree.perception.lines import Segment, find_segments
 from missiontree.perception.pose_tracker import PoseTracker
@@ -52,6 +52,8 @@ class RobotState:
         self.locator: Locator | None = CameraLocator() if Sensor.CAMERA in spec.sensors else None
         self.guide: Guide | None = None  # whichever planned the current route
         self.trackers: list[Callable[[], None]] = []  # called at the start of every tick
+        self.built_map: Callable[[], Map] | None = None  # while a map is being built
+        self.is_replay = False  # if so, leaves leave the world outside the robot alone
         self.reports: list[str] = []
         self.drawings: dict[str, Drawing] = {}
         self._cloud_kept_at = (-math.inf, 0.0)
@@ -85,6 +87,10 @@ class RobotState:
         return self._tracker.odometry.gyro
 
     @property
+    def has_good_gyro(self) -> bool:
+        return Sensor.GYRO in self.spec.sensors and self.gyro.is_trusted
+
+    @property
     def map_pose(self) -> Pose:
         """On the map, once a node has placed the robot on one. Until then it is `pose`."""
         return self.locator.frame.compose(self.pose) if self.locator else self.pose
@@ -98,6 +104,17 @@ class RobotState:
         return np.concatenate(
             [cloud.points for cloud in (self.cloud, *list(self.recent_clouds)[::-1][:scans])]
         )
+
+    def felt_points(self) -> Floats:
+        """Just outside each pressed bumper, in the body's frame."""
+        bumpers, outline = self.observation.bumpers or Bumpers(0.0), self.spec.footprint
+        nose, side = outline.nose + 0.02, outline.radius + 0.02
+        spots = np.array(((nose, side / 2), (nose, -side / 2), (nose / 2, side), (nose / 2, -side)))
+        return spots[[bumpers.left_front, bumpers.right_front, bumpers.left_side, bumpers.right_side]]
+
+    def match_against_whole_map(self) -> None:
+        """Keep `pose` true to everything seen from now on, and not only to the last few metres."""
+        self._tracker.matcher.keep_whole_map()
 
     def report(self, message: str) -> None:
         """Tell the operator. It is printed at once, and kept in the run's warnings."""

@@ -6,8 +6,9 @@ import sys
 
 import typer
 
-from missiontree.cli import check, detect, evaluate, new, nodes, plan, run, show
+from missiontree.cli import check, detect, evaluate, localize, new, nodes, plan, run, show
 from missiontree.cli.common import Exit, warn
+from missiontree.cli.map import build_map
 from missiontree.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -19,6 +20,8 @@ app.command("nodes")(nodes.list_nodes)
 app.command("eval")(evaluate.evaluate)
 app.command("detect")(detect.detect)
 app.command("plan")(plan.plan)
+app.command("map")(build_map)
+app.command("localize")(localize.localize)
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,16 +2,18 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, redirect_stdout
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from missiontree.errors import InputError, printable, quoted
 from missiontree.missions import SHIPPED
 
+T = TypeVar("T")
 _FLAGS = {"true": True, "false": False}
 
 
@@ -42,6 +44,10 @@ WithoutOption = Annotated[
 NodesOption = Annotated[
     list[str] | None, typer.Option("--nodes", metavar="MODULE", help="A module or .py file of more nodes.")
 ]
+LogArgument = Annotated[
+    Path, typer.Argument(metavar="LOG", help="A CARMEN log (or .gz), a ROS 1 or 2 bag, or a recording.")
+]
+TopicOption = Annotated[str | None, typer.Option(metavar="NAME", help="A bag's laser topic, if not /scan.")]
 OutputOption = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 
@@ -69,6 +75,15 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
 def quiet_stdout() -> AbstractContextManager[object]:
     """Keeps what a user's code prints out of a command's own output."""
     return redirect_stdout(sys.stderr)
+
+
+def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """The items, with a bar on standard error if that is a terminal."""
+    from rich.console import Console
+    from rich.progress import track
+
+    console = Console(stderr=True)
+    return track(items, label, total, console=console, transient=True, disable=not console.is_terminal)
 
 
 def counted(number: int, noun: str) -> str:

@@ -19,16 +19,21 @@ _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.
 
 def read_text(path: Path, max_megabytes: int, what: str) -> str:
     """A file's text with plain newlines. `what` names the kind of file in messages."""
+    return decode(read_bytes(path, max_megabytes, what), path)
+
+
+def read_bytes(path: Path, max_megabytes: int, what: str) -> bytes:
     limit = max_megabytes * 1_000_000
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            size = path.stat().st_size
+            data = b"" if size > limit else file.read(size + 1 if size else limit + 1)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot read this {what}: {cause}.", Location(path)) from None
-    if len(data) > limit:
+    if max(size, len(data)) > limit:
         raise InputError(f"A {what} may be at most {max_megabytes} MB.", Location(path))
-    return decode(data, path)
+    return data
 
 
 def decode(data: bytes, source: Path | str) -> str:

@@ -32,6 +32,9 @@ class Pose(NamedTuple):
     def position(self) -> Floats:
         return np.array((self.x, self.y))
 
+    def as_row(self) -> Floats:
+        return np.array([self])
+
     def compose(self, local: "Pose") -> "Pose":
         """`local`, given in this frame, in the outer frame."""
         cos, sin = math.cos(self.theta), math.sin(self.theta)

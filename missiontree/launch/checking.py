@@ -63,7 +63,6 @@ def _missions_in(
 
 def _check(mission: Mission, problems: Problems, robot: str | None, world: Path | None) -> None:
     from missiontree.behaviors.checks import check_robot_nodes
-    from missiontree.hal import SPECS
     from missiontree.hal.sim.course_file import read_course
     from missiontree.launch.robots import spec_of
 
@@ -74,7 +73,7 @@ def _check(mission: Mission, problems: Problems, robot: str | None, world: Path 
         course = read_course(world or mission.course_file)
         values |= course.briefing
         promised |= course.reveal
-        spec = spec or SPECS[course.robot]
+        spec = spec or course.spec
     try:
         tree = Tree(root, values, enums=mission.enums)
     except ValueError as error:

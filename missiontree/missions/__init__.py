@@ -32,5 +32,8 @@ SHIPPED = {
         ShippedMission("wall-maze", "wall-maze"),
         ShippedMission("door-maze", "door-maze"),
         ShippedMission("tile-grid", "tile-grid"),
+        ShippedMission("kidnapped", "kidnapped"),
+        ShippedMission("navigate", "navigate"),
+        ShippedMission("explore", "explore"),
     )
 }

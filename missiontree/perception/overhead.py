@@ -82,13 +82,14 @@ class FixFilter:
         self._odometry = odometry
         self._covariance = _FIX_NOISE.copy()
 
-    def update(self, fix: Pose, odometry: Pose) -> None:
+    def update(self, fix: Pose, odometry: Pose, turn_sigma: float) -> None:
+        """`turn_sigma` is the odometry's error of heading after a metre or a radian."""
         before, pose = self.frame.compose(self._odometry), self.frame.compose(odometry)
         distance, turn = before.distance_to(pose), abs(pose.theta - before.theta)
         self._odometry = odometry
         jacobian = np.array(((1, 0, before.y - pose.y), (0, 1, pose.x - before.x), (0, 0, 1)))
         shift = 0.008**2 * distance + 1e-8
-        growth = np.diag((shift, shift, 0.03**2 * distance + 0.03**2 * turn + 1e-7))
+        growth = np.diag((shift, shift, turn_sigma**2 * (distance + turn) + 1e-7))
         covariance = jacobian @ self._covariance @ jacobian.T + growth
         error = np.array((fix.x - pose.x, fix.y - pose.y, wrap_angle(fix.theta - pose.theta)))
         if error @ np.linalg.solve(covariance + _FIX_NOISE, error) > 80:  # it has been picked up

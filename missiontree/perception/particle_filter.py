@@ -12,6 +12,7 @@ from missiontree.perception.motion_model import OdometryMotion
 PoseSampler = Callable[[int, np.random.Generator], Floats]
 
 _KIDNAP_ODDS = math.log(0.01)  # before any reading, of being somewhere else entirely
+_NEAR_TIE = 1.4  # ratio of likelihoods
 _SETTLED = 0.99  # share of the weight in one place, past which the crowd thins out
 
 
@@ -47,7 +48,9 @@ class ParticleFilter:
         count_while_lost: int = 20_000,
         reseed_share: float | None = None,
     ) -> None:
-        """With a `reseed_share`, that share is seeded at random at every resampling, however well it goes."""
+        """With a `reseed_share`, that share is seeded at random after every reading, and no more
+        when lost.
+        """
         self._motion, self._sensor, self._anywhere, self._rng = motion, sensor, anywhere, rng
         self._count, self._count_while_lost = count, max(count, count_while_lost)
         self._reseed_share = reseed_share
@@ -77,6 +80,8 @@ class ParticleFilter:
         scores = self._sensor.log_likelihoods(self.particles, reading)
         best = float(scores.max())
         weights = self.weights * np.exp(scores - best) + 1e-300
+        if self._share < _SETTLED:
+            weights = self._with_near_ties_levelled(weights)
         total = float(weights.sum())
         self.weights = weights / total
         if self._share > 0.5 or self._lost_odds > _KIDNAP_ODDS:
@@ -84,16 +89,47 @@ class ParticleFilter:
             self._lost_odds = min(max(self._lost_odds + surprise, _KIDNAP_ODDS), 30.0)
         self._estimate()
         if self.chance_of_being_lost > 0.9 and self._reseed_share is None:
-            self.reseedings += 1
-            self._resample(self._count)
-            self._reseed(self._count_while_lost, min(self.chance_of_being_lost, 0.999))
-            self._lost_odds = _KIDNAP_ODDS
-            self._estimate()
+            self.reseed(
+                self._anywhere(self._count_while_lost, self._rng), min(self.chance_of_being_lost, 0.999)
+            )
         elif self._is_depleted():
             shrunk = max(self._count, len(self.weights) // 3)
             self._resample(shrunk if self._share > _SETTLED else len(self.weights))
             if self._reseed_share:
-                self._reseed(math.ceil(self._reseed_share * len(self.weights)), 0.01 * self._reseed_share)
+                count = math.ceil(self._reseed_share * len(self.weights))
+                kept = self._rng.permutation(len(self.weights))[count:]
+                self.particles, self.weights = self.particles[kept], self.weights[kept]
+                self._mix_in(self._anywhere(count, self._rng), 0.01 * self._reseed_share)
+
+    def reseed(self, poses: Floats, weight: float) -> None:
+        """Give these poses that share of the belief. The rest stays with what was believed."""
+        self.reseedings += 1
+        self._place_weights: Floats = np.ones(len(self.weights))
+        self._resample(self._count)
+        self._mix_in(poses, weight)
+        self._lost_odds = _KIDNAP_ODDS
+        self._estimate()
+
+    def sample(self, count: int) -> Floats:
+        """Poses drawn by weight."""
+        return self.particles[self._draw(self.weights, count), :3]
+
+    def _draw(self, weights: Floats, count: int) -> Ints:
+        """Low-variance sampling: one random offset, and then even steps."""
+        totals = np.cumsum(weights)
+        chosen: Ints = totals.searchsorted((self._rng.random() + np.arange(count)) * (totals[-1] / count))
+        return np.minimum(chosen, len(totals) - 1)
+
+    def _with_near_ties_levelled(self, weights: Floats) -> Floats:
+        """A place that fits almost as well as the best loses nothing to it.
+
+        Such small differences come from the luck of the particles, and would add up to false certainty.
+        """
+        bins = self._bins()
+        before, after = np.bincount(bins, self.weights)[bins], np.bincount(bins, weights)[bins]
+        fits = after / (before + 1e-300)
+        levelled: Floats = weights * np.clip(fits[after.argmax()] / fits, 1 / _NEAR_TIE, _NEAR_TIE)
+        return levelled
 
     def _is_depleted(self) -> bool:
         is_crowded = self._share > _SETTLED and len(self.weights) > self._count
@@ -105,14 +141,12 @@ class ParticleFilter:
         )
 
     def _resample(self, count: int) -> None:
-        """Low-variance resampling. Unlikely places keep more than their share of particles, at less weight.
+        """Unlikely places keep more than their share of particles, at less weight.
 
         Otherwise chance alone would soon wipe out one of two look-alike places.
         """
         handicaps = np.sqrt(self._place_weights)
-        totals = np.cumsum(self.weights / handicaps)
-        chosen = totals.searchsorted((self._rng.random() + np.arange(count)) * (totals[-1] / count))
-        chosen = np.minimum(chosen, len(totals) - 1)
+        chosen = self._draw(self.weights / handicaps, count)
         self.particles, self.weights = self.particles[chosen], handicaps[chosen] / handicaps[chosen].sum()
         shift, turn = self._sensor.jitter
         strength = 1.0 if count > self._count else 0.15
@@ -120,19 +154,17 @@ class ParticleFilter:
             strength * np.array((shift, shift, turn))
         )
 
-    def _reseed(self, count: int, weight: float) -> None:
-        fresh = self._motion.particles_at(self._anywhere(count, self._rng), self._rng)
-        kept = slice(count if self._reseed_share else 0, None)
-        self.particles = np.vstack((self.particles[kept], fresh))
-        self.weights = np.concatenate(((1 - weight) * self.weights[kept], np.full(count, weight / count)))
-        self.weights /= self.weights.sum()
+    def _mix_in(self, poses: Floats, weight: float) -> None:
+        self.particles = np.vstack((self.particles, self._motion.particles_at(poses, self._rng)))
+        kept = (1 - weight) * self.weights / self.weights.sum()
+        self.weights = np.concatenate((kept, np.full(len(poses), weight / len(poses))))
 
     def _estimate(self) -> None:
         """The mean of the heaviest place, found by moving from the heaviest bin to its neighbours' mean."""
         x, y, theta = self.particles[:, :3].T
         bins = self._bins()
         bin_weights = np.bincount(bins, self.weights)
-        self._place_weights = bin_weights[bins]
+        self._place_weights = bin_weights[bins].astype(float, copy=False)
         near = bins == bin_weights.argmax()
         heading = float(theta[near.argmax()])
         turns = (theta - heading + math.pi) % math.tau - math.pi

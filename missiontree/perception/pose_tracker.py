@@ -19,7 +19,7 @@ class PoseTracker:
 
     def __init__(self, wheel_base: float) -> None:
         self.odometry = WheelOdometry(wheel_base)
-        self._matcher = ScanMatcher()
+        self.matcher = ScanMatcher()
         self._drift = Pose()  # takes the odometry's frame to the corrected one
         self._matched_at = (0.0, 0.0)
 
@@ -47,6 +47,6 @@ class PoseTracker:
         travelled, heading = self._matched_at
         self._matched_at = (self.odometry.travelled, self.odometry.pose.theta)
         motion = (self.odometry.travelled - travelled, abs(self.odometry.pose.theta - heading))
-        correction = self._matcher.match(cloud, self.pose, *motion)
+        correction = self.matcher.match(cloud, self.pose, *motion)
         self._drift = correction.compose(self._drift)
         return Cloud(correction.to_world(cloud.points), correction.to_world(cloud.origins), cloud.time)

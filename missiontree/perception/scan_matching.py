@@ -1,4 +1,4 @@
-"""Point-to-line scan matching against a few recent scans, weighed against the odometry."""
+"""Point-to-line scan matching against a few recent scans or a whole map, weighed against the odometry."""
 
 import math
 from collections import deque
@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from missiontree.geometry import Cloud, Floats, Pose
-from missiontree.geometry.arrays import cross, dot, lengths
-from missiontree.perception.scans import range_noise
+from missiontree.geometry.arrays import as_complex, as_points, cross, dot, lengths
+from missiontree.perception.scans import range_noise, thinned
 
 _KEYFRAMES = 6
 _KEYFRAME_SPACING = 0.35  # m
@@ -16,18 +16,42 @@ _MIN_OVERLAP = 0.6  # share of a scan that the keyframes must explain, or it bec
 _MIN_MATCHES = 15
 _PAIRING_DISTANCE = 0.15  # m
 _MODEL_ERROR = 0.008  # m; with the range noise, how far a good match may be from its line
+_MAP_SPACING = 0.04  # m
+_ROUGH_SIGMAS = np.array((0.12, 0.12, 0.15))
 _NEIGHBOURS = 2  # on each side, for a point's normal
 
 
 class ScanMatcher:
     """Where the scans pin the pose down they win; along a bare corridor the odometry does."""
 
-    def __init__(self) -> None:
+    def __init__(self, odometry_error: float = 1.0, noisiest_range: float = math.inf) -> None:
+        """`odometry_error` is how many times worse than a Neato's the odometry is."""
+        self._noisiest_range = noisiest_range
+        self._odometry_error = odometry_error
         self._keyframes: deque[Floats] = deque(maxlen=_KEYFRAMES)  # rows of x, y, normal, noise
+        self._map: Floats | None = None
         self._keyframe_pose = Pose()
-        self._surface = np.empty((0, 5))
+        self._surface: Floats = np.empty((0, 5))
         self._index: KDTree | None = None
         self._covariance = np.zeros((3, 3))
+
+    def keep_whole_map(self) -> None:
+        """From now on match against everything seen, so that coming back to a place takes out the drift."""
+        if self._map is None:
+            self._map = self._surface
+
+    def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
+        """A wide search, for when the odometry is too far out for `match` to pair the points."""
+        best, arms = np.zeros(3), as_complex(thinned(cloud.points, 0.2) - pose.position)[:, None]
+        for step in (1.0, 0.7, 0.35, 0.15) if self._index is not None and len(arms) >= _MIN_MATCHES else ():
+            tries = best + np.vstack((np.zeros(3), rng.normal(0, step * _ROUGH_SIGMAS, (120, 3))))
+            points = arms[:: 1 + len(arms) // 50] * np.exp(1j * tries[:, 2]) + as_complex(
+                tries[:, :2] + pose.position
+            )
+            assert self._index is not None
+            gaps = np.minimum(self._index.query(as_points(points), distance_upper_bound=0.4)[0], 0.4)
+            best = tries[(gaps.mean(axis=0) + 0.002 * ((tries / _ROUGH_SIGMAS) ** 2).sum(axis=1)).argmin()]
+        return _about(pose, *best.tolist())
 
     def match(self, cloud: Cloud, pose: Pose, distance: float, turn: float) -> Pose:
         """The correction to apply to a cloud seen from about `pose`.
@@ -36,18 +60,21 @@ class ScanMatcher:
         """
         shift_variance = (0.1 * distance) ** 2 + (0.005 * turn) ** 2 + 1e-8
         turn_variance = (0.05 * turn) ** 2 + (0.05 * distance) ** 2 + 1e-8
-        self._covariance += np.diag((shift_variance, shift_variance, turn_variance))
+        self._covariance += self._odometry_error**2 * np.diag((shift_variance, shift_variance, turn_variance))
         correction, overlap = self._align(cloud, pose)
         pose = correction.compose(pose)
         if overlap < _MIN_OVERLAP or pose.distance_to(self._keyframe_pose) > _KEYFRAME_SPACING:
             self._add_keyframe(cloud, correction, pose, overlap)
         return correction
 
+    def _noise(self, cloud: Cloud) -> Floats:
+        return range_noise(np.minimum(cloud.ranges, self._noisiest_range))
+
     def _align(self, cloud: Cloud, pose: Pose) -> tuple[Pose, float]:
         if self._index is None or len(cloud) < _MIN_MATCHES:
             return Pose(), 0.0
         # Turning about the robot, not the origin, keeps the three unknowns nearly independent.
-        arms, noise = cloud.points - pose.position, range_noise(cloud.ranges)
+        arms, noise = cloud.points - pose.position, self._noise(cloud)
         prior, estimate = np.linalg.inv(self._covariance), np.zeros(3)
         for _ in range(6):
             turned = Pose(theta=estimate[2]).to_world(arms)
@@ -69,12 +96,10 @@ class ScanMatcher:
             if np.abs(step).max() < 1e-3:
                 break
         self._covariance = np.linalg.inv(information)
-        x, y, theta = estimate.tolist()
-        correction = Pose(pose.x + x, pose.y + y, theta).compose(Pose(-pose.x, -pose.y))
-        return correction, float(paired.mean())
+        return _about(pose, *estimate.tolist()), float(paired.mean())
 
     def _add_keyframe(self, cloud: Cloud, correction: Pose, pose: Pose, overlap: float) -> None:
-        surface = _flat_patches(correction.to_world(cloud.points), range_noise(cloud.ranges))
+        surface = _flat_patches(correction.to_world(cloud.points), self._noise(cloud))
         if len(surface) < _MIN_MATCHES:
             return
         if overlap == 0:
@@ -83,8 +108,27 @@ class ScanMatcher:
             )  # nothing ties this scan to the earlier ones: it is the anchor
         self._keyframes.append(surface)
         self._keyframe_pose = pose
-        self._surface = np.concatenate(self._keyframes)
+        if self._map is None:
+            self._surface = np.concatenate(self._keyframes)
+        else:
+            self._map = _merged(self._map, surface)
+            reach = float(cloud.ranges.max()) + 1.5
+            self._surface = self._map[np.abs(as_complex(self._map[:, :2]) - complex(pose.x, pose.y)) < reach]
         self._index = KDTree(self._surface[:, :2], balanced_tree=False, compact_nodes=False)
+
+
+def _about(pose: Pose, x: float, y: float, theta: float) -> Pose:
+    """The correction that shifts by x and y, and turns about the robot."""
+    return Pose(pose.x + x, pose.y + y, theta).compose(Pose(-pose.x, -pose.y))
+
+
+def _merged(old: Floats, new: Floats) -> Floats:
+    """One patch for each small square. The first one seen stays, unless the new one is much sharper."""
+    both = np.concatenate((old, new))
+    both = both[np.argsort(np.concatenate((old[:, 4], 2 * new[:, 4])), kind="stable")]
+    squares = np.floor(both[:, :2] / _MAP_SPACING) @ (1_000_003.0, 1.0)
+    merged: Floats = both[np.unique(squares, return_index=True)[1]]
+    return merged
 
 
 def _flat_patches(points: Floats, noise: Floats) -> Floats:
@@ -99,6 +143,9 @@ def _flat_patches(points: Floats, noise: Floats) -> Floats:
     normals = np.column_stack((np.cos(angles), np.sin(angles)))
     thickness = np.abs(dot(patches - centres[:, None], normals[:, None])).max(axis=1)
     widest_step = lengths(np.diff(patches, axis=1)).max(axis=1)
-    flat = (thickness < 0.002 + 2 * noise) & (widest_step < 0.06 + 8 * noise)
-    surface: Floats = np.column_stack((centres, normals, noise))[flat]
+    # A post or a corner still pins the pose down, but less surely, and not at its patch's middle.
+    is_bent = thickness > 0.002 + 2 * noise
+    usable = (thickness < 0.018 + 2 * noise) & (widest_step < 0.06 + 8 * noise)
+    places = np.where(is_bent[:, None], points, centres)
+    surface: Floats = np.column_stack((places, normals, noise + is_bent * thickness))[usable]
     return surface

@@ -1,56 +1,78 @@
-"""A window of the world around the robot: where beams ended, where they passed, and what is unknown."""
+"""Occupancy grids: where beams ended, where they passed, and what is unknown."""
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Floats, Grid, Ints, Mask
-from missiontree.geometry.arrays import cross, lengths
+from missiontree.geometry import Cloud, Floats, Grid, Ints, Map, Mask
+from missiontree.geometry.arrays import cross, expand_runs, lengths
 
 RESOLUTION = 0.05  # m
-SIZE = 240  # cells a side
-_TRUSTED_RANGE = 3.2  # m; farther returns are too noisy to place
+TRUSTED_RANGE = 3.2  # m; a Neato's farther returns are too noisy to place
+_LOCAL_SIZE = 240  # cells a side
 _NEAR_RANGE = 1.5  # m
-# A beam can cross a cell and miss what is in it, so misses count for much less than hits.
-_NEAR_HIT, _FAR_HIT, _MISS = 5.0, 2.0, -1.0
-_MOST, _LEAST = 40.0, -3.0
+_MISS, _GUESS = -1.0, 2.0
+_MOST = 40.0
 _LEAST_CROSSING = 0.6  # sine of the angle between a beam and a surface
 
 
-class LocalMap:
-    """An occupancy grid that slides along with the robot.
+class OccupancyGrid:
+    """A beam with no return clears nothing. Each occupied cell keeps where its surface lies and which way
+    it runs.
 
-    A beam with no return clears nothing. Each occupied cell keeps where its surface lies and which way
-    it runs. Only a beam that crosses the surface tells against it, so a thin wall seen edge-on stays.
+    Only a beam that crosses the surface tells against it, so a thin wall seen edge-on stays.
     """
 
-    def __init__(self) -> None:
-        half = SIZE * RESOLUTION / 2
-        self.grid = Grid((-half, -half), RESOLUTION, (SIZE, SIZE))
-        self.evidence = np.zeros(self.grid.shape)
-        self.seen: Mask = np.zeros(self.grid.shape, dtype=bool)
-        self.surface = np.zeros((*self.grid.shape, 2))
-        self._tangents = np.zeros((*self.grid.shape, 2))
+    def __init__(
+        self, grid: Grid, trusted_range: float = TRUSTED_RANGE, hits: tuple[float, float] = (5.0, 2.0)
+    ) -> None:
+        """`hits` are the misses that a near and a far return outweigh: a beam can cross a cell and
+        miss what is in it.
+        """
+        self.grid = grid
+        self._range = trusted_range
+        self._hits = hits
+        self.evidence = np.zeros(grid.shape, dtype=np.float32)
+        self.seen: Mask = np.zeros(grid.shape, dtype=bool)
+        self.surface = np.zeros((*grid.shape, 2), dtype=np.float32)
+        self._tangents = np.zeros((*grid.shape, 2), dtype=np.float32)
 
     def add(self, cloud: Cloud) -> None:
         if not len(cloud):
             return
-        self._keep_in_view(cloud.origins[-1])
         ranges = cloud.ranges
         beams = (cloud.points - cloud.origins) / ranges[:, None]
-        trusted = ranges < _TRUSTED_RANGE
+        trusted = (ranges < self._range) & self.grid.contains(self.grid.cells_of(cloud.points))
         hit = self.grid.flat_indices(cloud.points[trusted])
         passed, beam_numbers = self._cells_passed(cloud.origins, beams, ranges)
         self.seen.reshape(-1)[passed] = True
 
         evidence, tangents = self.evidence.reshape(-1), self._tangents.reshape(-1, 2)
-        missed = evidence[passed] <= 0
-        doubted = np.flatnonzero(~missed)
+        doubted = np.flatnonzero(evidence[passed] > 0)
         crossing = cross(tangents[passed[doubted]], beams[beam_numbers[doubted]])
-        missed[doubted] = np.abs(crossing) > _LEAST_CROSSING
-        before = evidence[hit]
-        evidence[passed[missed]] = np.maximum(evidence[passed[missed]] + _MISS, _LEAST)
-        evidence[hit] = np.maximum(before, 0.0)
-        self._mark(cloud.points[trusted], np.where(ranges[trusted] < _NEAR_RANGE, _NEAR_HIT, _FAR_HIT))
+        missed, before = passed[doubted[np.abs(crossing) > _LEAST_CROSSING]], evidence[hit]
+        evidence[missed] += _MISS
+        evidence[hit] = before
+        self._mark(cloud.points[trusted], np.where(ranges[trusted] < _NEAR_RANGE, *self._hits))
         tangents[hit] = _tangents(cloud.points, beams)[trusted]
+
+    def add_guesses(self, points: Floats) -> None:
+        """Mark, weakly, a line of points where a surface is thought to be."""
+        cells = self.grid.flat_indices(points)
+        new = self.evidence.reshape(-1)[cells] <= 0
+        if new.any():
+            self._mark(points[new], np.full(int(new.sum()), _GUESS))
+            self._tangents.reshape(-1, 2)[cells[new]] = _tangents(
+                points, np.tile((0.7, 0.7), (len(points), 1))
+            )[new]
+
+    def as_map(self, corners: Floats) -> Map:
+        """The part that has been seen, which must lie between these corners."""
+        window, part = self.grid.around(corners.mean(axis=0), float(np.ptp(corners, axis=0).max()) / 2)
+        seen = np.argwhere(self.seen[window])
+        (i, j), (k, m) = (
+            (np.maximum(seen.min(axis=0) - 4, 0), seen.max(axis=0) + 5) if len(seen) else ((0, 0), (1, 1))
+        )
+        occupied, unknown = self.evidence[window][i:k, j:m] > 0, ~self.seen[window][i:k, j:m]
+        return Map(part.window((int(i), int(j)), (occupied.shape[0], occupied.shape[1])), occupied, unknown)
 
     def add_obstacle(self, points: Floats) -> None:
         """Mark something that was felt and not seen."""
@@ -65,29 +87,43 @@ class LocalMap:
         evidence, surface = self.evidence.reshape(-1), self.surface.reshape(-1, 2)
         kept = np.where(evidence[cells] > 0, 0.6, 0.0)[:, None]
         surface[cells] = kept * surface[cells] + (1 - kept) * points
-        evidence[cells] = np.minimum(evidence[cells] + weights, _MOST)
+        evidence[cells] = np.minimum(np.maximum(evidence[cells], 0) + weights, _MOST)
         self.seen.reshape(-1)[cells] = True
 
     def _cells_passed(self, origins: Floats, beams: Floats, ranges: Floats) -> tuple[Ints, Ints]:
         """Cells along every beam, short of its end, and which beam each belongs to."""
-        step = 0.8 * RESOLUTION
-        counts = (np.clip(ranges - step, 0, _TRUSTED_RANGE - 0.1) / step).astype(int) + 1
-        beam_numbers = np.repeat(np.arange(len(beams)), counts)
-        along = step * (np.arange(len(beam_numbers)) - np.repeat(np.cumsum(counts) - counts, counts))
+        step = 0.8 * self.grid.resolution
+        beam_numbers, steps = expand_runs(
+            (np.clip(ranges - step, 0, self._range - 0.1) / step).astype(int) + 1
+        )
+        starts = ((origins - self.grid.origin) / self.grid.resolution).T.astype(np.float32)
+        strides, along = (0.8 * beams).T.astype(np.float32), steps.astype(np.float32)
         i, j = (
-            np.repeat(origins[:, axis] - self.grid.origin[axis], counts)
-            + np.repeat(beams[:, axis], counts) * along
+            (starts[axis][beam_numbers] + strides[axis][beam_numbers] * along).astype(np.intp)
             for axis in (0, 1)
         )
-        cells = ((i / RESOLUTION).astype(np.intp), (j / RESOLUTION).astype(np.intp))
-        return np.ravel_multi_index(cells, self.grid.shape, mode="clip"), beam_numbers
+        return np.ravel_multi_index((i, j), self.grid.shape, mode="clip"), beam_numbers
+
+
+class LocalMap(OccupancyGrid):
+    """An occupancy grid that slides along with the robot."""
+
+    def __init__(self) -> None:
+        half = _LOCAL_SIZE * RESOLUTION / 2
+        super().__init__(Grid((-half, -half), RESOLUTION, (_LOCAL_SIZE, _LOCAL_SIZE)))
+
+    def add(self, cloud: Cloud) -> None:
+        if len(cloud):
+            self._keep_in_view(cloud.origins[-1])
+        super().add(cloud)
 
     def _keep_in_view(self, position: Floats) -> None:
-        shift = self.grid.cells_of(position) - SIZE // 2
-        if np.abs(shift).max() * RESOLUTION < SIZE * RESOLUTION / 2 - _TRUSTED_RANGE - 0.3:
+        size = _LOCAL_SIZE
+        shift = self.grid.cells_of(position) - size // 2
+        if np.abs(shift).max() * RESOLUTION < size * RESOLUTION / 2 - TRUSTED_RANGE - 0.3:
             return
-        old = tuple(slice(max(by, 0), max(SIZE + min(by, 0), 0)) for by in shift)
-        new = tuple(slice(max(-by, 0), max(SIZE - max(by, 0), 0)) for by in shift)
+        old = tuple(slice(max(by, 0), max(size + min(by, 0), 0)) for by in shift)
+        new = tuple(slice(max(-by, 0), max(size - max(by, 0), 0)) for by in shift)
         for layer in (self.evidence, self.seen, self.surface, self._tangents):
             kept = layer[old].copy()
             layer.fill(0)

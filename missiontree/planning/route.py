@@ -1,6 +1,8 @@
 from dataclasses import dataclass
 
-from missiontree.geometry import Path
+import numpy as np
+
+from missiontree.geometry import Floats, Path
 
 
 @dataclass(frozen=True)
@@ -9,6 +11,15 @@ class Route:
 
     path: Path
     hold: float | None = None
+
+    @classmethod
+    def through(cls, points: Floats) -> "Route":
+        """Also for a robot that is already there, whose points all coincide."""
+        return cls(
+            Path(
+                points if np.ptp(points, axis=0).max() > 1e-6 else points[:1] + np.array(((0, 0), (1e-6, 0)))
+            )
+        )
 
     def __repr__(self) -> str:
         held = "" if self.hold is None else f", held at {self.hold:.2f} m"

@@ -47,4 +47,9 @@ def smooth(grid: Grid, costs: Floats, route: Floats) -> Floats:
             trial = min(here + 3 * (good - here), end) if bad > end else (good + bad) // 2
             good, bad = (trial, bad) if can_skip(here, trial) else (good, trial)
         kept.append(good)
+    for end, beside, beyond in ((0, 1, 2), (-1, -2, -3)):
+        # A stub from an end to the middle of its cell would only make the robot twitch.
+        is_stub = len(kept) > 2 and math.dist(route[kept[end]], route[kept[beside]]) < 1.5 * grid.resolution
+        if is_stub and math.isfinite(line_cost(grid, costs, route[kept[end]], route[kept[beyond]])):
+            del kept[beside]
     return route[kept]

@@ -102,6 +102,8 @@ class Input(Port[T]):
         value = node.blackboard.get(bound.name, REQUIRED)
         if value is REQUIRED:
             raise PortError(f'{node.type_name} reads its port "{self.name}" from {bound}, which is not set.')
+        if self.default is None and (value is None or (isinstance(value, str) and not value)):
+            return None  # an optional setting that was left out
         return self._checked(node, value, f" from {bound}")
 
     @overload

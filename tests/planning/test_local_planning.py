@@ -1,16 +1,14 @@
-import math
-
 import numpy as np
 import pytest
 
-from missiontree.geometry import Cloud, Grid, Pose, Twist
-from missiontree.geometry.arrays import unit_vectors
+from missiontree.geometry import Grid, Pose, Twist
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal import NEATO
 from missiontree.planning.avoidance import Avoider
 from missiontree.planning.charges import field_at
 from missiontree.planning.cost_to_go import CostToGo
 from missiontree.planning.occupancy import LocalMap
+from tests.helpers import look
 
 GRID = Grid((0.0, 0.0), 0.1, (30, 30))
 
@@ -32,14 +30,6 @@ def test_a_cut_off_goal_has_no_route():
     costs = np.ones(GRID.shape)
     costs[18] = np.inf
     assert CostToGo(GRID, costs, np.array((1.5, 1.5))).route_to(np.array((2.5, 1.5))) is None
-
-
-def look(shapes, position):
-    directions = unit_vectors(np.radians(np.arange(360)))
-    origins = np.tile(position, (360, 1))
-    hits = shapes.cast(origins, directions)
-    keep = np.isfinite(hits.distances) & (hits.facing > math.cos(math.radians(70)))
-    return Cloud(origins[keep] + directions[keep] * hits.distances[keep, None], origins[keep])
 
 
 def test_a_thin_wall_stays_on_the_map_when_seen_edge_on():

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from missiontree.formats.maps.image import IMAGE_SUFFIXES, read_image_map
 from missiontree.formats.maps.map_file import MapFile
-from missiontree.formats.maps.ros import read_ros_map, write_ros_map
+from missiontree.formats.maps.ros import check_ros_map_output, read_ros_map, write_ros_map
 from missiontree.formats.maps.text import read_text_map
 
-__all__ = ["MapFile", "read_map", "write_ros_map"]
+__all__ = ["MapFile", "check_ros_map_output", "read_map", "write_ros_map"]
 
 
 def read_map(path: Path, scale: float | None = None) -> MapFile:

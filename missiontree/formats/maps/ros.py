@@ -2,14 +2,16 @@
 
 import json
 import math
+from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
 from PIL import Image
 
-from missiontree.errors import quoted, suggest
+from missiontree.errors import InputError, Location, quoted, suggest
 from missiontree.formats.maps.image import read_greys
 from missiontree.formats.maps.map_file import MapFile
+from missiontree.formats.outputs import check_output
 from missiontree.formats.text import read_text
 from missiontree.formats.yaml_document import Value, parse_yaml
 from missiontree.geometry import Grid, Map, Pose
@@ -52,6 +54,17 @@ def read_ros_map(path: Path) -> MapFile:
     return MapFile(
         Map(grid, occupied, (~is_free[greys] | clear) & ~occupied, frame), (path, image), tuple(notes)
     )
+
+
+def check_ros_map_output(path: Path, inputs: Iterable[Path] = (), *, may_replace: bool = True) -> None:
+    if path.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(
+            "A ROS map is a .yaml file with a .pgm beside it. End the name with .yaml.", Location(path)
+        )
+    for file in (path, path.with_suffix(".pgm")):
+        check_output(file, inputs)
+        if file.exists() and not may_replace:
+            raise InputError("This already exists. Choose another name, or remove it.", Location(file))
 
 
 def write_ros_map(floor_plan: Map, path: Path) -> None:

@@ -8,6 +8,8 @@ from missiontree.errors import InputError, quoted, suggest
 from missiontree.hal.sim.course import Course
 from missiontree.missions.families.door_maze import door_maze_course
 from missiontree.missions.families.gauntlet import gauntlet_course
+from missiontree.missions.families.indoors import explore_course, navigate_course
+from missiontree.missions.families.kidnapped import kidnapped_course, picked_up_course
 from missiontree.missions.families.tile_grid import tile_grid_course
 from missiontree.missions.families.triple_threat import triple_threat_course
 from missiontree.missions.families.wall_maze import wall_maze_course
@@ -18,6 +20,10 @@ FAMILIES: dict[str, Callable[[np.random.Generator], Course]] = {
     "wall-maze": wall_maze_course,
     "door-maze": door_maze_course,
     "tile-grid": tile_grid_course,
+    "kidnapped": kidnapped_course,
+    "picked-up": picked_up_course,
+    "navigate": navigate_course,
+    "explore": explore_course,
 }
 
 

@@ -1,0 +1,52 @@
+"""What a run of lost beams may be hiding. Dark or shiny patches return nothing, and look like gaps."""
+
+import math
+
+import numpy as np
+
+from missiontree.geometry import Cloud, Floats
+from missiontree.geometry.arrays import as_complex, as_points, expand_runs
+
+_NEAR = 1.3  # m; farther off, the beams are too sparse to tell
+_LOST_RUN = math.radians(2.5)
+_TOO_NARROW = 0.44  # m; whether it is a patch or a gap, a Neato cannot use it
+_LONGEST_PATCH = 0.21  # m
+_SPACING = 0.04  # m
+_RUN_UP = 4  # points that give a wall's direction
+
+
+def hidden_surfaces(cloud: Cloud) -> tuple[Floats, Floats]:
+    """Points across each narrow hole in a wall; and, less surely, points where a wall may run on unseen."""
+    if len(cloud) <= 2 * _RUN_UP:
+        return np.empty((0, 2)), np.empty((0, 2))
+    points = as_complex(cloud.points)
+    beams = points - as_complex(cloud.origins)
+    lost = np.angle(np.roll(beams, -1) * beams.conj()) % math.tau
+    before = np.flatnonzero((lost > _LOST_RUN) & (lost < math.tau - 0.1))
+    after = (before + 1) % len(points)
+    holes = points[after] - points[before]
+    is_narrow = (np.abs(holes) < _TOO_NARROW) & (np.abs(beams[before]) < _NEAR)
+    owners, steps = expand_runs(np.where(is_narrow, np.abs(holes) / _SPACING, 0).astype(int))
+    across = points[before[owners]] + (steps + 0.5) * _SPACING * holes[owners] / np.abs(holes[owners])
+
+    edges, lost = (
+        np.concatenate((before[~is_narrow], after[~is_narrow])),
+        np.tile(lost[before[~is_narrow]], 2),
+    )
+    sides = np.repeat((1, -1), len(edges) // 2)
+    chords = points[edges] - points[(edges - _RUN_UP * sides) % len(points)]
+    is_wall = (np.abs(beams[edges]) < _NEAR) & (np.abs(chords) < 0.2) & (np.abs(chords) > 0.005)
+    edges, sides, lost, directions = (
+        edges[is_wall],
+        sides[is_wall],
+        lost[is_wall],
+        chords[is_wall] / np.abs(chords[is_wall]),
+    )
+    onward = np.arange(_SPACING, _LONGEST_PATCH, _SPACING) * directions[:, None]
+    rays = beams[edges, None] + onward
+    turned = sides[:, None] * np.angle(rays * beams[edges, None].conj())
+    # A glancing beam is lost anyway, and so says nothing.
+    is_square = np.abs((rays * directions[:, None].conj()).imag) > 0.4 * np.abs(rays)
+    return as_points(across), as_points(
+        (points[edges, None] + onward)[(turned > 0) & (turned < lost[:, None]) & is_square]
+    )

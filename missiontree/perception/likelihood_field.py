@@ -1,0 +1,136 @@
+"""The lidar's sensor model: each return is scored by how near it falls to a wall of the map."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from missiontree.geometry import Floats, Map
+from missiontree.perception.free_space import FreeSpace
+from missiontree.perception.scans import thinned
+
+BEAMS = 60
+_SHARP, _BLURRED = 0.1, 0.35  # m
+_OUTLIERS = 0.1
+_INDEPENDENT_BEAMS = 10.0  # neighbouring beams share their errors, so a whole scan is worth only this many
+_IF_LOST = -0.85  # a beam's mean score in a place that is only somewhat like the true one
+_OFF_THE_FLOOR = -4.0
+_POSES_PER_PASS = 512  # keeps the work in the processor's cache
+_TRIES_PER_SQUARE_METRE, _MOST_TRIES, _TRIES_PER_SLICE = 600, 1_500_000, 25_000
+
+
+class LikelihoodField:
+    """A reading is an array of points in the robot's frame, from `beams_of`. The map must be upright."""
+
+    spread = 0.35
+    jitter = (0.025, 0.01)
+
+    def __init__(self, floor_plan: Map) -> None:
+        self._grid = floor_plan.grid
+        # Only a wall's face returns a beam, however thick it is drawn.
+        faces = floor_plan.occupied & ~ndimage.binary_erosion(floor_plan.occupied)
+        self.distances: Floats = (
+            ndimage.distance_transform_edt(~faces).astype(np.float32) * self._grid.resolution
+        )
+        self._sharp, self._blurred = (
+            self._table(max(_SHARP, 1.2 * self._grid.resolution)),
+            self._table(_BLURRED),
+        )
+        self._is_floor = floor_plan.free.reshape(-1)
+
+    @staticmethod
+    def beams_of(points: Floats) -> Floats:
+        """Evenly spread in space, so that one thing close by, perhaps unmapped, cannot outvote the room."""
+        spread = thinned(points, 0.15)
+        return spread.take(np.linspace(0, len(spread) - 1, min(len(spread), BEAMS)).astype(int), axis=0)
+
+    def log_likelihoods(self, poses: Floats, reading: Floats) -> Floats:
+        off_the_floor = ~self._is_floor[self._grid.flat_indices(poses[:, :2])]
+        scores = _worth(reading) * self._scores(self._sharp, poses, reading)
+        return np.where(off_the_floor, scores + _OFF_THE_FLOOR, scores)
+
+    def log_likelihood_if_lost(self, reading: Floats) -> float:
+        return _worth(reading) * _IF_LOST
+
+    def search(
+        self, reading: Floats, space: FreeSpace, count: int, rng: np.random.Generator
+    ) -> Generator[None, None, Floats]:
+        """The poses on the whole map that fit one scan best. It yields between slices of about 10 ms."""
+        best: Floats = np.empty((0, 3))
+        scores, few = np.empty(0), reading[::2]
+        for _ in range(
+            math.ceil(min(space.area * _TRIES_PER_SQUARE_METRE + count, _MOST_TRIES) / _TRIES_PER_SLICE)
+        ):
+            tries = space(_TRIES_PER_SLICE, rng)
+            best, scores = (
+                np.vstack((best, tries)),
+                np.concatenate((scores, self._scores(self._blurred, tries, few))),
+            )
+            kept = np.argpartition(-scores, min(count, len(scores) - 1))[:count]
+            best, scores = best[kept], scores[kept]
+            yield
+        for table, step in (
+            (self._blurred, 0.2),
+            (self._blurred, 0.1),
+            (self._sharp, 0.07),
+            (self._sharp, 0.04),
+        ):
+            best = self._climb(table, best, reading, step, rng)
+            yield
+        return best
+
+    def polish(self, pose: Floats, reading: Floats, rng: np.random.Generator) -> Floats:
+        """The best fit within a few centimetres of a pose."""
+        for step in (0.04, 0.02, 0.01):
+            nudges = np.vstack((np.zeros(3), rng.normal(0, (step, step, step / 4), (100, 3))))
+            pose = pose + nudges[self._scores(self._sharp, pose + nudges, reading).argmax()]
+        return pose
+
+    def _climb(
+        self, table: Floats, poses: Floats, points: Floats, step: float, rng: np.random.Generator
+    ) -> Floats:
+        scores = self._scores(table, poses, points)
+        for _ in range(4):
+            tries = poses + rng.standard_normal(poses.shape, dtype=np.float32) * (step, step, step / 3)
+            tried = self._scores(table, tries, points)
+            poses, scores = np.where((tried > scores)[:, None], tries, poses), np.maximum(tried, scores)
+        return poses
+
+    def _table(self, sigma: float) -> NDArray[np.float32]:
+        """With a rim of outliers, which is where returns from off the map are sent."""
+        scores = np.log(
+            (1 - _OUTLIERS) * np.exp(-0.5 * np.minimum(self.distances / sigma, 8) ** 2) + _OUTLIERS
+        )
+        return np.pad(scores.astype(np.float32), 1, constant_values=math.log(_OUTLIERS))
+
+    def _scores(self, table: Floats, poses: Floats, points: Floats) -> Floats:
+        """Each pose's mean score a beam.
+
+        Turning and shifting every beam is one matrix product for each axis.
+        """
+        (width, height), flat, count = table.shape, table.reshape(-1), len(poses)
+        if not len(points):
+            return np.zeros(count)
+        headings = poses[:, 2].astype(np.float32)
+        frames = np.empty((count, 4), dtype=np.float32)
+        frames[:, 0], frames[:, 1] = np.cos(headings), np.sin(headings)
+        frames[:, 2:] = (poses[:, :2] - self._grid.origin) / self._grid.resolution + 1
+        (x, y), one = (points / self._grid.resolution).T, np.ones(len(points))
+        to_x, to_y = (
+            np.array(rows, dtype=np.float32) for rows in ((x, -y, one, 0 * one), (y, x, 0 * one, one))
+        )
+        scores, mean = np.empty(count, dtype=np.float32), (one / len(points)).astype(np.float32)
+        for first in range(0, count, _POSES_PER_PASS):
+            part = frames[first : first + _POSES_PER_PASS]
+            i, j = part @ to_x, part @ to_y
+            cells = i.clip(0, width - 1, out=i).astype(np.int32)
+            cells *= height
+            cells += j.clip(0, height - 1, out=j).astype(np.int32)
+            scores[first : first + _POSES_PER_PASS] = flat.take(cells, mode="clip") @ mean
+        return scores.astype(float)
+
+
+def _worth(reading: Floats) -> float:
+    return _INDEPENDENT_BEAMS * min(len(reading) / 30, 1.0)
