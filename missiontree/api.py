@@ -43,11 +43,13 @@ def run(
     loaded = load_mission(mission, tree, nodes)
 
     from missiontree.hal.sim.trace import Track, writing_trace
-    from missiontree.launch.run import Run, load_course
+    from missiontree.launch.courses import load_course
+    from missiontree.launch.run import Run
+    from missiontree.runtime.signals import interrupted_by_signals
     from missiontree.viewer.terminal import print_warnings, report_printer, watching
 
     world, trace, plot = (Path(file) if file else None for file in (world, trace, plot))
-    course = load_course(loaded, world, family, seed, without)
+    course = load_course(loaded.course_file, world, family, seed, without)
     inputs = [
         *loaded.files,
         loaded.course_file,
@@ -67,6 +69,7 @@ def run(
             job.simulator_for("--trace").watchers.append(stack.enter_context(writing_trace(trace)))
         if watch:
             stack.enter_context(watching(job.runner))
+        stack.enter_context(interrupted_by_signals())
         result = replace(job.run(), tree=job.runner.cycle.tree)
     print_warnings(line for line in result.warnings if line not in job.runner.cycle.state.reports)
     if plot:

@@ -50,3 +50,25 @@ def cli(tmp_path, monkeypatch, capsys):
         return subprocess.CompletedProcess(arguments, ending.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def emulate(tmp_path, write):
+    """Starts an emulator in an empty room, tracing to trace.csv, and returns its value for --robot."""
+    from tests.helpers import COMMAND, ROOM
+
+    started = []
+
+    def start(kind, *options):
+        room = write(
+            "room.yaml", f"format: 1\nrobot: {kind}\ntime_limit_s: 99\nstart: {{at: [0, 0]}}\n{ROOM}"
+        )
+        command = [*COMMAND, "emulate", kind, "--world", room, "--trace", tmp_path / "trace.csv", *options]
+        started.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        return started[-1].stdout.readline().strip()
+
+    yield start
+    for emulator in started:
+        emulator.terminate()
+        emulator.communicate(timeout=20)
+        assert emulator.returncode == 0

@@ -1,6 +1,8 @@
 """Builders that several test files share."""
 
 import math
+import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from missiontree.hal import Command
 from missiontree.hal.sim.course_file import parse_course
 from missiontree.hal.sim.simulator import Simulator
 
+COMMAND = [sys.executable, "-m", "missiontree"]
 ROOM = "walls: [[[-2, -2], [2, -2], [2, 2], [-2, 2], [-2, -2]]]\n"
 
 
@@ -49,3 +52,11 @@ def document(body, extra=""):
         f'<root BTCPP_format="4" main_tree_to_execute="Main">\n<BehaviorTree ID="Main">\n{body}\n'
         f"</BehaviorTree>\n{extra}</root>"
     )
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return result

@@ -33,7 +33,11 @@ class FollowRoute(RobotAction):
         robot, guide, drive = self.robot, self.robot.guide or Guide(), self.robot.spec.drive
         path, station, views = self.route.path, 0.0, -1
         lookahead = 1.3 * robot.spec.footprint.radius
-        follower, anchor, moved_at = PathFollower(path, drive, self.speed, lookahead), robot.pose, robot.time
+        follower, anchor, moved_at = (
+            PathFollower(path, drive, self.speed, lookahead),
+            robot.pose,
+            robot.mission_time,
+        )
         if Sensor.SONAR in robot.spec.sensors:
             self.aim(0.0)
             yield from turn_by(self, robot.map_pose.bearing_to(path.at(lookahead)))
@@ -55,8 +59,8 @@ class FollowRoute(RobotAction):
             if has_arrived or stop_at - robot.travelled < _ARRIVED:
                 return (yield from come_to_rest(self))
             if robot.pose.distance_to(anchor) > 0.15 or to_go < _ARRIVED:
-                anchor, moved_at = robot.pose, robot.time
-            if trouble := self._trouble(pose.distance_to(path.at(station)), robot.time - moved_at):
+                anchor, moved_at = robot.pose, robot.mission_time
+            if trouble := self._trouble(pose.distance_to(path.at(station)), robot.mission_time - moved_at):
                 return self.fail(trouble)
             self.feedback_message = f"{path.length - station:.1f} m to go"
             share = min(

@@ -37,7 +37,12 @@ class FollowWall(RobotAction):
     )
 
     def steps(self) -> Steps:
-        robot, side, started, seen_at = self.robot, SIDES[self.side], self.robot.travelled, self.robot.time
+        robot, side, started, seen_at = (
+            self.robot,
+            SIDES[self.side],
+            self.robot.travelled,
+            self.robot.mission_time,
+        )
         wall, cloud = FollowedWall(side, self.distance + _REACH), None
         avoider = Avoider(robot.spec.footprint, robot.spec.drive)
         while self.travel is None or robot.travelled - started < self.travel:
@@ -48,11 +53,11 @@ class FollowWall(RobotAction):
                 wall.see(robot.recent_points(8), robot.pose)
                 avoider.set_obstacles(wall.points, np.empty((0, 2)))
             if measured := wall.measure(robot.pose.advanced(_PROBE)):
-                (towards, gap, lane), seen_at = measured, robot.time
+                (towards, gap, lane), seen_at = measured, robot.mission_time
                 self.feedback_message = f"wall {gap:.2f} m"
                 bearing = bearing_beside(towards, gap, min(self.distance, lane / 2), side)
                 self.drive(*self._steer(bearing, avoider))
-            elif robot.time - seen_at > _PATIENCE:
+            elif robot.mission_time - seen_at > _PATIENCE:
                 return self.fail(f"there is no wall on the {self.side}")
             yield
         return None

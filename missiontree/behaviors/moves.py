@@ -63,9 +63,9 @@ def drive_while_clear(action: RobotAction, distance: float, top_speed: float) ->
 
 def listen_at(action: RobotAction, bearing: float) -> Steps:
     """Turn the turret, and wait for a fresh reading from there."""
-    robot, asked_at = action.robot, action.robot.time
+    robot, asked_at, started = action.robot, action.robot.time, action.robot.mission_time
     while not (echo := robot.observation.echo) or echo.time <= asked_at or abs(echo.bearing - bearing) > 0.06:
-        if robot.time - asked_at > _TURRET_PATIENCE:
+        if robot.mission_time - started > _TURRET_PATIENCE:
             raise HardwareError("the turret did not reach its bearing, or the ultrasonic sensor is silent")
         action.aim(bearing)
         yield

@@ -75,11 +75,11 @@ class Relocalize(RobotAction):
 
     def _by_lidar(self, locator: LidarLocator) -> Steps:
         robot, wanderer = self.robot, Wanderer(self.robot, locator)
-        unsure_at, sure_since = robot.travelled, robot.time
+        unsure_at, sure_since = robot.travelled, robot.mission_time
         # A robot that has no room to move must make do with the view that it has.
-        while robot.travelled - unsure_at < _TO_CONFIRM and robot.time - sure_since < 8:
+        while robot.travelled - unsure_at < _TO_CONFIRM and robot.mission_time - sure_since < 8:
             if locator.confidence < self.confidence:
-                unsure_at, sure_since = robot.travelled, robot.time
+                unsure_at, sure_since = robot.travelled, robot.mission_time
             if robot.bumped:
                 return self.fail("bumped into something")
             self.feedback_message = "searching the map" if locator.work else f"{locator.confidence:.0%} sure"

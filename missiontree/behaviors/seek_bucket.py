@@ -38,7 +38,7 @@ class SeekBucket(RobotAction):
 
     def steps(self) -> Steps:
         robot, search = self.robot, self._search
-        anchor, moved_at, had_goal_at = robot.pose, robot.time, robot.time
+        anchor, moved_at, had_goal_at = robot.pose, robot.mission_time, robot.mission_time
         while not robot.bumped:
             search.look()
             goal, bucket = search.plan(), search.bucket
@@ -52,13 +52,13 @@ class SeekBucket(RobotAction):
                     return result
                 continue
             if robot.pose.distance_to(anchor) > 0.15:
-                anchor, moved_at = robot.pose, robot.time
+                anchor, moved_at = robot.pose, robot.mission_time
             if goal is not None:
-                had_goal_at = robot.time
-            if robot.time - had_goal_at > _GIVE_UP_AFTER:
+                had_goal_at = robot.mission_time
+            if robot.mission_time - had_goal_at > _GIVE_UP_AFTER:
                 search.start_over()
                 return self.fail("found no way to the bucket" if bucket else "found no bucket")
-            if robot.time - moved_at > _STUCK_AFTER:
+            if robot.mission_time - moved_at > _STUCK_AFTER:
                 return self.fail("got stuck between obstacles")
             self.feedback_message = "heading for the bucket" if bucket else "searching"
             self.drive(*search.navigator.steer(robot.pose, robot.velocity))
@@ -70,13 +70,13 @@ class SeekBucket(RobotAction):
         robot, search, drive = self.robot, self._search, self.robot.spec.drive
         self.feedback_message = "touching the bucket"
         yield from come_to_rest(self)
-        offset, started, facing = search.docking_offset(bucket), robot.time, False
+        offset, started, facing = search.docking_offset(bucket), robot.mission_time, False
         while not robot.bumped:
             yield
             search.look()
             if search.bucket is not bucket:
                 return None
-            if offset is None or robot.time - started > _STUCK_AFTER + 0.1 / self.touch_speed:
+            if offset is None or robot.mission_time - started > _STUCK_AFTER + 0.1 / self.touch_speed:
                 return self.fail("could not get up to the bucket")
             if (gap := self._gap(bucket)) < -_BUMP_SLACK:
                 search.tracker.forget(bucket)

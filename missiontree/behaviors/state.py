@@ -21,6 +21,7 @@ from missiontree.planning.corridor import free_distance
 from missiontree.trees import Node
 
 DrawingKind: TypeAlias = Literal["points", "line", "poses", "circles", "segments"]
+_LONGEST_GUESS = 0.3  # s
 _MOST_REPORTS = 100
 T = TypeVar("T")
 _NO_POINTS = np.empty((0, 2))
@@ -43,6 +44,7 @@ class RobotState:
         self.rng = rng  # the only randomness that a repeatable behavior may use
         self.pose = Pose()  # the heading is not wrapped, so it counts whole turns
         self.velocity = Twist()
+        self.mission_time = 0.0  # unlike `time`, it stands still during a pause or a lost link
         self.cloud = Cloud(_NO_POINTS, _NO_POINTS, -math.inf)  # a new object for each scan
         self.recent_clouds: deque[Cloud] = deque(maxlen=_RECENT_CLOUDS)  # from places along the way here
         self.tilt_estimator = TiltEstimator()
@@ -170,6 +172,8 @@ class RobotState:
                 self.recent_clouds.append(self.cloud)
                 self._cloud_kept_at = (self.travelled, odometry.pose.theta)
         self.pose, self.velocity = self._tracker.pose, odometry.velocity
+        if age := min(observation.time - wheels.time, _LONGEST_GUESS):  # a real robot has moved on since
+            self.pose = self.pose.advanced(self.velocity.linear * age, self.velocity.angular * age)
         if self.locator:
             self.locator.update(self)
         for tracker in self.trackers:

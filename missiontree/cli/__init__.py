@@ -1,15 +1,15 @@
 """The command line, one command a file. Commands import their work late, so that --help is quick."""
 
 import os
-import signal
 import sys
 
 import typer
 
-from missiontree.cli import check, detect, evaluate, localize, new, nodes, plan, run, show
+from missiontree.cli import check, detect, doctor, emulate, evaluate, localize, new, nodes, plan, run, show
 from missiontree.cli.common import Exit, warn
 from missiontree.cli.map import build_map
-from missiontree.errors import InputError
+from missiontree.errors import HardwareError, InputError
+from missiontree.runtime.signals import interrupted_by_signals
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("run")(run.run)
@@ -22,6 +22,8 @@ app.command("detect")(detect.detect)
 app.command("plan")(plan.plan)
 app.command("map")(build_map)
 app.command("localize")(localize.localize)
+app.command("emulate")(emulate.emulate)
+app.command("doctor")(doctor.doctor)
 
 
 def _show_version(wanted: bool) -> None:
@@ -42,17 +44,18 @@ def _options(
 def main() -> None:
     # The arrays are small, so numpy's own threads would only fight the worker processes for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        app()
+        with interrupted_by_signals():
+            app()
     except InputError as error:
         for line in error.lines():
             warn(line)
         sys.exit(Exit.BAD_INPUT)
+    except HardwareError as error:
+        warn(f"Hardware fault: {error}.")
+        sys.exit(Exit.HARDWARE_FAULT)
     except KeyboardInterrupt:
         sys.exit(Exit.INTERRUPTED)

@@ -39,7 +39,7 @@ FamilyOption = Annotated[
 TreeOption = Annotated[str | None, typer.Option(metavar="ID", help="Which of the file's trees to run.")]
 WithoutOption = Annotated[
     list[str] | None,
-    typer.Option(metavar="SENSOR", help="Take a sensor off the simulated robot, such as gyro."),
+    typer.Option(metavar="SENSOR", help="Take a sensor off the robot, such as gyro."),
 ]
 NodesOption = Annotated[
     list[str] | None, typer.Option("--nodes", metavar="MODULE", help="A module or .py file of more nodes.")

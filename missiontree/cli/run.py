@@ -13,7 +13,13 @@ _UNUSUAL_EXITS = {"INTERRUPTED": Exit.INTERRUPTED, "FAULT": Exit.HARDWARE_FAULT}
 
 def run(
     mission: common.MissionArgument,
-    robot: Annotated[str, typer.Option(metavar="R", help="The robot to run on.")] = "sim",
+    robot: Annotated[
+        str,
+        typer.Option(
+            metavar="R",
+            help="sim, neato:PORT, neato-pi:HOST, ev3:PORT, ev3:usb, ev3:tcp://HOST or a robot file.",
+        ),
+    ] = "sim",
     world: Annotated[Path | None, typer.Option(metavar="FILE", help="The course file.")] = None,
     family: common.FamilyOption = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same run.")] = 0,

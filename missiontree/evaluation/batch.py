@@ -11,8 +11,9 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+from missiontree.launch.courses import load_course
 from missiontree.launch.mission import load_mission
-from missiontree.launch.run import Run, load_course
+from missiontree.launch.run import Run
 from missiontree.runtime.result import Outcome, RunResult
 
 
@@ -30,7 +31,7 @@ class Trial:
 
     def prepare(self) -> Run:
         mission = load_mission(self.mission, self.tree_id, self.nodes)
-        course = load_course(mission, self.world, self.family, self.seed)
+        course = load_course(mission.course_file, self.world, self.family, self.seed)
         return Run(mission, course, self.seed, self.settings)
 
 

@@ -106,6 +106,7 @@ class Observation:
     echo: Echo | None = None
     gyro: Gyro | None = None
     overhead: Overhead | None = None
+    is_link_up: bool = True  # false while a driver is reconnecting
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A mission on a robot, checked and ready."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,30 +10,16 @@ from missiontree.behaviors.checks import check_robot_nodes
 from missiontree.clock import VirtualClock
 from missiontree.errors import InputError, Location, Problems, quoted, suggest
 from missiontree.formats.maps import read_map
-from missiontree.hal import Robot, Sensor
+from missiontree.geometry import Pose
+from missiontree.hal import Robot
 from missiontree.hal.sim.course import Course
-from missiontree.hal.sim.course_file import read_course
 from missiontree.hal.sim.simulator import Simulator
 from missiontree.launch.mission import Mission
 from missiontree.launch.robots import open_robot
-from missiontree.missions.families import generate_course
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.runner import Runner
 from missiontree.trees.checks import check_tree
-
-
-def load_course(
-    mission: Mission, world: Path | None, family: str | None, seed: int, without: Iterable[str] = ()
-) -> Course:
-    if world and family:
-        raise InputError("Give --world or --family, not both.")
-    course = generate_course(family, seed) if family else read_course(world or mission.course_file)
-    sensors = {sensor.name.lower(): sensor for sensor in Sensor}
-    for name in without:
-        if name.lower() not in sensors:
-            raise InputError(f"There is no sensor {quoted(name)}. {suggest(name, sensors, 'Sensors')}")
-    return replace(course, missing_sensors=frozenset(sensors[name.lower()] for name in without))
 
 
 class Run:
@@ -62,14 +48,14 @@ class Run:
 
         problems = Problems()
         try:
-            cycle = Cycle(mission.build(problems), robot, values, seed, mission.enums)
+            cycle = Cycle(mission.build(problems), robot, values, seed, mission.enums, course.missing_sensors)
         except ValueError as error:
             raise InputError(str(error)) from None
         for key in sorted(mission.required - values.keys()):
             message = f"The mission needs {quoted(key)}. Give it in the briefing or with --set {key}=VALUE."
             problems.error(message, Location(mission.files[0]))
         used = check_tree(cycle.tree, problems, mission.required - values.keys()).root_keys
-        check_robot_nodes(cycle.tree, robot.spec, problems)
+        check_robot_nodes(cycle.tree, cycle.state.spec, problems)
         for key in settings.keys() - used:
             hint = suggest(key, used, "Keys read")
             problems.warn(f"No port reads {quoted(key)}, so setting it may do nothing. {hint}", None)
@@ -94,6 +80,10 @@ class Run:
     def _revealed(self, course: Course) -> dict[str, Any]:
         revealed: dict[str, Any] = {}
         if "start" in course.reveal:
+            if not self.simulator and not isinstance(course.start.where, Pose):
+                raise InputError(
+                    'To reveal the start to a real robot, give it as "at".', course.start.location
+                )
             revealed["start"] = self.simulator.start if self.simulator else course.start.where
         if "map" in course.reveal:
             revealed["map"] = course.static_map

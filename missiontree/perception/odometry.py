@@ -7,7 +7,7 @@ from missiontree.geometry import Floats, Pose, Twist
 from missiontree.geometry.arrays import interpolate_rows
 from missiontree.perception.heading import GyroHeading
 
-_MEMORY = 1.5  # s; longer than a sweep plus its time on the wire
+_MEMORY = 2.0  # s; longer than a sweep plus its time on the wire
 _SPEED_WINDOW = 0.1  # s
 
 

@@ -51,13 +51,7 @@ class RunResult:
             lines.append(
                 f"{self.failed_node}: {self.reason}" if self.failed_node else f"Reason: {self.reason}."
             )
-        if verdict := self.referee:
-            judged = "passed" if verdict.passed else f"failed: {verdict.reason}"
-            closest = f", nearest obstacle {100 * verdict.clearance:.0f} cm" if verdict.clearance else ""
-            lines.append(
-                f"Referee: {judged}. Goals met {verdict.goals_met}, contacts {verdict.contacts}{closest}."
-            )
-        return lines
+        return lines + ([self.referee.summary()] if self.referee else [])
 
     def to_json(self) -> dict[str, Any]:
         keys = "status passed reason failed_node seed time_s ticks overruns tick_ms warnings"

@@ -37,6 +37,7 @@ class Runner:
 
     def run(self) -> RunResult:
         """However this ends, the motors are stopped first, then the tree is halted and the robot closed."""
+        late_warnings: tuple[str, ...] = ()
         try:
             result = self._run_and_stop()
         finally:
@@ -46,7 +47,7 @@ class Runner:
             except HardwareError as error:
                 late_warnings = (f"The robot may not have stopped: {error}.",)
             finally:
-                self.cycle.robot.close()
+                late_warnings += self._close_robot()
         times = self._times
         return replace(
             result,
@@ -59,7 +60,7 @@ class Runner:
 
     def _run_and_stop(self) -> RunResult:
         try:
-            self.cycle.robot.connect()
+            self.cycle.connect()
             self.cycle.tree.setup()
             self.lifecycle.fire("start")
             result = self._loop()
@@ -112,6 +113,13 @@ class Runner:
         trace = "".join(traceback.format_exception(error.__cause__)) if is_a_bug else ""
         path, reason = error.failure
         return RunResult(status=Outcome.FAILURE, reason=reason, failed_node=path, traceback=trace)
+
+    def _close_robot(self) -> tuple[str, ...]:
+        try:
+            self.cycle.robot.close()
+        except HardwareError as error:
+            return (f"The robot may not have been left in order: {error}.",)
+        return ()
 
     def _halt_tree(self) -> tuple[str, ...]:
         try:

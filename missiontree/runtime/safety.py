@@ -10,7 +10,7 @@ from missiontree.trees import Failure, Node, Status
 # The age in seconds past which a reading is not to be driven on. The battery changes too slowly to
 # matter, and the ultrasonic sensor is silent while its turret turns.
 _MAX_AGES = {
-    Sensor.LIDAR: 1.0,
+    Sensor.LIDAR: 1.3,
     Sensor.ACCELEROMETER: 0.6,
     Sensor.BUMPERS: 0.6,
     Sensor.GYRO: 0.6,
@@ -37,6 +37,9 @@ class SafetyGate:
         """The sensors too old to drive on. Raises HardwareError if that lasts, or if a wheel is lifted."""
         if observation.wheels.lifted:
             raise HardwareError("a wheel is off the ground")
+        if not observation.is_link_up:  # the driver bounds this wait itself
+            self._stale_since = None
+            return ["link"]
         now = observation.time
         stale = ["wheel encoders"] if now - observation.wheels.time > _MAX_WHEEL_AGE else []
         for sensor, max_age in _MAX_AGES.items():

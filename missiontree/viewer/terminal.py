@@ -12,10 +12,12 @@ from rich.live import Live
 from rich.text import Text
 
 from missiontree.errors import printable
+from missiontree.runtime.lifecycle import Phase
 from missiontree.runtime.runner import Runner
 from missiontree.trees import Node, Status
 from missiontree.trees.context import outcome_of, type_of
 from missiontree.viewer.diagrams import outline
+from missiontree.viewer.keys import reading_keys
 
 _REFRESH = 0.1  # s
 # Shapes as well as colours, for those who cannot tell the colours apart.
@@ -41,17 +43,19 @@ def render_tree(root: Behaviour, max_lines: int) -> Text:
 
 @contextmanager
 def watching(runner: Runner) -> Iterator[None]:
-    """Keep the tree on screen while the runner runs."""
+    """Keep the tree on screen while the runner runs. Space pauses and resumes."""
     console, drawn_at = Console(), -math.inf
 
     def draw() -> None:
         nonlocal drawn_at
+        if " " in typed():
+            runner.request("resume" if runner.lifecycle.phase is Phase.PAUSED else "pause")
         if time.monotonic() - drawn_at >= _REFRESH:
             drawn_at = time.monotonic()
             tree = render_tree(runner.cycle.tree.root, max(console.height - 3, 1))
             live.update(Group(tree, Text(), _status_line(runner)), refresh=True)
 
-    with Live(console=console, auto_refresh=False, transient=True) as live:
+    with Live(console=console, auto_refresh=False, transient=True) as live, reading_keys() as typed:
         runner.observers.append(draw)
         yield
 
@@ -60,7 +64,8 @@ def _status_line(runner: Runner) -> Text:
     cycle = runner.cycle
     phase = f"waiting for {', '.join(cycle.stale)}" if cycle.stale else runner.lifecycle.phase.value
     linear, angular = cycle.state.velocity
-    text = f"{cycle.mission_time:5.1f} s  {phase}  {linear:+.2f} m/s  {angular:+.2f} rad/s  Ctrl-C stops"
+    text = f"{cycle.mission_time:5.1f} s  {phase}  {linear:+.2f} m/s  {angular:+.2f} rad/s"
+    text += "  Space pauses, Ctrl-C stops"
     return Text(text, "dim", no_wrap=True, overflow="ellipsis")
 
 

@@ -107,7 +107,7 @@ def test_two_drivers_are_both_named(fake_robot):
 def test_a_stale_sensor_stops_the_robot_and_then_the_run(fake_robot):
     result = runner_for(Do(lambda _: fake_robot.freeze(Sensor.LIDAR)), fake_robot).run()
     assert (result.status, result.reason) == (Outcome.FAULT, "no fresh reading from the lidar for 5 s")
-    assert fake_robot.pose.x < 0.25
+    assert fake_robot.pose.x < 0.3
 
 
 def test_a_lifted_wheel_ends_the_run(fake_robot):

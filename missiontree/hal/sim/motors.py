@@ -30,6 +30,7 @@ class Motors:
     ) -> None:
         self._drive = drive
         self._rng = rng
+        self._acceleration = drive.max_wheel_acceleration
         self._slip = noise * SLIP_PER_ROOT_METRE
         self._step = errors.encoder_step
         self._radius_scales: list[float] = (1 + rng.normal(0, noise * errors.radius_sigma, 2)).tolist()
@@ -53,12 +54,15 @@ class Motors:
     def at_rest(self) -> bool:
         return not any(self._speeds) and not any(any(speeds) for _, speeds in self._pending)
 
-    def order(self, time: float, twist: Twist) -> None:
+    def limit_acceleration(self, most: float) -> None:
+        self._acceleration = min(most, self._drive.max_wheel_acceleration)
+
+    def order(self, time: float, twist: Twist, lifetime: float = COMMAND_LIFETIME) -> None:
         arrival = time + self._drive.command_delay
         while self._pending and self._pending[-1][0] >= arrival:
             self._pending.pop()
         self._pending.append((arrival, self._drive.wheel_speeds(self._drive.limited(twist))))
-        self._pending.append((arrival + COMMAND_LIFETIME, (0.0, 0.0)))
+        self._pending.append((arrival + lifetime, (0.0, 0.0)))
 
     def run(self, start: float, end: float) -> tuple[float, float]:
         """Turn the wheels over this interval. Returns how far the body is pushed forward and round."""
@@ -79,7 +83,7 @@ class Motors:
         return (left + right) / 2, (right - left) / self.true_wheel_base
 
     def _spin(self, duration: float) -> None:
-        rate = self._drive.max_wheel_acceleration
+        rate = self._acceleration
         for wheel, (speed, target) in enumerate(zip(self._speeds, self._targets, strict=True)):
             ramp = min(abs(target - speed) / rate, duration)
             reached = target if ramp < duration else speed + math.copysign(rate * ramp, target - speed)

@@ -26,6 +26,11 @@ class Verdict:
         float | None
     )  # the least gap in metres to what was not to be touched; None if nothing came near
 
+    def summary(self) -> str:
+        judged = "passed" if self.passed else f"failed: {self.reason}"
+        closest = f", nearest obstacle {100 * self.clearance:.0f} cm" if self.clearance else ""
+        return f"Referee: {judged}. Goals met {self.goals_met}, contacts {self.contacts}{closest}."
+
 
 class Referee:
     def __init__(self, course: Course, wheel_base: float) -> None:

@@ -57,7 +57,7 @@ class Simulator(Robot):
         self._lidar = spec.lidar and SimulatedLidar(
             spec.lidar, course, self.world, self._terrain, lidar, noise
         )
-        self.sonar = spec.sonar and SimulatedSonar(spec.sonar, self.world, sonar, noise)
+        self.sonar = SimulatedSonar(spec.sonar, self.world, sonar, noise) if spec.sonar else None
         self._accelerometer = (
             SimulatedAccelerometer(shaking, noise) if Sensor.ACCELEROMETER in spec.sensors else None
         )

@@ -8,9 +8,9 @@ from missiontree.geometry import Pose, wrap_angle
 
 
 @contextmanager
-def writing_trace(path: Path) -> Iterator[Callable[[float, Pose], None]]:
+def writing_trace(path: Path, *, flushing: bool = False) -> Iterator[Callable[[float, Pose], None]]:
     """A watcher that writes CSV rows t,x,y,theta."""
-    with path.open("w", encoding="ascii", newline="") as file:
+    with path.open("w", 1 if flushing else -1, encoding="ascii", newline="") as file:
 
         def write(time: float, pose: Pose) -> None:
             file.write(f"{time:.3f},{pose.x:.6f},{pose.y:.6f},{wrap_angle(pose.theta):.6f}\n")

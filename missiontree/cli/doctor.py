@@ -1,0 +1,96 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from missiontree.cli.common import Exit, say
+
+
+def doctor(
+    robot: Annotated[
+        str | None, typer.Option(metavar="R", help="The robot; else the likely ports are listed.")
+    ] = None,
+    save: Annotated[
+        Path, typer.Option(metavar="FILE.yaml", help="Where to offer to save the robot file.")
+    ] = Path("robot.yaml"),
+    transcript: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the wire's traffic, with serial numbers masked."),
+    ] = None,
+) -> None:
+    """Find, check and calibrate a robot. It asks before anything moves."""
+    from missiontree.doctor.calibration import Calibration
+    from missiontree.doctor.survey import measure
+    from missiontree.errors import InputError, Location
+    from missiontree.formats.outputs import check_output
+    from missiontree.hal.link.settings import write_settings
+    from missiontree.hal.link.transcript import Transcript
+    from missiontree.launch.robots import open_driver, settings_of
+
+    if save.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError("A robot file's name ends in .yaml.", Location(save))
+    if (robot := robot or _only_robot()) is None:
+        raise typer.Exit(Exit.SUCCESS)
+    if robot == "sim":
+        raise InputError(
+            'The simulator needs no doctor. To try this command, start "missiontree emulate neato".'
+        )
+    check_output(transcript, [save, Path(robot)])
+    driver = open_driver(settings_of(robot))
+    session = driver.session
+    session.transport = wire = Transcript(session.transport, driver.clock.now)
+    try:
+        say(f"Connecting to {session.settings.robot} ...")
+        driver.connect()
+        for line in (session.model, *session.notes, *measure(driver, 2.0)):
+            say("  " + line)
+        Calibration(driver, _ask, say).run()
+    finally:
+        try:
+            driver.close()
+        finally:
+            if transcript:
+                transcript.write_text(wire.text(binary=session.is_binary), encoding="utf-8")
+                say(f"Wrote {transcript}.")
+    if _ask(f"{'Replace' if save.exists() else 'Save'} {save}?", ("y", "n")) == "y":
+        check_output(save)
+        write_settings(session.settings, save)
+        say(f"Saved. Use it as: missiontree run MISSION --robot {save}")
+
+
+def _only_robot() -> str | None:
+    from missiontree.doctor.survey import likely_robots
+
+    found = likely_robots()
+    for port, value in found:
+        say(f"{port}: try --robot {value}" if value else f"{port}: not known as a robot")
+    values = [value for _, value in found if value]
+    if not values:
+        say("Found no robot. Plug it in and wake it, or pair an EV3 by Bluetooth. Then give --robot, such as")
+        say("neato:PORT, neato-pi:HOST, ev3:PORT, ev3:usb or ev3:tcp://HOST.")
+    return values[0] if len(values) == 1 else None
+
+
+def _ask(question: str, answers: tuple[str, ...]) -> str:
+    """Nothing, or no one there, gives the last answer."""
+    listed = (
+        "Enter"
+        if answers == ("",)
+        else "/".join(answers)
+        if len(answers) < 6
+        else f"{answers[0]} to {answers[-2]}, in fives"
+    )
+    while True:
+        try:
+            reply = input(f"{question} [{listed}] ").strip().lower()
+        except EOFError:
+            say("")
+            return answers[-1]
+        if reply in answers or reply[:1] in answers or not reply or answers == ("",):
+            return (
+                reply
+                if reply and reply in answers
+                else reply[:1]
+                if reply[:1] in answers[:-1]
+                else answers[-1]
+            )

@@ -1,0 +1,1 @@
+"""Finding, checking and calibrating a real robot."""

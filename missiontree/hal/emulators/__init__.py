@@ -1,0 +1,1 @@
+"""The simulator behind the robots' real protocols. It shares no codec with the drivers."""

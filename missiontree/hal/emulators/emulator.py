@@ -1,0 +1,78 @@
+"""A simulated robot behind its real protocol, in real time."""
+
+import sys
+
+from missiontree.clock import WallClock
+from missiontree.errors import InputError, quoted, suggest
+from missiontree.hal.emulators import ev3, neato
+from missiontree.hal.emulators.pi_bridge import PiBridge
+from missiontree.hal.emulators.ports import Listener, Port, Terminal
+from missiontree.hal.emulators.wire import LATENCIES, Faults, Wire
+from missiontree.hal.sim.simulator import Simulator
+
+_FIRMWARE = {"neato": ("botvac", *sorted(neato.FAMILIES.keys() - {"botvac"})), "ev3": ev3.FAMILIES}
+_LINKS = {"neato": ("pty", "tcp", "pi"), "ev3": ("pty", "tcp")}
+
+
+def make_wire(
+    simulator: Simulator,
+    seed: int,
+    firmware: str | None = None,
+    latency: str | None = None,
+    faults: Faults | None = None,
+) -> Wire:
+    kind = simulator.spec.name
+    family = _choice("firmware", firmware or _FIRMWARE[kind][0], _FIRMWARE[kind])
+    device = (
+        neato.NeatoFirmware(simulator, family, seed)
+        if kind == "neato"
+        else ev3.Ev3Firmware(simulator, family)
+    )
+    speed = _choice("latency", latency or ("usb" if kind == "neato" else "bluetooth"), tuple(LATENCIES))
+    return Wire(device, LATENCIES[speed], faults or Faults(), seed)
+
+
+class Emulator:
+    """`robot` is the value for --robot. `serve` runs until `is_running` is cleared."""
+
+    def __init__(self, wire: Wire, link: str | None = None, port: int = 0) -> None:
+        self.wire = wire
+        kind = wire.device.simulator.spec.name
+        link = _choice("link", link or ("tcp" if port or sys.platform == "win32" else "pty"), _LINKS[kind])
+        try:
+            self._port: Port = (
+                Terminal(kind) if link == "pty" else PiBridge(port) if link == "pi" else Listener(port)
+            )
+        except (OSError, ImportError) as error:
+            raise InputError(
+                f"Cannot open the emulator's {link} link: {error}. Try another --link or --port."
+            ) from None
+        scheme = {"pty": ":", "pi": "-pi:", "tcp": ":socket://" if kind == "neato" else ":tcp://"}[link]
+        self.robot = kind + scheme + self._port.address
+        self.is_running = True
+
+    def serve(self) -> None:
+        wire, port, clock = self.wire, self._port, WallClock()
+        wire.device.simulator.connect()
+        try:
+            while self.is_running:
+                now = clock.now()
+                is_unplugged = wire.faults.is_out("unplug", now)
+                port.plug(not is_unplugged)
+                if isinstance(port, PiBridge):
+                    port.now = now
+                data = port.receive(min(max(wire.next_event - now, 0.0), 0.01))
+                if data is None or is_unplugged:
+                    wire.cut()
+                elif data:
+                    wire.put(data, clock.now())
+                if arrived := wire.take(clock.now()):
+                    port.send(arrived)
+        finally:
+            port.close()
+
+
+def _choice(what: str, word: str, choices: tuple[str, ...]) -> str:
+    if word.lower() not in choices:
+        raise InputError(f"This robot has no {what} {quoted(word)}. {suggest(word, choices, 'Choices')}")
+    return word.lower()

@@ -1,0 +1,229 @@
+"""An EV3: one message a tick, holding that tick's timed motor commands and all its readings."""
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+from missiontree.clock import Clock, WallClock
+from missiontree.errors import HardwareError
+from missiontree.hal.ev3.commands import SUCCESS, Message, find_reply
+from missiontree.hal.ev3.transports import WIFI_PORT, UsbTransport, WifiTransport
+from missiontree.hal.ev3.turret import Turret
+from missiontree.hal.ev3.wiring import (
+    DEGREES_PER_PERCENT,
+    INPUT_PORTS,
+    MOTOR_PORTS,
+    NOT_YET_KNOWN,
+    Wiring,
+    describe,
+    find_wiring,
+)
+from missiontree.hal.link.driver import Driver
+from missiontree.hal.link.session import Session
+from missiontree.hal.link.settings import Settings
+from missiontree.hal.link.transport import LinkError, SerialTransport, Transport, split_address
+from missiontree.hal.messages import Battery, Bumpers, Echo, Gyro
+from missiontree.hal.spec import EV3, Sensor
+
+MOVE_TIME = 500  # ms of each motor command
+_PATIENCE, _SETUP_PATIENCE, _SILENCE = 0.35, 1.5, 1.5  # s
+_SLOWEST_TICK = 0.06  # s; with no new orders it asks for readings anyway
+_NO_ECHO = 254.5  # cm and over
+_GYRO_LIMIT = 32_767  # degrees, at which its angle wraps or sticks
+_SENSORS = {"sonar": Sensor.SONAR, "gyro": Sensor.GYRO, "touch": Sensor.BUMPERS}
+_SILENT = (
+    "the EV3 does not answer. Switch it on, with its stock firmware and no SD card. "
+    "Its other links are ev3:usb, ev3:PORT for Bluetooth, and ev3:tcp://HOST for Wi-Fi"
+)
+
+
+def open_ev3(address: str, settings: Settings | None = None) -> Driver:
+    transport: Transport = SerialTransport(address)
+    if address.lower() == "usb":
+        transport = UsbTransport()
+    elif address.lower().startswith("tcp://"):
+        transport = WifiTransport(*split_address(address[6:], WIFI_PORT))
+    # A counter that starts anew each time could match a reply left over from the last run.
+    return Driver(Brick(transport, settings or Settings(), WallClock(), first_counter=time.time_ns() // 1000))
+
+
+class Brick(Session):
+    is_binary = True
+
+    def __init__(
+        self, transport: Transport, settings: Settings, clock: Clock, first_counter: int = 0
+    ) -> None:
+        drive = replace(
+            EV3.drive,
+            command_delay=0.12,
+            max_wheel_speed=EV3.drive.max_wheel_speed * settings.wheel_diameter / 0.056,
+        )
+        super().__init__(replace(EV3, drive=drive), transport, settings, clock)
+        self.model = "LEGO EV3"
+        self._counter = first_counter
+        self._metres_per_degree = math.pi * settings.wheel_diameter / 360
+        self._wiring: Wiring | None = None
+        self._turret: Turret | None = None
+        self._remainders = [0.0, 0.0]
+        self._orders_seen = -1
+        self._sent_at = self._heard_at = self._echo_at = -math.inf
+        self._gyro: tuple[float, float] | None = None  # time and degrees, as last read
+        self._turned = 0.0
+
+    def start(self) -> None:
+        types = self._survey()
+        wiring = find_wiring(types, self.settings)
+        if self._wiring and wiring != self._wiring:
+            raise HardwareError(f"the EV3's cables changed while the link was down. Found {describe(types)}")
+        self._wiring, self.notes = wiring, [f"Ports: {describe(types)}"]
+        self._speed_steps = [
+            DEGREES_PER_PERCENT[types[MOTOR_PORTS[motor]]] for motor in (wiring.left, wiring.right)
+        ]
+        if wiring.turret is not None and self._turret is None:
+            self._turret = Turret(
+                wiring.turret,
+                DEGREES_PER_PERCENT[types[MOTOR_PORTS[wiring.turret]]],
+                self.settings.turret_ratio,
+            )
+        absent = [sensor for role, sensor in _SENSORS.items() if role not in wiring.sensors]
+        self.spec = self.spec.without(absent if self._turret else [*absent, Sensor.SONAR])
+        for role, port in wiring.sensors.items():
+            self._insist(Message().set_mode(role, port, types[INPUT_PORTS[port]], 0))
+        started = self._heard_at = self.clock.now()
+        while missing := self._silent_since(started):
+            if self.clock.now() - started > 4:
+                raise HardwareError(f"the EV3 gives no reading from its {missing}. Check that cable")
+            self.exchange()
+
+    def exchange(self) -> None:
+        assert self._wiring is not None
+        if self.orders.count == self._orders_seen and self.clock.now() - self._sent_at < _SLOWEST_TICK:
+            self.clock.sleep_until(self.clock.now() + 0.002)
+            return
+        self._orders_seen, wiring, message = self.orders.count, self._wiring, Message()
+        for side, (motor, speed) in enumerate(
+            zip((wiring.left, wiring.right), self.wheel_speeds(), strict=True)
+        ):
+            # Speeds are whole percents, 5 mm/s apart, so what is rounded off is carried to the next tick.
+            wanted = (
+                speed / self._metres_per_degree / self._speed_steps[side] + self._remainders[side]
+                if speed
+                else 0.0
+            )
+            percent = max(-100, min(round(wanted), 100))
+            self._remainders[side] = wanted - round(wanted)
+            message.run_for(motor, percent, MOVE_TIME) if percent else message.brake(motor)
+        if self.orders.tones:
+            tone = self.orders.tones.popleft()
+            message.tone(
+                30,
+                round(min(max(tone.frequency, 250), 10_000)),
+                round(min(max(1000 * tone.duration, 1), 30_000)),
+            )
+        message.count("left", wiring.left).count("right", wiring.right)
+        for role, port in wiring.sensors.items():
+            message.sense(role, port)
+        if self._turret:
+            self._turret.add_to(message, self.orders.turret or 0.0)
+        if values := self._ask(message.battery("battery"), _PATIENCE):
+            self._take_in(values, self._sent_at + min(self.round_trips[-1], 0.13) / 2)
+        elif self.clock.now() - self._heard_at > _SILENCE:
+            raise LinkError("the EV3 fell silent")
+
+    def finish(self) -> None:
+        if self._wiring is None:
+            return
+        self._insist(Message().brake(self._wiring.left, self._wiring.right))
+        self.orders.turret, deadline = 0.0, self.clock.now() + 3
+        while self.clock.now() < deadline and (
+            self.orders.tones or (self._turret and not self._turret.is_settled(self._sent_at, 0.0))
+        ):
+            self.exchange()
+
+    def _survey(self) -> dict[str, int]:
+        message = Message().brake(0, 1, 2, 3)
+        for index, name in enumerate(INPUT_PORTS + MOTOR_PORTS):
+            message.device_type(name, index if index < 4 else index + 12)
+        earlier = None
+        for _ in range(8):
+            # Nothing guards a reply against damage, so two must agree.
+            types = {name: kind for name, kind in self._insist(message).items() if len(name) == 1}
+            if types == earlier and NOT_YET_KNOWN not in types.values():
+                break
+            earlier = types
+            self.clock.sleep_until(self.clock.now() + 0.3 * (NOT_YET_KNOWN in types.values()))
+        return types
+
+    def _insist(self, message: Message) -> dict[str, Any]:
+        for _ in range(3):
+            if (values := self._ask(message, _SETUP_PATIENCE)) is not None:
+                return values
+        raise LinkError(_SILENT)
+
+    def _ask(self, message: Message, patience: float) -> dict[str, Any] | None:
+        self._counter += 1
+        self.transport.write(message.encode(self._counter))
+        self._sent_at, heard = self.clock.now(), b""
+        while self.clock.now() - self._sent_at < patience:
+            heard = heard[-4096:] + self.transport.read()
+            if reply := find_reply(heard, self._counter, message.reply_length):
+                if reply[0] != SUCCESS:
+                    break
+                self._heard_at = self.clock.now()
+                self.round_trips.append(self._heard_at - self._sent_at)
+                return message.values(reply[1])
+        self.damaged += 1
+        return None
+
+    def _take_in(self, values: dict[str, Any], time: float) -> None:
+        before = self.latest.wheels if self.latest else None
+        if not self.count_wheels(
+            time, values["left"] * self._metres_per_degree, values["right"] * self._metres_per_degree
+        ):
+            return
+        has_restarted, self.has_restarted = self.has_restarted, False
+        # An empty port answers with NaN. Its reading then goes stale, which stops the robot.
+        if values.get("touch") in (0, 1):
+            self.publish(bumpers=Bumpers(time, bool(values["touch"]), bool(values["touch"])))
+        if abs(angle := values.get("gyro", math.nan)) <= _GYRO_LIMIT + 1 and self.latest:
+            wheels, earlier = self.latest.wheels, before or self.latest.wheels
+            by_wheels = (
+                wheels.right - earlier.right - wheels.left + earlier.left
+            ) / self.spec.drive.wheel_base
+            self._take_gyro(time, angle, by_wheels, has_restarted)
+        if 0 <= values["battery"] <= 100:
+            self.publish(battery=Battery(time, values["battery"]))
+        if self._turret:
+            self._turret.note(time, values["turret"], values["turret busy"] != 0, has_restarted)
+            is_due = self._turret.is_settled(time, self.orders.turret or 0.0) and time - self._echo_at >= 0.09
+            if is_due and 0 <= (centimetres := values.get("sonar", math.nan)) < 256:
+                self._echo_at, metres = time, centimetres / 100 if centimetres < _NO_ECHO else math.nan
+                self.publish(echo=Echo(time - 0.05, self._turret.bearing, metres))
+
+    def _take_gyro(self, time: float, degrees: float, by_wheels: float, has_restarted: bool) -> None:
+        (then, earlier), self._gyro = self._gyro or (time, degrees), (time, degrees)
+        clockwise = (degrees - earlier + _GYRO_LIMIT + 1) % (2 * _GYRO_LIMIT + 2) - _GYRO_LIMIT - 1
+        turn = math.radians(clockwise if self.settings.gyro_reversed else -clockwise)
+        is_stuck = clockwise == 0 and abs(degrees) >= _GYRO_LIMIT
+        is_impossible = (
+            abs(clockwise) > 440 * min(time - then + 0.1, 1.5) or degrees % 1 != 0 or earlier % 1 != 0
+        )
+        self._turned += by_wheels if is_stuck or is_impossible or has_restarted else turn
+        self.publish(gyro=Gyro(time, self._turned))
+
+    def _silent_since(self, time: float) -> str:
+        """The first sensor with no reading since then."""
+        if self.latest is None or self.latest.wheels.time < time:
+            return "motors"
+        readings = {
+            sensor: getattr(self.latest, sensor.value) for sensor in sorted(self.spec.sensors, key=str)
+        }
+        return next(
+            (
+                sensor.name.lower()
+                for sensor, reading in readings.items()
+                if not reading or reading.time < time
+            ),
+            "",
+        )

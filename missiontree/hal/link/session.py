@@ -1,0 +1,122 @@
+"""A robot's protocol, as the I/O thread runs it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+from missiontree.clock import Clock
+from missiontree.geometry import Twist
+from missiontree.hal.link.settings import Settings
+from missiontree.hal.link.transport import Transport
+from missiontree.hal.messages import Command, Observation, Tone, Wheels
+from missiontree.hal.spec import RobotSpec
+
+LEASE = 0.3  # s for which a command is passed on. A hung tick must not keep the wheels turning
+
+
+class Orders:
+    """What the tick loop leaves for the I/O thread. Each field is replaced whole, so no lock is needed."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._motion = (-math.inf, Twist())
+        self.tones: deque[Tone] = deque(maxlen=1)
+        self.turret: float | None = None
+        self.count = 0
+
+    def put(self, command: Command) -> None:
+        self._motion = (self._clock.now() + LEASE, Twist(command.linear, command.angular))
+        self.tones.extend([command.tone] if command.tone else [])
+        self.turret = self.turret if command.turret is None else command.turret
+        self.count += 1
+
+    @property
+    def twist(self) -> Twist:
+        until, twist = self._motion
+        return twist if self._clock.now() < until else Twist()
+
+
+class Session(ABC):
+    """Any method may raise LinkError or OSError, after which `start` is called again on a reopened
+    transport.
+    """
+
+    is_binary = False
+
+    def __init__(self, spec: RobotSpec, transport: Transport, settings: Settings, clock: Clock) -> None:
+        self.spec = replace(
+            spec, drive=replace(spec.drive, wheel_base=settings.wheel_base or spec.drive.wheel_base)
+        )
+        self.transport = transport
+        self.settings = settings
+        self.clock = clock
+        self.orders = Orders(clock)
+        self.model = spec.name
+        self.notes: list[str] = []  # for `doctor`
+        self.damaged = 0  # rows and replies that were skipped
+        self.round_trips: deque[float] = deque(maxlen=200)
+        self.has_restarted = False  # set when the counts start anew
+        self.latest: Observation | None = None
+        self._counted: tuple[float, float, float] | None = None  # time, left, right
+        self._doubted: tuple[float, float, float] | None = None
+        self._rolled = (0.0, 0.0)
+
+    @abstractmethod
+    def start(self) -> None:
+        """Greet the robot, stop it, and return once every sensor has reported."""
+
+    @abstractmethod
+    def exchange(self) -> None:
+        """Pass on the orders and take in some readings."""
+
+    @abstractmethod
+    def finish(self) -> None:
+        """Stop the robot, see that it has stopped, and leave it as it was found."""
+
+    def wheel_speeds(self) -> tuple[float, float]:
+        """What the orders ask of the robot's own left and right motors, in m/s."""
+        left, right = self.spec.drive.wheel_speeds(self.spec.drive.limited(self.orders.twist))
+        left, right = (right, left) if self.settings.wheels_swapped else (left, right)
+        return (-left if self.settings.left_reversed else left), (
+            -right if self.settings.right_reversed else right
+        )
+
+    def count_wheels(self, time: float, left: float, right: float, lifted: bool = False) -> bool:
+        """Publish the motors' own counts, in metres, as a travel that never jumps. False if they were
+        doubted.
+
+        A count that the wheels cannot have reached is a damaged reply, unless the next one agrees with
+        it. Then the robot has restarted or its counter has wrapped, and counting goes on from there.
+        """
+        count = (time, left, right)
+        if self._counted and not self._could_follow(self._counted, count):
+            has_restarted = self._doubted is not None and self._could_follow(self._doubted, count)
+            self._counted, self._doubted = (count if has_restarted else self._counted), count
+            self.damaged += not has_restarted
+            self.has_restarted |= has_restarted
+            return False
+        _, last_left, last_right = self._counted or count
+        self._counted, self._doubted = count, None
+        left, right = left - last_left, right - last_right
+        left, right = (
+            (-left if self.settings.left_reversed else left),
+            (-right if self.settings.right_reversed else right),
+        )
+        left, right = (right, left) if self.settings.wheels_swapped else (left, right)
+        self._rolled = (self._rolled[0] + left, self._rolled[1] + right)
+        wheels = Wheels(time, *self._rolled, lifted)
+        self.latest = (
+            replace(self.latest, wheels=wheels) if self.latest else Observation(time=time, wheels=wheels)
+        )
+        return True
+
+    def publish(self, **readings: Any) -> None:
+        if self.latest:
+            self.latest = replace(self.latest, **readings)
+
+    def _could_follow(self, earlier: tuple[float, float, float], later: tuple[float, float, float]) -> bool:
+        # However long the link was down, the last command ran out within about a second.
+        reach = 1.2 * self.spec.drive.max_wheel_speed * min(later[0] - earlier[0] + 0.1, 1.6)
+        return max(abs(later[1] - earlier[1]), abs(later[2] - earlier[2])) <= reach

@@ -1,0 +1,1 @@
+"""Drivers for Neato XV and Botvac robots, on a serial port or through the Olin Raspberry Pi bridge."""

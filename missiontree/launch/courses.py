@@ -1,0 +1,30 @@
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from missiontree.errors import InputError, quoted, suggest
+from missiontree.hal import Sensor
+from missiontree.hal.sim.course import Course
+from missiontree.hal.sim.course_file import read_course
+
+
+def load_course(
+    usual: Path, world: Path | None, family: str | None, seed: int, without: Iterable[str] = ()
+) -> Course:
+    """The course file, or one of a family, or else the `usual` file; on a robot without those sensors."""
+    if world and family:
+        raise InputError("Give --world or --family, not both.")
+    if family:
+        from missiontree.missions.families import generate_course
+
+        course = generate_course(family, seed)
+    else:
+        course = read_course(world or usual)
+    return replace(course, missing_sensors=frozenset(map(sensor_named, without)))
+
+
+def sensor_named(name: str) -> Sensor:
+    sensors = {sensor.name.lower(): sensor for sensor in Sensor}
+    if name.lower() not in sensors:
+        raise InputError(f"There is no sensor {quoted(name)}. {suggest(name, sensors, 'Sensors')}")
+    return sensors[name.lower()]
