@@ -62,6 +62,7 @@ class Session(ABC):
         self._counted: tuple[float, float, float] | None = None  # time, left, right
         self._doubted: tuple[float, float, float] | None = None
         self._rolled = (0.0, 0.0)
+        self._driven_at = -math.inf
 
     @abstractmethod
     def start(self) -> None:
@@ -78,6 +79,8 @@ class Session(ABC):
     def wheel_speeds(self) -> tuple[float, float]:
         """What the orders ask of the robot's own left and right motors, in m/s."""
         left, right = self.spec.drive.wheel_speeds(self.spec.drive.limited(self.orders.twist))
+        if left or right:
+            self._driven_at = self.clock.now()
         left, right = (right, left) if self.settings.wheels_swapped else (left, right)
         return (-left if self.settings.left_reversed else left), (
             -right if self.settings.right_reversed else right
@@ -118,5 +121,6 @@ class Session(ABC):
 
     def _could_follow(self, earlier: tuple[float, float, float], later: tuple[float, float, float]) -> bool:
         # However long the link was down, the last command ran out within about a second.
-        reach = 1.2 * self.spec.drive.max_wheel_speed * min(later[0] - earlier[0] + 0.1, 1.6)
+        seconds = min(later[0] - earlier[0] + 0.1, max(self._driven_at - earlier[0], 0.0) + 1.6)
+        reach = 1.2 * self.spec.drive.max_wheel_speed * seconds
         return max(abs(later[1] - earlier[1]), abs(later[2] - earlier[2])) <= reach
