@@ -3,10 +3,12 @@ layouts each.
 """
 
 import json
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+RUNS = int(os.environ.get("RUNS", 10))
 COMMAND = [sys.executable, "-m", "missiontree"]
 CASES = {
     "wall-maze": ["neato"],
@@ -30,7 +32,7 @@ def run(mission: str, seed: int, more: list[str]) -> str:
         robot = emulator.stdout.readline().strip()
         try:
             done = subprocess.run(
-                [*COMMAND, "run", mission, *course, "--robot", robot, "--json"],
+                [*COMMAND, "run", mission, *course, "--robot", robot, "--json", "--no-record"],
                 capture_output=True,
                 timeout=900,
                 text=True,
@@ -52,12 +54,12 @@ def main() -> None:
     more = [word for word in sys.argv[1:] if word not in CASES]
     with ThreadPoolExecutor(8) as pool:
         batches = {
-            mission: [pool.submit(run, mission, seed, more) for seed in range(10)] for mission in missions
+            mission: [pool.submit(run, mission, seed, more) for seed in range(RUNS)] for mission in missions
         }
         for mission, batch in batches.items():
             failures = [failure for each in batch if (failure := each.result())]
             print(
-                f"{mission} on {' '.join(CASES[mission] + more)}: {10 - len(failures)} of 10",
+                f"{mission} on {' '.join(CASES[mission] + more)}: {RUNS - len(failures)} of {RUNS}",
                 *failures,
                 sep="\n  ",
                 flush=True,

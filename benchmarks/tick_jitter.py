@@ -43,7 +43,7 @@ def main() -> None:
 
         robot.read = timed_read
         bare = subprocess.Popen([sys.executable, "-c", BARE_LOOP], stdout=subprocess.PIPE, text=True)
-        missiontree.run("wall-maze", robot=robot)
+        missiontree.run("wall-maze", robot=robot, record=False)
         emulator.terminate()
     print("wall-maze through the driver:", lateness_ms(times[20:-1]))
     print("a bare sleeping loop:", lateness_ms([float(line) for line in bare.communicate()[0].split()]))

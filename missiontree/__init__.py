@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from missiontree.api import check, from_xml, load, run
+    from missiontree.api import check, from_xml, load, replay, run
     from missiontree.behaviors import action, condition
     from missiontree.errors import HardwareError, InputError
     from missiontree.runtime.result import RunResult
@@ -25,6 +25,7 @@ __all__ = [
     "condition",
     "from_xml",
     "load",
+    "replay",
     "run",
     "to_xml",
 ]

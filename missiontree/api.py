@@ -1,19 +1,20 @@
 """What a script calls. The package's top level hands these on."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from py_trees.behaviour import Behaviour
 
-from missiontree.errors import Problem, Problems
+from missiontree.errors import InputError, Problem, Problems
 from missiontree.formats.outputs import check_output, check_picture
 from missiontree.launch.mission import NodeSource, load_mission, mission_from_text
 
 if TYPE_CHECKING:
     from missiontree.hal import Robot
+    from missiontree.launch.replay import ReplayResult
     from missiontree.runtime.result import RunResult
 
 File: TypeAlias = str | Path
@@ -30,18 +31,28 @@ def run(
     nodes: Iterable[NodeSource] = (),
     tree: str | None = None,
     without: Iterable[str] = (),
-    speed: float = 0.0,
+    noise: float = 1.0,
+    faults: Iterable[str] = (),
+    speed: float | None = None,
     trace: File | None = None,
     plot: File | None = None,
+    record: File | bool | None = None,
+    overwrite: bool = False,
+    view: bool | str = False,
+    groot: bool | str = False,
+    paused: bool = False,
     watch: bool = False,
+    on_result: "Callable[[RunResult], None] | None" = None,
 ) -> "RunResult":
     """Run a shipped mission, a mission file or a tree, and return how it ended.
 
     The keywords are those of `missiontree run`; `watch` shows the live tree in the terminal.
+    `view` and `groot` may be addresses. A page stays up until Ctrl-C, so `on_result` hears the result first.
     Bad input raises InputError before anything moves.
     """
     loaded = load_mission(mission, tree, nodes)
 
+    from missiontree.hal.link.driver import Driver
     from missiontree.hal.sim.trace import Track, writing_trace
     from missiontree.launch.courses import load_course
     from missiontree.launch.run import Run
@@ -50,35 +61,87 @@ def run(
 
     world, trace, plot = (Path(file) if file else None for file in (world, trace, plot))
     course = load_course(loaded.course_file, world, family, seed, without)
-    inputs = [
-        *loaded.files,
-        loaded.course_file,
-        world,
-        *(course.floor_plan.files if course.floor_plan else ()),
-    ]
+    if paused and not (view or watch):
+        raise InputError("Nothing could resume a paused run. Add --view, or run it in a terminal.")
+    speed = float(bool(watch or view or groot)) if speed is None else speed
+    job = Run(
+        loaded, course, seed, settings or {}, robot=robot, speed=speed, noise=noise, faults=tuple(faults)
+    )
+    inputs = [*job.files, world]
     check_output(trace, inputs)
     check_picture(plot, [*inputs, trace])
-    job = Run(loaded, course, seed, settings or {}, robot=robot, speed=speed)
     print_warnings(job.warnings)
-    job.runner.observers.append(report_printer(job.runner))
-    track = Track()
+    printed: list[str] = []
+    job.runner.observers.append(report_printer(job.runner, printed))
+    if record is None:
+        record = isinstance(job.robot, Driver) or (isinstance(robot, str) and job.simulator is None)
+    track, feed, page = Track(), None, None
     with ExitStack() as stack:
+        stack.enter_context(interrupted_by_signals())
         if plot:
             job.simulator_for("--plot").watchers.append(track.add)
-        if trace:
-            job.simulator_for("--trace").watchers.append(stack.enter_context(writing_trace(trace)))
-        if watch:
-            stack.enter_context(watching(job.runner))
-        stack.enter_context(interrupted_by_signals())
-        result = replace(job.run(), tree=job.runner.cycle.tree)
-    print_warnings(line for line in result.warnings if line not in job.runner.cycle.state.reports)
-    if plot:
-        from missiontree.viewer.course_plot import plot_run
+        if record or view or groot:
+            from missiontree.launch.feed import Feed
 
-        title = (
-            f"{loaded.name}, seed {seed}: {'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
-        )
-        plot_run(course, track, job.robot.spec.footprint, title).save(plot)
+            feed = Feed(job, loaded.name)
+            if record:
+                file = feed.record(None if record is True else record, overwrite, [*inputs, trace, plot])
+                print_warnings([f"Recording to {file}"] if record is True else [])
+            if view:
+                from missiontree.viewer.server import PageServer
+
+                page = stack.enter_context(closing(PageServer(_address(view), job.runner.act)))
+                feed.sinks.append(page)
+                print_warnings([f"Watch it at {page.url}"])
+            if groot:
+                from missiontree.viewer.groot import GrootPublisher
+
+                publisher = GrootPublisher(_address(groot), job.runner.cycle.tree, loaded.tree_id)
+                feed.sinks.append(stack.enter_context(closing(publisher)))
+                print_warnings([f"Groot2 can connect to {publisher.address}"])
+        if paused:
+            job.runner.request("pause")
+        with ExitStack() as during:
+            if trace:
+                job.simulator_for("--trace").watchers.append(during.enter_context(writing_trace(trace)))
+            if watch:
+                during.enter_context(watching(job.runner))
+            result = replace(feed.run() if feed else job.run(), tree=job.runner.cycle.tree)
+        print_warnings(line for line in result.warnings if line not in printed)
+        if plot:
+            from missiontree.viewer.course_plot import plot_run
+
+            ending = f"{'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
+            plot_run(course, track, job.robot.spec.footprint, f"{loaded.name}, seed {seed}: {ending}").save(
+                plot
+            )
+        if on_result:
+            on_result(result)
+        if page and result.ticks and result.reason != "interrupted":
+            from missiontree.viewer.watching import stay_up
+
+            stay_up(page.url)
+    return result
+
+
+def _address(option: bool | str) -> str | None:
+    return option if isinstance(option, str) else None
+
+
+def replay(
+    recording: File,
+    *,
+    mission: File | Behaviour | None = None,
+    nodes: Iterable[NodeSource] = (),
+    settings: Mapping[str, Any] | None = None,
+) -> "ReplayResult":
+    """Tick the recorded tree, or `mission`, from a recording. The result has `passed` and `divergence`."""
+    from missiontree.launch import replay as replaying
+    from missiontree.runtime.recording.reader import Recording
+    from missiontree.viewer.terminal import print_warnings
+
+    result = replaying.replay(Recording(Path(recording)), mission, nodes, settings or {})
+    print_warnings(result.warnings)
     return result
 
 

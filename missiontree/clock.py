@@ -34,7 +34,7 @@ class VirtualClock:
 
     def __init__(self, speed: float = 0.0) -> None:
         self._now = 0.0
-        self._speed = speed
+        self.speed = speed
         self._wall = WallClock()
         self._wall_deadline = 0.0
 
@@ -47,8 +47,8 @@ class VirtualClock:
     def sleep_until(self, deadline: float) -> None:
         if deadline <= self._now:
             return
-        if self._speed:
-            self._wall_deadline += (deadline - self._now) / self._speed
+        if self.speed:
+            self._wall_deadline += (deadline - self._now) / self.speed
             self._wall_deadline = max(self._wall_deadline, self._wall.now())
             self._wall.sleep_until(self._wall_deadline)
         # Rounding keeps sums of tick periods on round numbers, so timers fire on the expected tick.

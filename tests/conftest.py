@@ -25,6 +25,13 @@ def public_data():
     return folder.resolve()
 
 
+@pytest.fixture(autouse=True)
+def own_data_folder(tmp_path, monkeypatch):
+    """Runs on emulated robots record by default, and batches keep a journal."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
 @pytest.fixture
 def write(tmp_path):
     def write_file(name, content, encoding="utf-8"):

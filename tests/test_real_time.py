@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -50,6 +51,8 @@ def test_one_mission_file_drives_each_robot_and_its_recording_replays(emulate, c
     done = cli("run", write("errand.xml", document(ERRAND)), "--robot", robot, "--json")
     assert json.loads(done.stdout)["status"] == "SUCCESS", done.stdout
     assert poses(tmp_path)[-1][1:] == pytest.approx((0.3, 0.0, 0.785), abs=0.15)
+    recording = re.search("Recording to (.*)", done.stderr)[1]
+    assert f"All {json.loads(done.stdout)['ticks']} ticks agree" in cli("replay", recording).stdout
 
 
 @pytest.mark.parametrize(

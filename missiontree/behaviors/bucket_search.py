@@ -54,6 +54,7 @@ class BucketSearch:
             self._plan_at = min(self._plan_at, robot.time + 1e-3)
             self._map.add(robot.cloud)
             self.tracker.update(robot.cloud, find_circles(robot.cloud, self._radius, robot.rng))
+            robot.draw("bucket", "circles", [(*best.centre, best.radius)] if (best := self.bucket) else [])
             if robot.pose.distance_to(self._visited[-1]) > 0.1:
                 self._visited.append(robot.pose.position)
 
@@ -81,4 +82,5 @@ class BucketSearch:
             if goal is None:
                 goal = choose_lookout(costmap, routes, allowed, np.array(self._visited), navigator.goal)
             navigator.head_for(goal, routes)
+            robot.draw("plan", "line", navigator.route)
         return navigator.goal

@@ -38,6 +38,7 @@ class FollowCurve(RobotAction):
             points if robot.pose.distance_to(points[0]) < 0.05 else np.vstack((robot.pose.position, points))
         )
         follower = PathFollower(path, robot.spec.drive, self.speed)
+        robot.draw("plan", "line", path.points)
         while True:
             twist = follower.steer(robot.pose, robot.velocity)
             self.feedback_message = f"{follower.station:.1f} of {path.length:.1f} m"

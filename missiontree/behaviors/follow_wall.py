@@ -7,7 +7,7 @@ from missiontree.perception.followed_wall import FollowedWall
 from missiontree.planning.avoidance import Avoider
 from missiontree.planning.steering import steer_towards
 from missiontree.planning.wall_following import bang_bang, bearing_beside
-from missiontree.trees import Input, Steps
+from missiontree.trees import Input, Status, Steps
 
 _PATIENCE = 1.0  # s to see a wall
 _PROBE = 0.12  # m ahead of the axle; looking from there starts each corner in time
@@ -52,6 +52,7 @@ class FollowWall(RobotAction):
                 cloud = robot.cloud
                 wall.see(robot.recent_points(8), robot.pose)
                 avoider.set_obstacles(wall.points, np.empty((0, 2)))
+                robot.draw("walls nearby", "points", wall.points)
             if measured := wall.measure(robot.pose.advanced(_PROBE)):
                 (towards, gap, lane), seen_at = measured, robot.mission_time
                 self.feedback_message = f"wall {gap:.2f} m"
@@ -61,6 +62,9 @@ class FollowWall(RobotAction):
                 return self.fail(f"there is no wall on the {self.side}")
             yield
         return None
+
+    def terminate(self, new_status: Status) -> None:
+        self.robot.draw("walls nearby", "points", [])
 
     def _steer(self, bearing: float, avoider: Avoider) -> Twist:
         robot = self.robot

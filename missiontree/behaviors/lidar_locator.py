@@ -51,7 +51,7 @@ class LidarLocator(Locator):
             else:
                 self.work = None
                 self._adopt_estimate(self._pose)
-                robot.draw("particles", "poses", self.filter.particles, on_map=True)
+                robot.draw("particles", "poses", self.filter.particles[:, :3], on_map=True)
 
     def _is_in_doubt(self, pose: Pose, points: Floats) -> bool:
         """A trusted pose that no longer fits is looked at again at once: the robot may have been

@@ -67,7 +67,7 @@ class SonarLocator(Locator):
             self._pose = pose
             self.filter.weigh((echo.bearing, echo.range))
             self._adopt_estimate()
-            robot.draw("particles", "poses", self.filter.particles, on_map=True)
+            robot.draw("particles", "poses", self.filter.particles[:, :3], on_map=True)
 
     def _adopt_estimate(self) -> None:
         self.frame = self.filter.estimate.pose.compose(self._pose.inverse())

@@ -5,7 +5,21 @@ import sys
 
 import typer
 
-from missiontree.cli import check, detect, doctor, emulate, evaluate, localize, new, nodes, plan, run, show
+from missiontree.cli import (
+    check,
+    detect,
+    doctor,
+    emulate,
+    evaluate,
+    localize,
+    new,
+    nodes,
+    plan,
+    replay,
+    run,
+    show,
+    tune,
+)
 from missiontree.cli.common import Exit, warn
 from missiontree.cli.map import build_map
 from missiontree.errors import HardwareError, InputError
@@ -17,7 +31,9 @@ app.command("new")(new.new)
 app.command("check")(check.check)
 app.command("show")(show.show)
 app.command("nodes")(nodes.list_nodes)
+app.command("replay")(replay.replay)
 app.command("eval")(evaluate.evaluate)
+app.command("tune")(tune.tune)
 app.command("detect")(detect.detect)
 app.command("plan")(plan.plan)
 app.command("map")(build_map)

@@ -6,15 +6,14 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager, redirect_stdout
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 import typer
 
-from missiontree.errors import InputError, printable, quoted
+from missiontree.errors import printable
 from missiontree.missions import SHIPPED
 
 T = TypeVar("T")
-_FLAGS = {"true": True, "false": False}
 
 
 class Exit(IntEnum):
@@ -41,6 +40,27 @@ WithoutOption = Annotated[
     list[str] | None,
     typer.Option(metavar="SENSOR", help="Take a sensor off the robot, such as gyro."),
 ]
+WorldsOption = Annotated[
+    list[Path] | None, typer.Option("--world", metavar="FILE", help="Course files, taken in turn.")
+]
+FirstSeedOption = Annotated[
+    int, typer.Option(min=0, metavar="N", help="The first run's seed; the rest count up.")
+]
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, max=1024, metavar="N", help="Processes; all cores if unset.")
+]
+SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+NoiseOption = Annotated[
+    float, typer.Option(min=0, max=20, metavar="X", help="Times the simulator's usual noise.")
+]
+FaultOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--fault",
+        metavar="KIND=N",
+        help="beams or echoes=SHARE lost; drift=DEG a second; SENSOR=AT:FOR frozen.",
+    ),
+]
 NodesOption = Annotated[
     list[str] | None, typer.Option("--nodes", metavar="MODULE", help="A module or .py file of more nodes.")
 ]
@@ -49,27 +69,10 @@ LogArgument = Annotated[
 ]
 TopicOption = Annotated[str | None, typer.Option(metavar="NAME", help="A bag's laser topic, if not /scan.")]
 OutputOption = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")]
+ViewAddressOption = Annotated[
+    str | None, typer.Option(metavar="HOST:PORT", help="Where to serve the page, if not on loopback.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
-
-
-def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
-    """Values are read as in a course's briefing, so numbers and [lists] work; anything else is text."""
-    from missiontree.formats.yaml_document import parse_yaml
-
-    settings = {}
-    for assignment in assignments or ():
-        key, equals, text = (part.strip() for part in assignment.partition("="))
-        if not key or not equals:
-            raise InputError(f"--set needs KEY=VALUE, such as speed=0.2, not {quoted(assignment)}.")
-        source = text if text.startswith("[") or text.lstrip("+-.")[:1].isdigit() else None
-        try:
-            value = parse_yaml(source, "", 100_000).plain() if source else text
-        except InputError as error:
-            if text.startswith("["):
-                raise InputError(f"--set {key}: {error.message}") from None
-            value = text
-        settings[key] = value if isinstance(value, list | int | float) else _FLAGS.get(text.lower(), text)
-    return settings
 
 
 def quiet_stdout() -> AbstractContextManager[object]:

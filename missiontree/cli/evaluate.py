@@ -1,6 +1,4 @@
-import shlex
-import sys
-from contextlib import redirect_stdout
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,25 +8,43 @@ from missiontree.cli import common
 from missiontree.cli.common import Exit, say, warn
 
 if TYPE_CHECKING:
-    from missiontree.evaluation.batch import Trial
+    from missiontree.evaluation.batch import Batch
+    from missiontree.evaluation.pool import Pool
     from missiontree.evaluation.summary import Summary
 
 
 def evaluate(
     mission: common.MissionArgument,
-    worlds: Annotated[
-        list[Path] | None, typer.Option("--world", metavar="FILE", help="Course files, taken in turn.")
-    ] = None,
+    worlds: common.WorldsOption = None,
     family: common.FamilyOption = None,
-    runs: Annotated[int, typer.Option(min=1, max=1_000_000, metavar="N", help="How many runs in all.")] = 20,
-    seed: Annotated[
-        int, typer.Option(min=0, metavar="N", help="The first run's seed; the rest count up.")
-    ] = 0,
+    runs: Annotated[int, typer.Option(min=1, max=1_000_000, metavar="N", help="For each variant.")] = 20,
+    seed: common.FirstSeedOption = 0,
     settings: common.SetOption = None,
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option("--sweep", metavar="KEY=A,B", help="Try each value. KEY may be noise or fault.KIND."),
+    ] = None,
+    against: Annotated[
+        str | None, typer.Option(metavar="MISSION", help="Compare, on the same seeds.")
+    ] = None,
+    noise: common.NoiseOption = 1.0,
+    faults: common.FaultOption = None,
+    without: common.WithoutOption = None,
     nodes: common.NodesOption = None,
     tree: common.TreeOption = None,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Processes; all cores if unset.")
+    jobs: common.JobsOption = None,
+    scheduler: common.SchedulerOption = None,
+    timeout: Annotated[
+        float, typer.Option(min=0.5, max=86_400, metavar="S", help="A tick this long has hung.")
+    ] = 30,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Do not resume an interrupted batch.")] = False,
+    min_pass: Annotated[
+        float, typer.Option(min=0, max=100, metavar="RATE", help="Exit 1 below this, such as 0.95 or 95.")
+    ] = 0,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a row for each run.")] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a page with tracks and plots.")
     ] = None,
     as_json: common.JsonOption = False,
 ) -> None:
@@ -36,67 +52,68 @@ def evaluate(
 
     With no --world, a shipped mission gets a new layout of its own family for each seed.
     """
-    from rich.console import Console
-    from rich.progress import track
+    from missiontree.evaluation import reports
+    from missiontree.evaluation.batch import plan_batch
+    from missiontree.evaluation.pool import open_pool
+    from missiontree.evaluation.summary import to_json
+    from missiontree.evaluation.trial import Trial
+    from missiontree.formats.outputs import check_output
 
-    from missiontree.evaluation.batch import plan_trials, run_trials
+    lists = {"settings": settings, "nodes": nodes, "without": without, "faults": faults}
+    base = Trial.of(mission, tree, family, seed, noise, lists)
+    with closing(open_pool(scheduler, jobs, runs * (2 if sweeps or against else 1), timeout)) as pool:
+        with common.quiet_stdout():
+            batch = plan_batch(base, [str(world) for world in worlds or ()], runs, sweeps or (), against)
+        outputs = [csv, junit, html]
+        for index, output in enumerate(outputs):
+            check_output(output, [*batch.files, *outputs[:index]])
+        for warning in batch.warnings:
+            warn(warning)
+        pool.share(batch.files)
+        summaries, is_whole = _run(batch, pool, range(seed, seed + runs), fresh)
+        if as_json:
+            common.print_json(to_json(summaries))
+        else:
+            for line in reports.text_report(summaries):
+                say(line)
+        for output, report in ((csv, reports.csv_report), (junit, reports.junit_report)):
+            if output:
+                common.emit(report(summaries), output)
+        if html:
+            from missiontree.evaluation.html_report import html_report
+
+            common.emit(html_report(summaries, pool if is_whole else None), html)
+    if not is_whole:
+        raise typer.Exit(Exit.INTERRUPTED)
+    wanted = min_pass / 100 if min_pass > 1 else min_pass
+    if any(summary.rate < wanted - 1e-12 for summary in summaries):
+        warn(f"The pass rate is below the {100 * wanted:g} % asked for.")
+        raise typer.Exit(Exit.FAILED)
+
+
+def _run(batch: "Batch", pool: "Pool", seeds: range, fresh: bool) -> "tuple[list[Summary], bool]":
+    """Also gives whether every run was made."""
+    from missiontree.evaluation.journal import Journal
     from missiontree.evaluation.summary import Summary
 
-    console = Console(stderr=True)
-    results = []
-    interrupted = False
-    with redirect_stdout(sys.stderr):  # a user's leaf may print
-        trials, warnings = plan_trials(
-            mission,
-            tree,
-            worlds or [],
-            family,
-            range(seed, seed + runs),
-            common.parse_settings(settings),
-            tuple(nodes or ()),
-        )
-        for warning in warnings:
-            warn(warning)
-        try:
-            progress = track(
-                run_trials(trials, jobs),
-                "Running",
-                runs,
-                console=console,
-                transient=True,
-                disable=not console.is_terminal,
-            )
-            for result in progress:
-                results.append(result)
-        except KeyboardInterrupt:
-            interrupted = True
-            warn(f"Interrupted after {len(results)} of {runs} runs.")
-    summary = Summary(results)
-    if as_json:
-        common.print_json(summary.to_json())
-    elif results:
-        _report(summary, {trial.seed: trial for trial in trials}, settings or [])
-    raise typer.Exit(Exit.INTERRUPTED if interrupted else Exit.SUCCESS)
-
-
-def _report(summary: "Summary", trials: "dict[int, Trial]", settings: list[str]) -> None:
-    low, high = summary.interval
-    say(
-        f"Passed {summary.passed} of {summary.runs} simulated runs: {summary.passed / summary.runs:.1%} "
-        f"(95 % interval {low:.1%} to {high:.1%})."
-    )
-    if summary.median_time is not None:
-        say(f"Median time of the passes: {summary.median_time:.1f} s.")
-    for cause, failures in summary.failures.items():
-        trial = trials[failures[0].seed]
-        options = {
-            "--tree": trial.tree_id,
-            "--world": trial.world,
-            "--family": trial.family,
-            "--seed": trial.seed,
-        }
-        words = [str(word) for flag, value in options.items() if value is not None for word in (flag, value)]
-        words += [word for setting in settings for word in ("--set", setting)]
-        say("")
-        say(f"{len(failures):4} × {cause}")
-        say(f"       {shlex.join(['missiontree', 'run', trial.mission, *words])}")
+    trials = [(label, trial) for label, each in batch.variants.items() for trial in batch.trials(each, seeds)]
+    journal = Journal(batch, len(seeds))
+    if fresh:
+        journal.discard()
+    if records := journal.read():
+        warn(f"Resuming after {len(records)} of {len(trials)} runs. --fresh starts again.")
+    left = [number for number in range(len(trials)) if number not in records]
+    try:
+        for index, record in common.progress(
+            pool.run([trials[number][1] for number in left]), "Running", len(left)
+        ):
+            records[left[index]] = record
+            journal.add(left[index], record)
+        journal.discard()
+    except KeyboardInterrupt:
+        advice = "They could not be saved." if journal.has_failed else "The same command resumes."
+        warn(f"Interrupted after {len(records)} of {len(trials)} runs. {advice}")
+    summaries = {label: Summary(label, []) for label in batch.variants}
+    for number in sorted(records):
+        summaries[trials[number][0]].runs.append((trials[number][1], records[number]))
+    return list(summaries.values()), len(records) == len(trials)

@@ -1,83 +1,111 @@
-"""Runs a mission over many seeds, on several processes."""
+"""A batch: one or more variants of a mission, each run on the same seeds and courses."""
 
-import multiprocessing
 import os
-import signal
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
-from itertools import cycle
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import cycle, product
 from pathlib import Path
-from typing import Any
 
-from missiontree.launch.courses import load_course
-from missiontree.launch.mission import load_mission
-from missiontree.launch.run import Run
-from missiontree.runtime.result import Outcome, RunResult
+from missiontree.errors import InputError, quoted
+from missiontree.evaluation.trial import Trial
 
-
-@dataclass(frozen=True)
-class Trial:
-    """All that a worker needs to make one run."""
-
-    mission: str
-    tree_id: str | None
-    world: Path | None
-    family: str | None
-    seed: int
-    settings: dict[str, Any]
-    nodes: tuple[str, ...]
-
-    def prepare(self) -> Run:
-        mission = load_mission(self.mission, self.tree_id, self.nodes)
-        course = load_course(mission.course_file, self.world, self.family, self.seed)
-        return Run(mission, course, self.seed, self.settings)
+_PACKAGE = Path(__file__).resolve().parents[1]
+_MOST_TRIALS, _MOST_BYTES = 1_000_000, 500_000_000
 
 
-def plan_trials(
-    mission: str,
-    tree_id: str | None,
-    worlds: list[Path],
-    family: str | None,
-    seeds: range,
-    settings: dict[str, Any],
-    nodes: tuple[str, ...],
-) -> tuple[list[Trial], list[str]]:
-    """A trial for each seed, and any warnings. Bad input is raised here, before the first run."""
-    if not worlds and family is None:
-        family = load_mission(mission, tree_id, nodes).family
-    courses: list[Path | None] = [*worlds] or [None]
-    warnings = [
-        Trial(mission, tree_id, world, family, seeds[0], settings, nodes).prepare().warnings
-        for world in courses
-    ]
-    return [
-        Trial(mission, tree_id, world, family, seed, settings, nodes)
-        for seed, world in zip(seeds, cycle(courses))
-    ], warnings[0]
+@dataclass
+class Batch:
+    variants: dict[str, Trial]  # by label
+    worlds: list[str]
+    files: dict[Path, bytes] = field(default_factory=dict)  # the user's own
+    warnings: list[str] = field(default_factory=list)
+
+    def trials(self, variant: Trial, seeds: Sequence[int]) -> list[Trial]:
+        worlds = cycle(self.worlds or [variant.world])
+        return [replace(variant, seed=seed, world=world) for seed, world in zip(seeds, worlds, strict=False)]
 
 
-def run_trials(trials: list[Trial], jobs: int | None = None) -> Iterator[RunResult]:
-    """The results, in order. They do not depend on the number of processes."""
-    jobs = min(jobs or os.cpu_count() or 1, len(trials))
-    if jobs == 1:
-        yield from map(_run, trials)
-        return
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker) as pool:
-        try:
-            yield from pool.map(_run, trials)
-        finally:
-            pool.shutdown(cancel_futures=True)
+def plan_batch(
+    base: Trial, worlds: list[str], runs: int, sweeps: Sequence[str] = (), rival: str | None = None
+) -> Batch:
+    """Bad input is raised here, before the first run."""
+    from missiontree.launch.mission import load_mission
+    from missiontree.missions import SHIPPED
+
+    if not worlds and base.family is None:
+        # A rival must meet the same courses, whatever its own would be.
+        first = load_mission(base.mission, base.tree, base.nodes)
+        family = first.family or (
+            SHIPPED[rival].family if rival in SHIPPED and not _has_own_course(first.course_file) else None
+        )
+        base = replace(base, family=family, world=str(first.course_file) if rival and not family else None)
+    missions = [base.mission, *([rival] if rival else [])]
+    choices = [_choices(sweep) for sweep in sweeps]
+    batch = Batch({}, worlds)
+    for (side, mission), chosen in (
+        (each, list(c)) for each in enumerate(missions) for c in product(*choices)
+    ):
+        if (len(batch.variants) + 1) * runs > _MOST_TRIALS or len(batch.variants) >= 1000:
+            raise InputError(f"A batch may have at most 1,000 variants and {_MOST_TRIALS:,} runs in all.")
+        name = mission + " (again)" * (side == 1 and rival == base.mission)
+        label = " ".join([name] * (len(missions) > 1 or not chosen) + chosen)
+        batch.variants[label] = variant = _with(replace(base, mission=mission), chosen)
+        for trial in batch.trials(variant, [base.seed] * max(len(worlds), 1)):
+            job = trial.prepare()
+            batch.warnings += [warning for warning in job.warnings if warning not in batch.warnings]
+            _gather(
+                batch.files,
+                [*job.files, *([Path(trial.world)] if trial.world else []), *_module_files(trial.nodes)],
+            )
+    return batch
 
 
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    sys.stdout = sys.stderr
+def _has_own_course(course_file: Path) -> bool:
+    return not course_file.resolve().is_relative_to(_PACKAGE)
 
 
-def _run(trial: Trial) -> RunResult:
-    result = trial.prepare().run()
-    if result.status is Outcome.INTERRUPTED:
-        raise KeyboardInterrupt
-    return result
+def _choices(sweep: str) -> list[str]:
+    key, _, values = (part.strip() for part in sweep.partition("="))
+    # Commas inside brackets belong to a list.
+    items, depth = [""], 0
+    for letter in values:
+        depth += (letter == "[") - (letter == "]")
+        items[-1:] = [items[-1], ""] if letter == "," and not depth else [items[-1] + letter]
+    if not key or not all(item.strip() for item in items):
+        raise InputError(f"--sweep needs KEY=A,B, such as speed=0.2,0.3, not {quoted(sweep)}.")
+    return [f"{key}={item.strip()}" for item in dict.fromkeys(items)]
+
+
+def _with(trial: Trial, assignments: list[str]) -> Trial:
+    for assignment in assignments:
+        key, _, value = assignment.partition("=")
+        if key == "noise":
+            if not value.replace(".", "", 1).isdecimal() or float(value) > 20:
+                raise InputError(f"The noise is a factor from 0 to 20, not {quoted(value)}.")
+            trial = replace(trial, noise=float(value))
+        elif key.startswith("fault."):
+            trial = replace(trial, faults=(*trial.faults, assignment.removeprefix("fault.")))
+        else:
+            trial = replace(trial, settings=(*trial.settings, assignment))
+    return trial
+
+
+def _module_files(names: Sequence[str]) -> Iterator[Path]:
+    """Those in the working folder. A module from anywhere else is taken to be installed."""
+    for name in names:
+        if getattr(sys.modules.get(name), "__file__", None):
+            top = Path(name.partition(".")[0])
+            yield from (file for file in (top.with_suffix(".py"), *top.rglob("*.py")) if file.is_file())
+
+
+def _gather(files: dict[Path, bytes], paths: list[Path]) -> None:
+    """Python comes with the modules and packages beside it, since it may import them."""
+    for folder in {path.parent for path in paths if path.suffix.lower() == ".py"}:
+        packages = [marker.parent for marker in folder.glob("*/__init__.py")]
+        paths += [*folder.glob("*.py"), *(file for package in packages for file in package.rglob("*.py"))]
+    for path in {Path(os.path.normpath(path.absolute())) for path in paths} - files.keys():
+        if not path.resolve().is_relative_to(_PACKAGE) and path.is_file():
+            files[path] = path.read_bytes()
+    if sum(map(len, files.values())) > _MOST_BYTES:
+        raise InputError(f"A batch's files may come to at most {_MOST_BYTES // 10**6} MB.")

@@ -1,12 +1,17 @@
+"""What a set of runs comes to."""
+
 import math
 import re
 import statistics
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from missiontree.runtime.result import RunResult
+from missiontree.evaluation.trial import Record, Trial
 
+FORMAT = 1
 _Z_95 = 1.959964
+Runs = list[tuple[Trial, Record]]
 
 
 def wilson_interval(passed: int, runs: int) -> tuple[float, float]:
@@ -20,53 +25,115 @@ def wilson_interval(passed: int, runs: int) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Summary:
-    results: list[RunResult]
+    label: str
+    runs: Runs
 
-    @property
-    def runs(self) -> int:
-        return len(self.results)
-
-    @property
+    @cached_property
     def passed(self) -> int:
-        return sum(result.passed for result in self.results)
+        return sum(record["passed"] for _, record in self.runs)
+
+    @property
+    def rate(self) -> float:
+        return self.passed / max(len(self.runs), 1)
 
     @property
     def interval(self) -> tuple[float, float]:
-        return wilson_interval(self.passed, self.runs)
+        return wilson_interval(self.passed, len(self.runs))
 
     @property
-    def median_time(self) -> float | None:
-        """Of the passes."""
-        times = [result.time_s for result in self.results if result.passed]
-        return statistics.median(times) if times else None
+    def times(self) -> list[float]:
+        """Of the passes, in rising order; and likewise the clearances."""
+        return sorted(record["time_s"] for _, record in self.runs if record["passed"])
 
     @property
-    def failures(self) -> dict[str, list[RunResult]]:
-        """The failed runs by cause, commonest first."""
-        groups: dict[str, list[RunResult]] = {}
-        for result in self.results:
-            if not result.passed:
-                groups.setdefault(_cause(result), []).append(result)
+    def clearances(self) -> list[float]:
+        gaps = (record["referee"].get("clearance") for _, record in self.runs if record["passed"])
+        return sorted(gap for gap in gaps if gap is not None)
+
+    @cached_property
+    def failures(self) -> dict[str, Runs]:
+        """By cause, commonest first."""
+        groups: dict[str, Runs] = {}
+        for trial, record in self.runs:
+            if not record["passed"]:
+                groups.setdefault(_cause(record), []).append((trial, record))
         return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
 
-    def to_json(self) -> dict[str, Any]:
+    @property
+    def never_ran(self) -> list[str]:
+        """The leaves that no run ticked, and that the batch therefore says nothing about."""
+        lists = [record["idle"] for _, record in self.runs if "idle" in record]
+        always = set(lists[0]).intersection(*lists) if lists else set()
+        return [path for path in lists[0] if path in always] if lists else []
+
+    def against(self, other: "Summary") -> dict[str, Any]:
+        """Seed by seed.
+
+        `p` is how often luck alone would give such a lopsided split (McNemar's exact test).
+        """
+        theirs = {trial.seed: record["passed"] for trial, record in other.runs}
+        pairs = [
+            (record["passed"], theirs[trial.seed]) for trial, record in self.runs if trial.seed in theirs
+        ]
+        gained, lost = pairs.count((True, False)), pairs.count((False, True))
+        count = gained + lost
+        chances = (
+            math.exp(
+                math.lgamma(count + 1) - math.lgamma(k + 1) - math.lgamma(count - k + 1) - count * math.log(2)
+            )
+            for k in range(min(gained, lost) + 1)
+        )
         return {
-            "runs": self.runs,
+            "label": other.label,
+            "gained": gained,
+            "lost": lost,
+            "p": round(min(2 * sum(chances), 1.0), 6),
+        }
+
+    def figures(self) -> dict[str, Any]:
+        times, gaps = self.times, self.clearances
+        return {
+            "runs": len(self.runs),
             "passed": self.passed,
             "interval": self.interval,
-            "median_time_s": self.median_time,
+            "median_time_s": round(statistics.median(times), 3) if times else None,
+            "max_time_s": times[-1] if times else None,
+            "median_clearance": round(statistics.median(gaps), 4) if gaps else None,
+            "min_clearance": round(gaps[0], 4) if gaps else None,
             "failures": [
-                {"cause": cause, "seeds": [result.seed for result in group]}
+                {"cause": cause, "seeds": [trial.seed for trial, _ in group]}
                 for cause, group in self.failures.items()
             ],
-            "results": [result.to_json() for result in self.results],
+            "never_ran": self.never_ran,
         }
 
 
-def _cause(result: RunResult) -> str:
+def to_json(summaries: list[Summary]) -> dict[str, Any]:
+    """The top level counts every run. `variants` has each side of a sweep or comparison."""
+    whole = Summary("", [run for summary in summaries for run in summary.runs])
+    variants = [
+        {"label": each.label, **each.figures(), **({"against": each.against(summaries[0])} if index else {})}
+        for index, each in enumerate(summaries)
+    ]
+    results = [
+        {key: value for key, value in record.items() if key != "idle"}
+        | {"variant": summary.label, "world": trial.world, "command": trial.command}
+        for summary in summaries
+        for trial, record in summary.runs
+    ]
+    return {"format": FORMAT, **whole.figures(), "variants": variants, "results": results}
+
+
+def _cause(record: Record) -> str:
     """The reason without the measurements that differ from run to run."""
-    verdict = result.referee
-    if verdict and not verdict.passed and (verdict.contacts or not result.failed_node):
-        return "referee: " + verdict.reason.partition(" at ")[0]
-    reason = re.sub(r"-?\d+\.\d+", "#", re.sub(r" \(.*\)$", "", result.reason))
-    return f"{result.failed_node}: {reason}" if result.failed_node else reason
+    verdict, node = record["referee"], record["failed_node"]
+    if (
+        record["status"] in ("SUCCESS", "FAILURE")
+        and not verdict["passed"]
+        and (verdict["contacts"] or not node)
+    ):
+        return "referee: " + str(verdict["reason"]).partition(" at ")[0]
+    reason = re.sub(
+        r"-?\b\d+(\.\d+)?(?= ?(%|°|m\b|s\b|cm\b))|-?\d+\.\d+", "#", re.sub(r" \(.*\)$", "", record["reason"])
+    )
+    return f"{node or record['status'].lower()}: {reason}"

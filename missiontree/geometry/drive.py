@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,10 +18,11 @@ class DifferentialDrive:
     max_wheel_speed: float
     max_wheel_acceleration: float
     command_delay: float = 0.0
+    turn_limit: float = math.inf  # rad/s, if something other than the wheels sets one
 
     @property
     def max_turn_rate(self) -> float:
-        return 2 * self.max_wheel_speed / self.wheel_base
+        return min(2 * self.max_wheel_speed / self.wheel_base, self.turn_limit)
 
     @property
     def max_turn_acceleration(self) -> float:
@@ -37,7 +39,5 @@ class DifferentialDrive:
     def limited(self, twist: Twist) -> Twist:
         """The same arc, slowed if need be until both wheels can keep up."""
         fastest = abs(twist.linear) + abs(twist.angular) * self.wheel_base / 2
-        if fastest <= self.max_wheel_speed:
-            return twist
-        scale = self.max_wheel_speed / fastest
-        return Twist(twist.linear * scale, twist.angular * scale)
+        excess = max(fastest / self.max_wheel_speed, abs(twist.angular) / self.turn_limit)
+        return twist if excess <= 1 else Twist(twist.linear / excess, twist.angular / excess)

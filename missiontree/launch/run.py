@@ -1,7 +1,7 @@
 """A mission on a robot, checked and ready."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from missiontree.formats.maps import read_map
 from missiontree.geometry import Pose
 from missiontree.hal import Robot
 from missiontree.hal.sim.course import Course
+from missiontree.hal.sim.faults import SensorFaults
 from missiontree.hal.sim.simulator import Simulator
 from missiontree.launch.mission import Mission
 from missiontree.launch.robots import open_robot
@@ -34,16 +35,33 @@ class Run:
         *,
         robot: str | Robot = "sim",
         speed: float = 0.0,
+        noise: float = 1.0,
+        faults: Sequence[str] = (),
     ) -> None:
-        self.seed = seed
-        if isinstance(robot, str):
-            robot = Simulator(course, seed, VirtualClock(speed)) if robot == "sim" else open_robot(robot)
+        self.seed, self.course = seed, course
+        if robot == "sim":
+            robot = Simulator(course, seed, VirtualClock(speed), noise)
+            robot.faults = SensorFaults(faults, robot.spec, seed) if faults else None
+        elif noise != 1 or faults:
+            raise InputError(
+                "--noise and --fault are for the simulator. An emulator has a --fault of its own."
+            )
+        elif isinstance(robot, str):
+            robot = open_robot(robot)
         self.robot = robot
         self.simulator = robot if isinstance(robot, Simulator) else None
-        values = {**mission.defaults, **self._revealed(course), **course.briefing, **settings}
+        given_values = {**self._revealed(course), **course.briefing, **settings}
+        values = {**mission.defaults, **given_values}
+        self.defaulted = sorted(values.keys() - given_values.keys())
         notes = list(course.floor_plan.warnings) if course.floor_plan else []
+        self.files = [
+            *mission.files,
+            mission.course_file,
+            *(course.floor_plan.files if course.floor_plan else ()),
+        ]
         if isinstance(settings.get("map"), str):
             given = read_map(Path(settings["map"]))
+            self.files += given.files
             values["map"], notes = given.map.upright(), [*notes, *given.warnings]
 
         problems = Problems()
@@ -54,14 +72,20 @@ class Run:
         for key in sorted(mission.required - values.keys()):
             message = f"The mission needs {quoted(key)}. Give it in the briefing or with --set {key}=VALUE."
             problems.error(message, Location(mission.files[0]))
-        used = check_tree(cycle.tree, problems, mission.required - values.keys()).root_keys
+        self.keys_read = check_tree(cycle.tree, problems, mission.required - values.keys()).root_keys
         check_robot_nodes(cycle.tree, cycle.state.spec, problems)
-        for key in settings.keys() - used:
-            hint = suggest(key, used, "Keys read")
+        for key in settings.keys() - self.keys_read:
+            hint = suggest(key, self.keys_read, "Keys read")
             problems.warn(f"No port reads {quoted(key)}, so setting it may do nothing. {hint}", None)
         problems.raise_if_errors()
         self.warnings = [*notes, *map(str, problems.listed())]
         self.runner = Runner(cycle, time_limit=course.time_limit if self.simulator else math.inf)
+        if simulator := self.simulator:
+            self.runner.can_freeze = lambda: simulator.motors.at_rest
+            self.runner.handlers |= {
+                "speed": lambda action: setattr(simulator.clock, "speed", action["factor"]),
+                "kidnap": lambda to: simulator.kidnap(Pose(to["x"], to["y"], simulator.true_pose.theta)),
+            }
 
     def simulator_for(self, option: str) -> Simulator:
         if self.simulator is None:

@@ -24,6 +24,10 @@ class Navigator:
         self._avoider = Avoider(footprint, drive)
         self.goal: Floats | None = None
 
+    @property
+    def route(self) -> Floats:
+        return self._follower.path.points if self._follower else np.empty((0, 2))
+
     def survey(self, costmap: Costmap, pose: Pose, velocity: Twist, allowed: Mask | None = None) -> CostToGo:
         """The cost of going from here to every cell."""
         self._avoider.set_obstacles(costmap.obstacles, costmap.suspects)

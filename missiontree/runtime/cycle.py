@@ -12,7 +12,9 @@ from py_trees.behaviour import Behaviour
 from missiontree.behaviors import RobotState
 from missiontree.behaviors.checks import check_robot_nodes
 from missiontree.errors import HardwareError, Problems
-from missiontree.hal import STOP, Command, Robot, Sensor
+from missiontree.geometry import Twist
+from missiontree.hal import STOP, Command, Observation, Robot, Sensor
+from missiontree.runtime.debugger import Debugger
 from missiontree.runtime.safety import SafetyGate
 from missiontree.trees import Node, Status, Tree
 
@@ -31,12 +33,16 @@ class Cycle:
     ) -> None:
         self.robot = robot
         self.state = RobotState(robot.spec.without(ignored), np.random.default_rng([seed, 1]))
+        self.seed = seed
         self.mission_time = 0.0
+        self.observation: Observation | None = None
+        self.command: Command | None = STOP  # None from a tick's reading until its writing
+        self.was_paused = False
         self.stale: list[str] = []
         self.leaf_times: dict[Node, float] = {}  # seconds that each leaf took in the latest tick
         self._ignored = ignored
         self._gate = SafetyGate(self.state.spec)
-        self._ticked_at: float | None = None
+        self._has_ticked = False
         self._plant(root, values, enums)
 
     def connect(self) -> None:
@@ -60,6 +66,7 @@ class Cycle:
     def _plant(self, root: Behaviour, values: Mapping[str, Any], enums: Mapping[str, int] | None) -> None:
         self.top = root
         self.tree = Tree(root, values, now=lambda: self.mission_time, services=[self.state], enums=enums)
+        self.debugger = Debugger(self.tree)
         for node in self.tree.nodes:
             if not node.children:
                 node.wrap("timing", partial(self._timed, node))
@@ -76,21 +83,21 @@ class Cycle:
         if self._ignored:
             blanks: dict[str, Any] = {sensor.value: None for sensor in self._ignored}
             observation = replace(observation, **blanks)
+        before, self.observation = self.observation, observation
+        self.command, self.was_paused, self.tree.context.visits = None, paused, []
+        self.leaf_times.clear()
         self.stale = self._gate.stale_sensors(observation)
         self.state.update(observation)
-        self.tree.context.visits = []
-        self.leaf_times.clear()
-        if paused or self.stale:
-            self._ticked_at = None
-            self.robot.write(STOP)
-            return Status.RUNNING
-        if self._ticked_at is not None:
-            self.mission_time += observation.time - self._ticked_at
-        self._ticked_at, self.state.mission_time = observation.time, self.mission_time
-        status = self.tree.tick()
-        twist, turret = (
-            self._gate.admit(self.state.drive_requests),
-            self._gate.admit_aim(self.state.turret_requests),
-        )
-        self.robot.write(Command(*twist, self.state.tone_request, turret))
+        status, command = Status.RUNNING, STOP
+        if not paused and not self.stale:
+            if before and self._has_ticked:
+                self.mission_time += observation.time - before.time
+            self._has_ticked, self.state.mission_time, self.debugger.hit = True, self.mission_time, None
+            status = self.tree.tick()
+            twist = self._gate.admit(self.state.drive_requests)
+            turret = self._gate.admit_aim(self.state.turret_requests)
+            twist = twist if self.debugger.hit is None else Twist()
+            command = Command(*twist, self.state.tone_request, turret)
+        self.robot.write(command)
+        self.command = command
         return status

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from missiontree.errors import HardwareError
+from missiontree.errors import HardwareError, InputError
 from missiontree.runtime.cycle import Cycle
+from missiontree.runtime.debugger import TREE_ACTIONS, Action
 from missiontree.runtime.lifecycle import Lifecycle, Phase
 from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.safety import UnsafeCommandError
@@ -25,15 +26,25 @@ class Runner:
         self.cycle = cycle
         self.lifecycle = Lifecycle(cycle.robot.stop)
         self.observers: list[Callable[[], None]] = []  # called after every tick
+        # A simulated world stands still in a pause, once the robot has. Then only the idlers are called.
+        self.can_freeze: Callable[[], bool] = lambda: False
+        self.idlers: list[Callable[[], None]] = []
+        self.handlers: dict[str, Callable[[Action], None]] = dict.fromkeys(TREE_ACTIONS, self._debug)
+        self.actions: list[Action] = []  # those taken just before the latest tick
         self._period = 1 / rate_hz
         self._time_limit = time_limit
         self._times = TickTimes(self._period)
-        self._requests: deque[str] = deque()
+        self._requests: deque[Action] = deque()
         self._elapsed = 0.0
 
     def request(self, trigger: str) -> None:
-        """Ask, from any thread, to "pause", "resume", "stop" or "emergency_stop" before the next tick."""
-        self._requests.append(trigger)
+        """Ask, from any thread, to "pause", "step", "resume", "stop" or "emergency_stop" before the
+        next tick.
+        """
+        self.act({"do": trigger})
+
+    def act(self, action: Action) -> None:
+        self._requests.append(action)
 
     def run(self) -> RunResult:
         """However this ends, the motors are stopped first, then the tree is halted and the robot closed."""
@@ -68,23 +79,26 @@ class Runner:
         except BaseException as error:
             with suppress(HardwareError):  # finishing tries again, and reports it
                 self.lifecycle.fire("emergency_stop")
-            return self._explain(error)
+            result = self._explain(error)
+            if self.cycle.command is None and result.status is not Outcome.INTERRUPTED:
+                self._tell_observers()  # the tick that went wrong is the one most worth seeing
         return result
 
     def _loop(self) -> RunResult:
         cycle, clock = self.cycle, self.cycle.robot.clock
         started = deadline = clock.now()
         while True:
-            while self._requests:
-                self.lifecycle.fire(self._requests.popleft())
+            self._take_actions()
             if (phase := self.lifecycle.phase) not in (Phase.RUNNING, Phase.PAUSED):
                 reason = "emergency stop" if phase is Phase.EMERGENCY_STOP else "stopped on request"
                 return RunResult(status=Outcome.INTERRUPTED, reason=reason)
             self._elapsed, began = clock.now() - started, time.perf_counter()
-            status = cycle.step(paused=phase is Phase.PAUSED)
+            is_stepping = {"do": "step"} in self.actions
+            status = cycle.step(paused=phase is Phase.PAUSED and not is_stepping)
             self._times.add(time.perf_counter() - began, cycle.leaf_times)
-            for observer in self.observers:
-                observer()
+            if cycle.debugger.hit is not None and not cycle.was_paused:
+                self.lifecycle.fire("pause")
+            self._tell_observers()
             if status is not Status.RUNNING:
                 path, reason = (status is Status.FAILURE and cycle.tree.failure) or (None, "")
                 return RunResult(
@@ -96,6 +110,30 @@ class Runner:
             # Deadlines stay on one grid, and those already missed are skipped, not caught up on.
             deadline += self._period * (1 + max(0, math.floor((clock.now() - deadline) / self._period)))
             clock.sleep_until(deadline)
+
+    def _take_actions(self) -> None:
+        while not self._requests and self.cycle.was_paused and self.can_freeze():
+            time.sleep(0.02)
+            for idler in self.idlers:
+                idler()
+        self.actions = []
+        while self._requests and {"do": "step"} not in self.actions:
+            action = self._requests.popleft()
+            try:
+                if handler := self.handlers.get(action["do"]):
+                    handler(action)
+                else:
+                    self.lifecycle.fire(action["do"])
+                self.actions.append(action)
+            except (ValueError, InputError) as error:
+                self.cycle.state.report(f"Not done: {error}")
+
+    def _debug(self, action: Action) -> None:
+        self.cycle.debugger.apply(action)
+
+    def _tell_observers(self) -> None:
+        for observer in self.observers:
+            observer()
 
     def _running_path(self) -> str | None:
         tip = self.cycle.tree.root.tip()

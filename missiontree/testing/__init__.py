@@ -7,12 +7,20 @@ if TYPE_CHECKING:
     from missiontree.clock import VirtualClock
     from missiontree.hal.fake import FakeRobot
     from missiontree.testing.stubs import Stub, stub
-    from missiontree.testing.ticking import simulate, tick, tick_for, tick_until, tick_until_done
+    from missiontree.testing.ticking import (
+        assert_replays,
+        simulate,
+        tick,
+        tick_for,
+        tick_until,
+        tick_until_done,
+    )
 
 __all__ = [
     "FakeRobot",
     "Stub",
     "VirtualClock",
+    "assert_replays",
     "simulate",
     "stub",
     "tick",

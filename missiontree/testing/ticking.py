@@ -82,6 +82,15 @@ def simulate(mission: str | Path | Behaviour, **options: Any) -> RunResult:
     return result
 
 
+def assert_replays(
+    recording: str | Path, mission: str | Path | Behaviour | None = None, **options: Any
+) -> None:
+    """The test fails at the first tick in which the mission no longer does what was recorded."""
+    __tracebackhide__ = True
+    if divergence := api.replay(recording, mission=mission, **options).divergence:
+        raise AssertionError(str(divergence))
+
+
 def _tick_while(
     node: Behaviour,
     robot: FakeRobot | None,

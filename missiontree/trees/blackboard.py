@@ -33,7 +33,7 @@ class Blackboard:
         self._aliases = dict(aliases or {})
         self._autoremap = autoremap
         self._now = now
-        self._writes = 0
+        self.writes = 0  # in the outermost scope, a count of all changes
         for key, value in (values or {}).items():
             self._write(key, value)
 
@@ -73,6 +73,7 @@ class Blackboard:
 
     def discard(self, key: str) -> None:
         """Remove this scope's own entry, if it has one."""
+        self._root.writes += 1
         self._values.pop(key, None)
         self._stamps.pop(key, None)
 
@@ -81,6 +82,6 @@ class Blackboard:
         return dict(self._values)
 
     def _write(self, name: str, value: Any) -> None:
-        self._root._writes += 1
+        self._root.writes += 1
         self._values[name] = value
-        self._stamps[name] = Stamp(self._root._writes, self._root._now())
+        self._stamps[name] = Stamp(self._root.writes, self._root._now())

@@ -57,6 +57,7 @@ def watching(runner: Runner) -> Iterator[None]:
 
     with Live(console=console, auto_refresh=False, transient=True) as live, reading_keys() as typed:
         runner.observers.append(draw)
+        runner.idlers.append(draw)
         yield
 
 
@@ -78,15 +79,14 @@ def print_warnings(lines: Iterable[str]) -> None:
         print(printable(line), file=sys.stderr)
 
 
-def report_printer(runner: Runner) -> Callable[[], None]:
-    """An observer that prints what the leaves report, as they do."""
-    reports, printed = runner.cycle.state.reports, 0
+def report_printer(runner: Runner, printed: list[str]) -> Callable[[], None]:
+    """An observer that prints what the leaves report, as they do, and adds it to `printed`."""
+    reports = runner.cycle.state.reports
 
     def print_new() -> None:
-        nonlocal printed
-        if len(reports) > printed:
-            print_warnings(reports[printed:])
-            printed = len(reports)
+        if new := reports[len(printed) :]:
+            print_warnings(new)
+            printed.extend(new)
 
     return print_new
 

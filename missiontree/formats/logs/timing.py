@@ -24,7 +24,7 @@ class Sweep:
     origin: Floats
 
 
-def laid_over(sweeps: list[Sweep], track: Floats) -> list[LoggedScan]:
+def laid_over(sweeps: list[Sweep], track: Floats, is_well_timed: bool = False) -> list[LoggedScan]:
     """`track` has rows of t, x, y, theta. The timing is the one under which scans agree best in turns."""
     headings = np.interp([sweep.stamp for sweep in sweeps], track[:, 0], track[:, 3])
     turns = np.abs(headings[2:] - headings[:-2])
@@ -38,7 +38,7 @@ def laid_over(sweeps: list[Sweep], track: Floats) -> list[LoggedScan]:
             np.minimum(KDTree(first).query(second[::3])[0], 0.2).mean() for first, second in clouds
         )
 
-    if len(pairs) >= 5:
+    if len(pairs) >= 5 and not is_well_timed:
         timing = min(product(_DELAYS.tolist(), (1.0, 0.0, -1.0)), key=mismatch)
         timing = min(
             product((timing[0] + np.linspace(-0.1, 0.1, 9)).tolist(), (1.0, 0.0, -1.0)), key=mismatch

@@ -22,6 +22,7 @@ _SPACING = 0.05  # s; the Pi tests only the start of each chunk that it receives
 _KEEPALIVE_AFTER = 10.0  # s with nothing else to say
 _SILENCE, _START_TIME, _ASK_AGAIN_AFTER = 2.0, 15.0, 2.0  # s
 _WHEEL_AGE, _SCAN_AGE = 0.025, 0.06  # s before a digest arrives; it carries no time
+_TURN_LIMIT = 1.0  # rad/s; a scan is only timed to within 50 ms, which in a quick turn would smear the map
 
 
 def open_pi_bridge(address: str, settings: Settings | None = None) -> Driver:
@@ -66,7 +67,8 @@ class BridgedNeato(NeatoSession):
     least_gap = 0.1  # the Pi passes commands on only between its polls
 
     def __init__(self, transport: BridgeTransport, settings: Settings, clock: Clock) -> None:
-        spec = replace(NEATO.without([Sensor.BATTERY]), drive=replace(NEATO.drive, command_delay=0.14))
+        drive = replace(NEATO.drive, command_delay=0.14, turn_limit=_TURN_LIMIT)
+        spec = replace(NEATO.without([Sensor.BATTERY]), drive=drive)
         super().__init__(spec, transport, settings, clock)
         self._bridge = transport
         self.model = "Neato behind a Raspberry Pi bridge"
@@ -140,6 +142,8 @@ class BridgedNeato(NeatoSession):
         if not set(switches) <= {0, 1} or not math.isfinite(left + right):  # perhaps a pickle
             self.damaged += 1
             return
+        # A new scan ended at some time between the last poll and this one.
+        scan_age = _SCAN_AGE + min(now - self._heard_at, 0.2) / 2
         self._digest, self._heard_at, time = digest, now, now - _WHEEL_AGE
         self.count_wheels(time, left / 1000, right / 1000)
         self.publish(bumpers=Bumpers(time, *map(bool, switches)))
@@ -150,4 +154,4 @@ class BridgedNeato(NeatoSession):
         if len(millimetres) < 360:  # with rows missing, no beam's angle is known
             self.damaged += 1
         elif scan := self.scan(np.where(millimetres > 0, millimetres / 1000, np.nan), now - _SCAN_AGE, 0.2):
-            self.publish(scan=scan)
+            self.publish(scan=replace(scan, time=now - scan_age))

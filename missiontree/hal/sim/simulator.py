@@ -14,6 +14,7 @@ from missiontree.hal.robot import Robot
 from missiontree.hal.sim.body import Body, place
 from missiontree.hal.sim.camera import SimulatedCamera
 from missiontree.hal.sim.course import Course
+from missiontree.hal.sim.faults import SensorFaults
 from missiontree.hal.sim.inertial import SimulatedAccelerometer, SimulatedGyro
 from missiontree.hal.sim.lidar import SimulatedLidar
 from missiontree.hal.sim.motors import DRIVE_ERRORS, Motors
@@ -40,6 +41,7 @@ class Simulator(Robot):
         self.clock = clock or VirtualClock()
         self.course = course
         self.time = 0.0
+        self.faults: SensorFaults | None = None
         # Each is told the time and the true pose at the start and after every step.
         self.watchers: list[Callable[[float, Pose], None]] = []
         # Separate streams, so that one part's draws never shift another's.
@@ -84,7 +86,7 @@ class Simulator(Robot):
     def read(self) -> Observation:
         now = self.clock.now()
         self.advance_to(now)
-        return self.observe(now)
+        return self.faults.apply(self.observe(now)) if self.faults else self.observe(now)
 
     def observe(self, now: float) -> Observation:
         acceleration = None

@@ -15,7 +15,7 @@ from missiontree.trees.xml.builder import is_built_in
 from missiontree.trees.xml.models import model_element
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_XML_NAME = re.compile(r"[^\W\d][\w.-]*")
+XML_NAME = re.compile(r"[^\W\d][\w.-]*")
 _BEYOND_FORMAT_4 = {
     *("PipelineSequence", "RecoveryNode", "RoundRobin", "RateController", "NonblockingSequence"),
     *("PersistentSequence", "SequenceStar", "StateMachine"),
@@ -81,7 +81,7 @@ class _Writer:
             return ElementTree.Element("SubTree", self._attributes(node, values))
         if not is_known_to_groot(type(node)):
             self.custom_types.setdefault(node.type_name, type(node))
-        if _XML_NAME.fullmatch(node.type_name):
+        if XML_NAME.fullmatch(node.type_name):
             element = ElementTree.Element(node.type_name, self._attributes(node, values))
         else:
             element = ElementTree.Element(
@@ -106,7 +106,7 @@ class _Writer:
         attributes = {}
         for key, value in values.items():
             try:
-                if not _XML_NAME.fullmatch(key):
+                if not XML_NAME.fullmatch(key):
                     raise ValueError("XML does not allow that name")
                 attributes[key] = to_text(value)
             except ValueError as error:

@@ -1,0 +1,50 @@
+"""The runs that a batch has finished so far, so that the same command picks up where it was stopped."""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from missiontree.evaluation.batch import Batch
+from missiontree.evaluation.trial import Record
+
+
+class Journal:
+    """Its name depends on the options, the user's files and our own code, so no stale result is reused."""
+
+    def __init__(self, batch: Batch, runs: int) -> None:
+        package = Path(__file__).parents[1]
+        ours = [file for pattern in ("*.py", "*.xml", "*.yaml") for file in sorted(package.rglob(pattern))]
+        digest = hashlib.sha256(repr((batch.variants, batch.worlds, runs)).encode())
+        for content in (
+            *(data for _, data in sorted(batch.files.items())),
+            *(file.read_bytes() for file in ours),
+        ):
+            digest.update(hashlib.sha256(content).digest())
+        self._path = (
+            platformdirs.user_cache_path("missiontree") / "batches" / f"{digest.hexdigest()[:32]}.jsonl"
+        )
+        self.has_failed = False
+
+    def read(self) -> dict[int, Record]:
+        records = {}
+        with suppress(OSError), self._path.open(encoding="ascii", errors="replace") as file:
+            for line in file:
+                with suppress(ValueError, TypeError):  # a line that was cut off
+                    number, record = json.loads(line)
+                    records[number] = record
+        return records
+
+    def add(self, number: int, record: Record) -> None:
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a", encoding="ascii") as file:
+                file.write("\n" + json.dumps((number, record)))
+        except OSError:
+            self.has_failed = True
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self._path.unlink()

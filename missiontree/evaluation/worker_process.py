@@ -1,0 +1,83 @@
+"""Makes runs for a batch.
+
+Trials come in and records go out as lines of JSON; an empty line is a heartbeat.
+"""
+
+import base64
+import json
+import os
+import queue
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from missiontree.evaluation.trial import Record, Trial
+
+_HEARTBEAT = 0.25  # s
+
+
+def run_trial(trial: Trial, beat: Callable[[], None]) -> Record:
+    from missiontree.hal.sim.trace import Track
+    from missiontree.trees.context import path_of
+
+    job, track = trial.prepare(), Track()
+    tree, beat_at = job.runner.cycle.tree, 0.0
+    idle = set(tree.behaviours)
+
+    def after_tick() -> None:
+        nonlocal beat_at
+        idle.difference_update([node for node, _ in tree.context.visits or ()])
+        if time.monotonic() - beat_at > _HEARTBEAT:
+            beat_at = time.monotonic()
+            beat()
+
+    job.runner.observers.append(after_tick)
+    if trial.wants_picture:
+        job.simulator_for("--html").watchers.append(track.add)
+    result = job.run()
+    record = result.to_json() | {
+        "idle": [path_of(node) for node in tree.behaviours if node in idle and not node.children]
+    }
+    if trial.wants_picture:
+        from missiontree.viewer.course_plot import plot_run
+
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "track.png"
+            plot_run(job.course, track, job.robot.spec.footprint, f"seed {trial.seed}").save(file)
+            record["picture"] = base64.b64encode(file.read_bytes()).decode("ascii")
+    return record
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the batch decides what Ctrl-C means
+    inbox, outbox = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w", buffering=1)
+    # A user's leaf may print or ask for input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    trials: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def listen() -> None:
+        for line in inbox:
+            trials.put(line)
+        os._exit(0)  # even in a run that hangs, a worker must not outlive its batch
+
+    threading.Thread(target=listen, daemon=True).start()
+    import missiontree.launch.run  # noqa: F401 - now, while the batch is still checking its input
+
+    while True:
+        trial = Trial(**json.loads(trials.get()))
+        print(file=outbox)
+        try:
+            record = run_trial(trial, lambda: print(file=outbox))
+        except (Exception, SystemExit) as error:
+            record = trial.unfinished("CRASHED", f"{type(error).__name__}: {error}")
+        sys.stdout.flush()
+        print(json.dumps(record), file=outbox)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,190 @@
+"""Ticking a mission again from a recording's observations, and comparing what it does."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from py_trees.behaviour import Behaviour
+
+from missiontree.clock import VirtualClock
+from missiontree.errors import HardwareError, InputError, Location, ProblemsError, quoted
+from missiontree.hal import Command, Observation, Robot, RobotSpec
+from missiontree.launch.mission import Mission, NodeSource, load_mission, mission_from_text
+from missiontree.runtime.cycle import Cycle
+from missiontree.runtime.debugger import TREE_ACTIONS
+from missiontree.runtime.recording.reader import Recording
+from missiontree.runtime.recording.values import Unrecorded, decode
+from missiontree.runtime.safety import UnsafeCommandError
+from missiontree.runtime.statuses import STATUS_NAMES, StatusWatch
+from missiontree.trees import NodeError
+from missiontree.trees.context import path_of, type_of
+
+_TOLERANCE = 1e-6  # so that another processor's last digits do not count
+
+
+@dataclass(frozen=True)
+class Divergence:
+    tick: int  # counted from 1
+    time_s: float
+    node: str | None
+    recorded: str
+    replayed: str
+
+    def __str__(self) -> str:
+        place = f"Tick {self.tick} ({self.time_s:.2f} s) differs{f' at {self.node}' if self.node else ''}"
+        return f"{place}: recorded {self.recorded}, but now {self.replayed}."
+
+
+@dataclass(frozen=True)
+class ReplayResult:
+    ticks: int  # that agreed
+    divergence: Divergence | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return self.divergence is None
+
+
+class _RecordedRobot(Robot):
+    observation: Observation
+
+    def __init__(self, spec: RobotSpec) -> None:
+        self.spec, self.clock = spec, VirtualClock()
+
+    def read(self) -> Observation:
+        return self.observation
+
+    def write(self, command: Command) -> None:
+        pass
+
+    def stop(self) -> None:
+        pass
+
+
+def replay(
+    recording: Recording,
+    mission: str | Path | Behaviour | None,
+    nodes: Iterable[NodeSource],
+    settings: Mapping[str, Any],
+) -> ReplayResult:
+    loaded = _recorded_mission(recording, nodes) if mission is None else load_mission(mission, None, nodes)
+    header, robot = recording.header, _RecordedRobot(recording.robot)
+    with recording.blamed():
+        values = {key: decode(value) for key, value in header["values"].items()}
+        # What the old tree's defaults gave, the new tree's give, so that a changed default is noticed.
+        renewed = {
+            key: loaded.defaults[key] for key in header["defaults"] if mission and key in loaded.defaults
+        }
+        values = {**loaded.defaults, **values, **renewed, **settings}
+        old = header["view"]["nodes"]
+        old_keys, old_paths = (
+            _keys((node["name"], node["type"]) for node in old),
+            [node["path"] for node in old],
+        )
+        seed, enums = int(header["seed"]), {**header["enums"], **loaded.enums}
+    for key, value in values.items():
+        if isinstance(value, Unrecorded):
+            message = f"A recording cannot hold the {value} under {quoted(key)}. Give it again as a setting."
+            raise InputError(message, Location(recording.path))
+    cycle = Cycle(loaded.build_or_raise(), robot, values, seed, enums)
+    cycle.state.is_replay = True
+    new = cycle.tree.behaviours
+    new_numbers = {key: index for index, key in enumerate(_keys((str(n.name), type_of(n)) for n in new))}
+    # Nodes that the new tree lacks get negative numbers.
+    numbers = [new_numbers.get(key, -1 - index) for index, key in enumerate(old_keys)]
+    watch, count, began = StatusWatch(cycle.tree), 0, 0.0
+    try:
+        for count, (robot.observation, tick) in enumerate(recording.ticks(), 1):
+            began = robot.observation.time if count == 1 else began
+            with recording.blamed():
+                command, paused = decode(tick["command"]), bool(tick["paused"])
+                recorded = {numbers[index]: STATUS_NAMES[code] for index, code in tick["statuses"]}
+                for action in tick["actions"]:
+                    if action["do"] in TREE_ACTIONS and numbers[action["node"]] >= 0:
+                        cycle.debugger.apply({**action, "node": numbers[action["node"]]})
+            error = _step(cycle, paused)
+            replayed = {index: STATUS_NAMES[code] for index, code in watch.changes()}
+            found = _compare_commands(cycle, command, error) if error and command else None
+            for index in () if found else (*replayed, *recorded):
+                if recorded.get(index) != replayed.get(index):
+                    path = path_of(new[index]) if index >= 0 else old_paths[-1 - index]
+                    standing = (
+                        f"still {STATUS_NAMES[watch.codes[index]]}" if index >= 0 else "gone from the tree"
+                    )
+                    found = (path, recorded.get(index, "no change"), replayed.get(index, standing))
+                    break
+            if found := found or _compare_commands(cycle, command, error):
+                divergence = Divergence(count, round(robot.observation.time - began, 3), *found)
+                return ReplayResult(count - 1, divergence, recording.warnings)
+    finally:
+        with suppress(NodeError):
+            cycle.tree.close()
+    return ReplayResult(count, None, recording.warnings)
+
+
+def _recorded_mission(recording: Recording, nodes: Iterable[NodeSource]) -> Mission:
+    """Made of nodes that are installed or asked for. Nothing is imported on the recording's word."""
+    xml, place = recording.header.get("xml"), Location(recording.path)
+    if not isinstance(xml, str):
+        raise InputError("This tree has no XML form. Give its file with --mission.", place)
+    try:
+        mission = mission_from_text(xml, None, nodes, allow_unknown=False)
+        mission.build_or_raise()
+    except ProblemsError as error:
+        advice = "A recording never runs code: give your own nodes with --mission FILE or --nodes FILE."
+        raise InputError(f"{error.message} {advice}", place) from None
+    return mission
+
+
+def _keys(nodes: Iterable[tuple[str, str]]) -> list[tuple[str, str, int]]:
+    """Nodes are matched by name and type, and then by order, so that adding one does not shift the rest."""
+    seen: Counter[tuple[str, str]] = Counter()
+    keys = []
+    for node in nodes:
+        seen[node] += 1
+        keys.append((*node, seen[node]))
+    return keys
+
+
+def _step(cycle: Cycle, paused: bool) -> Exception | None:
+    try:
+        cycle.step(paused=paused)
+    except (NodeError, UnsafeCommandError, HardwareError) as error:
+        return error
+    return None
+
+
+def _compare_commands(
+    cycle: Cycle, recorded: Command | None, error: Exception | None
+) -> tuple[str | None, str, str] | None:
+    """A tick that raised has no command."""
+    replayed = cycle.command
+    if _are_alike(recorded, replayed):
+        return None
+    if isinstance(error, NodeError | UnsafeCommandError):
+        return error.failure.path, _described(recorded), f"an error: {error.failure.reason}"
+    leaves = [*cycle.leaf_times, *cycle.state.turret_requests, *cycle.state.drive_requests]
+    return path_of(leaves[-1]) if leaves else None, _described(recorded), _described(replayed)
+
+
+def _are_alike(old: Command | None, new: Command | None) -> bool:
+    if old is None or new is None:
+        return old is new
+    gaps = (old.linear - new.linear, old.angular - new.angular, (old.turret or 0.0) - (new.turret or 0.0))
+    return (
+        old.tone == new.tone
+        and (old.turret is None) == (new.turret is None)
+        and max(map(abs, gaps)) <= _TOLERANCE
+    )
+
+
+def _described(command: Command | None) -> str:
+    if command is None:
+        return "an error"
+    turret = "" if command.turret is None else f", turret at {command.turret:.6g} rad"
+    tone = f", a tone of {command.tone.frequency:g} Hz" if command.tone else ""
+    return f"{command.linear:.6g} m/s and {command.angular:.6g} rad/s{turret}{tone}"

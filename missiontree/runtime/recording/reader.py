@@ -1,0 +1,105 @@
+"""Reading a recording, as data alone, up to wherever it was cut off."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from mcap.records import Channel, Chunk, Message, Metadata
+from mcap.stream_reader import StreamReader, breakup_chunk
+
+from missiontree.errors import InputError, Location
+from missiontree.hal import Observation, RobotSpec
+from missiontree.runtime.recording import FORMAT, HEADER, METADATA, RESULT, TICK, VIEW
+from missiontree.runtime.recording.observations import following
+from missiontree.runtime.recording.values import decode
+
+_MAGIC = b"\x89MCAP0\r\n"
+_LARGEST_RECORD = 400_000_000  # bytes
+
+
+def is_recording(path: Path) -> bool:
+    """A ROS 2 bag is MCAP too, but does not name us as its writer."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(40)
+    except OSError:
+        return False
+    return start.startswith(_MAGIC) and METADATA.encode() in start
+
+
+class Recording:
+    """`warnings` is complete once the ticks or the views have been read to their end."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.warnings: list[str] = []
+        try:
+            with path.open("rb") as file:
+                is_mcap = file.read(len(_MAGIC)) == _MAGIC
+        except OSError as error:
+            raise InputError(f"Cannot read this recording: {error.strerror}.", Location(path)) from None
+        first = next(self._messages(HEADER), None) if is_mcap else None
+        if first is None:
+            cause = (
+                "was cut off before its first tick"
+                if is_recording(path)
+                else "is not a missiontree recording"
+            )
+            raise InputError(f'This file {cause}. Make one with "run --record FILE".', Location(path))
+        with self.blamed():
+            self.header: dict[str, Any] = json.loads(first)
+            self.robot: RobotSpec = decode(self.header["robot"])
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """For code that trusts the shape of what is in the file."""
+        try:
+            yield
+        except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
+            raise InputError(f"This recording is damaged ({error!r}).", Location(self.path)) from None
+
+    def ticks(self) -> Iterator[tuple[Observation, dict[str, Any]]]:
+        observation = None
+        for data in self._messages(TICK):
+            with self.blamed():
+                tick = json.loads(data)
+                observation = following(observation, tick["observation"])
+            yield observation, tick
+
+    def views(self) -> Iterator[str]:
+        """What the page shows, as lines of JSON."""
+        with self.blamed():
+            yield json.dumps({"header": self.header["view"]})
+            for data in self._messages(VIEW, RESULT):
+                yield json.dumps(json.loads(data), separators=(",", ":"))
+
+    def _messages(self, *topics: str) -> Iterator[bytes]:
+        wanted: set[int] = set()
+        for record in self._records():
+            if isinstance(record, Metadata) and record.name == METADATA:
+                self._check_format(record.metadata.get("format"))
+            elif isinstance(record, Channel) and record.topic in topics:
+                wanted.add(record.id)
+            elif isinstance(record, Message) and record.channel_id in wanted:
+                yield record.data
+
+    def _records(self) -> Iterator[object]:
+        with self.path.open("rb") as file:
+            try:
+                for record in StreamReader(file, emit_chunks=True, record_size_limit=_LARGEST_RECORD).records:
+                    if isinstance(record, Chunk) and record.uncompressed_size > _LARGEST_RECORD:
+                        raise ValueError("too large")
+                    yield from (
+                        breakup_chunk(record, validate_crc=True) if isinstance(record, Chunk) else [record]
+                    )
+            except Exception:  # mcap, struct and zstandard each have their own
+                self.warnings[:] = [
+                    f"{self.path}: warning: it is cut off or damaged, and was read up to there."
+                ]
+
+    def _check_format(self, number: str | None) -> None:
+        if number != str(FORMAT):
+            message = f"This missiontree reads recordings of format {FORMAT}, not {number}. Upgrade it."
+            raise InputError(message, Location(self.path))

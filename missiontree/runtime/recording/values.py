@@ -1,0 +1,93 @@
+"""Values as JSON and back, exactly. Only the classes listed here are ever made from a file."""
+
+import base64
+import json
+import math
+import zlib
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from missiontree.geometry import DifferentialDrive, Footprint, Grid, Map, Path, Point, Pose, Scan, Twist
+from missiontree.geometry.map import MAX_CELLS
+from missiontree.geometry.shapes import Shapes
+from missiontree.hal import messages, spec
+
+# The names of these classes and of their fields are part of the format.
+_CLASSES: dict[str, Any] = {
+    each.__name__: each
+    for each in (
+        *(DifferentialDrive, Footprint, Grid, Map, Point, Pose, Scan, Shapes, Twist),
+        *(messages.Acceleration, messages.Battery, messages.Bumpers, messages.Command, messages.Echo),
+        *(messages.Gyro, messages.Overhead, messages.Tone, messages.Wheels),
+        *(spec.LidarSpec, spec.RobotSpec, spec.SonarSpec),
+    )
+}
+_DEFLATE_FROM = 20_000  # bytes
+dumps = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False).encode
+
+
+class Unrecorded(str):
+    """Stands for a value of a class that a recording cannot hold. The text is that class's name."""
+
+
+def encode(value: Any) -> Any:
+    kind = type(value)
+    if kind is float:
+        return value if math.isfinite(value) else {"$": "float", "text": str(value)}
+    if value is None or kind in (bool, int, str):
+        return value
+    if _CLASSES.get(kind.__name__) is kind:
+        return {"$": kind.__name__, **{name: encode(getattr(value, name)) for name in _field_names(kind)}}
+    if kind is list:
+        return [encode(item) for item in value]
+    if isinstance(value, np.generic):
+        return encode(value.item())
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
+        is_large = value.nbytes >= _DEFLATE_FROM
+        data = to_base64(zlib.compress(value.tobytes(), 1) if is_large else value.tobytes())
+        return {"$": "array", "type": value.dtype.str, "shape": value.shape, "zlib": is_large, "data": data}
+    if kind in (tuple, frozenset, dict):
+        return {
+            "$": kind.__name__,
+            "items": [encode(item) for item in (value.items() if kind is dict else value)],
+        }
+    if kind is spec.Sensor:
+        return {"$": "Sensor", "name": value.name}
+    if kind is Path:
+        return {"$": "Path", "points": encode(value.points)}
+    return {"$": "unrecorded", "class": kind.__name__}
+
+
+def decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return [decode(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    match kind := value["$"]:
+        case "float":
+            return float(value["text"])
+        case "array":
+            data = base64.b64decode(value["data"])
+            data = zlib.decompressobj().decompress(data, 8 * MAX_CELLS) if value["zlib"] else data
+            return np.frombuffer(data, value["type"]).reshape(value["shape"]).copy()
+        case "tuple" | "frozenset" | "dict":
+            return {"tuple": tuple, "frozenset": frozenset, "dict": dict}[kind](decode(value["items"]))
+        case "Sensor":
+            return spec.Sensor[value["name"]]
+        case "Path":
+            return Path(decode(value["points"]))
+        case "unrecorded":
+            return Unrecorded(value["class"])
+    return _CLASSES[kind](**{name: decode(item) for name, item in value.items() if name != "$"})
+
+
+def to_base64(data: bytes) -> str:
+    return base64.b64encode(data).decode("ascii")
+
+
+@cache
+def _field_names(kind: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind)) if is_dataclass(kind) else kind._fields

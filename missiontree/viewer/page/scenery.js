@@ -1,0 +1,29 @@
+/** Points that the whole course lies between. */
+export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, discs, plan }) {
+  const rims = [...cylinders, ...hills, ...discs].flatMap(([x, y, r]) => [[x - r, y - r], [x + r, y + r]]);
+  const lines = [...walls, ...boxes, ...regions, ...bridges.map((bridge) => bridge.path)];
+  return [...lines.flat(), ...rims, ...(plan ? cornersOf(plan) : [])];
+}
+
+function cornersOf({ corner: [x, y, turn], size: [width, height] }) {
+  const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
+  return [[0, 0], [width, 0], [0, height], [width, height]].map(([a, b]) => [x + a * cos - b * sin, y + a * sin + b * cos]);
+}
+
+export function drawScenery(painter, scenery, doorsOpen) {
+  if (scenery.plan) painter.picture(scenery.plan, 1);
+  for (const [x, y, foot, top] of scenery.hills) {
+    for (let ring = 0; ring < 6; ring += 1) painter.circles([[x, y, foot + ((top - foot) * ring) / 5]], { fill: "success", alpha: 0.06 });
+  }
+  for (const { path, width } of scenery.bridges) painter.lines([path], { stroke: "running", alpha: 0.2, width: width * painter.view.scale });
+  const goal = { stroke: "success", fill: "success", fillAlpha: 0.1, dash: [3, 4] };
+  painter.circles(scenery.discs, goal);
+  painter.lines(scenery.regions.map((corners) => [...corners, corners[0]]), goal);
+  painter.lines(scenery.walls, { stroke: "faint", width: 3 });
+  const solid = { stroke: "faint", fill: "faint", fillAlpha: 0.3 };
+  painter.lines(scenery.boxes, solid);
+  for (const cylinder of scenery.cylinders) painter.circles([cylinder], cylinder[3] ? { ...solid, fill: "running" } : solid);
+  scenery.doors.forEach((ends, index) => {
+    painter.lines([ends], { stroke: "violet", ...(doorsOpen[index] ? { dash: [2, 6] } : { width: 5 }) });
+  });
+}
