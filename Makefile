@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint docs clean
+BENCHMARKS ?= simulator_speed tick_speed planning_speed measurement_speed scaling tick_jitter watching_cost
+
+.PHONY: demo test lint bench docs clean
 
 demo: .venv/.installed
 	.venv/$(BIN)/missiontree run triple-threat
@@ -14,6 +16,9 @@ lint: .venv-dev/.installed
 	.venv-dev/$(BIN)/ruff format --check .
 	.venv-dev/$(BIN)/mypy
 	.venv-dev/$(BIN)/lint-imports
+
+bench: .venv-bench/.installed
+	for name in $(BENCHMARKS); do OPENBLAS_NUM_THREADS=1 .venv-bench/$(BIN)/python -m benchmarks.$$name || exit; done
 
 docs: .venv-dev/.installed
 	.venv-dev/$(BIN)/missiontree nodes --markdown --output docs/nodes.md
@@ -29,4 +34,11 @@ clean:
 .venv-dev/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-dev
 	.venv-dev/$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test,lint]"
+	@# One test uses ev3-dc (GPL) as a client. Its speech library would pin an old click, so that is left out.
+	.venv-dev/$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps ev3-dc==0.9.10.2
+	touch $@
+
+.venv-bench/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[bench]"
 	touch $@

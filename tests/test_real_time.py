@@ -7,6 +7,7 @@ import re
 import signal
 import socket
 import subprocess
+import sys
 import time
 from unittest import mock
 
@@ -130,7 +131,8 @@ def test_doctor_puts_wrong_settings_right_and_measures_the_wheel_base(emulate, w
     assert saved.wheel_base == pytest.approx(simulator(ROOM, robot="ev3").motors.true_wheel_base, rel=0.02)
 
 
-def test_ev3_dc_drives_the_emulator(emulate, tmp_path):
+def test_ev3_dc_drives_the_emulator(emulate, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gtts", mock.Mock())  # only for speech
     ev3_dc = pytest.importorskip("ev3_dc")
     port = int(emulate("ev3", "--link", "tcp", "--latency", "usb").rpartition(":")[2])
 

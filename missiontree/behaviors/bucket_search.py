@@ -15,6 +15,8 @@ from missiontree.planning.navigator import Navigator
 from missiontree.planning.occupancy import LocalMap
 
 _BACKLOG_PER_TICK = 7
+_SCANS_PER_SEARCH = 5  # once there is a bucket, the other scans are searched only around it
+_PLAN_EVERY, _NOTICED_WITHIN = 0.5, 0.9  # s, m
 
 
 class BucketSearch:
@@ -24,7 +26,8 @@ class BucketSearch:
         self._start = robot.pose
         self._look_back = math.inf if look_back is None else look_back
         self._looked_at: Cloud | None = None
-        self._plan_at = math.inf
+        self._plan_at, self._planned_at = math.inf, -math.inf
+        self._scans = 0
         self.is_staging = False  # whether the goal is beside the bucket, and not a lookout
         self.tracker = BucketTracker()
         self.navigator = Navigator(robot.spec.footprint, robot.spec.drive, speed)
@@ -50,10 +53,17 @@ class BucketSearch:
             del self._backlog[:_BACKLOG_PER_TICK]
         elif robot.cloud is not self._looked_at:
             self._looked_at = robot.cloud
-            # Planning waits for a later tick, so that no single tick bears all the work.
-            self._plan_at = min(self._plan_at, robot.time + 1e-3)
             self._map.add(robot.cloud)
-            self.tracker.update(robot.cloud, find_circles(robot.cloud, self._radius, robot.rng))
+            self._scans, hunch, known = self._scans + 1, self.tracker.hunch, self.bucket
+            near = known.centre if known and self._scans % _SCANS_PER_SEARCH else None
+            self.tracker.update(robot.cloud, find_circles(robot.cloud, self._radius, robot.rng, near))
+            goal = self.navigator.goal
+            has_news = goal is None or robot.pose.distance_to(goal) < 0.1 or self.tracker.hunch is not hunch
+            if has_news or robot.time - self._planned_at > _PLAN_EVERY:
+                # Planning waits for a later tick, so that no single tick bears all the work.
+                self._plan_at = min(self._plan_at, robot.time + 1e-3)
+            else:
+                self.navigator.notice(robot.cloud.points[robot.cloud.ranges < _NOTICED_WITHIN])
             robot.draw("bucket", "circles", [(*best.centre, best.radius)] if (best := self.bucket) else [])
             if robot.pose.distance_to(self._visited[-1]) > 0.1:
                 self._visited.append(robot.pose.position)
@@ -71,7 +81,7 @@ class BucketSearch:
         """Route the navigator to beside the bucket, or else to a lookout. Returns its goal."""
         robot, navigator = self._robot, self.navigator
         if robot.time >= self._plan_at:
-            self._plan_at = math.inf
+            self._plan_at, self._planned_at = math.inf, robot.time
             costmap = Costmap(self._map, robot.spec.footprint, robot.pose)
             allowed = self._start.to_local(costmap.centres)[..., 0] >= -self._look_back
             routes = navigator.survey(costmap, robot.pose, robot.velocity, allowed)

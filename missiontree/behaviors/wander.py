@@ -7,9 +7,8 @@ import numpy as np
 from missiontree.behaviors.lidar_locator import LidarLocator
 from missiontree.behaviors.state import RobotState
 from missiontree.geometry import Floats, Twist, wrap_angle
-from missiontree.geometry.arrays import lengths, unit_vectors
+from missiontree.geometry.arrays import lengths, thinned, unit_vectors
 from missiontree.perception.dark_patches import hidden_surfaces
-from missiontree.perception.scans import thinned
 from missiontree.planning.avoidance import Avoider
 from missiontree.planning.corridor import free_distances
 from missiontree.planning.safe_moves import BEARINGS

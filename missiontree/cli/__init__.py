@@ -25,7 +25,10 @@ from missiontree.cli.map import build_map
 from missiontree.errors import HardwareError, InputError
 from missiontree.runtime.signals import interrupted_by_signals
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Plain help, since importing the rich kind would more than double the time that it takes.
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 app.command("run")(run.run)
 app.command("new")(new.new)
 app.command("check")(check.check)

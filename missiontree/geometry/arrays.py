@@ -11,7 +11,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 
 def lengths(vectors: Floats) -> Floats:
-    return np.sqrt(dot(vectors, vectors))
+    x, y = vectors[..., 0], vectors[..., 1]
+    return np.sqrt(x * x + y * y)
 
 
 def dot(first: Floats, second: Floats) -> Floats:
@@ -53,3 +54,9 @@ def expand_runs(counts: Ints) -> tuple[Ints, Ints]:
     """For runs of these lengths laid end to end: each item's run, and its place in that run."""
     runs = np.arange(len(counts)).repeat(counts)
     return runs, np.arange(len(runs)) - (counts.cumsum() - counts).repeat(counts)
+
+
+def thinned(points: Floats, spacing: float) -> Floats:
+    """The first point in each square of this size, in their order."""
+    squares = np.floor(points / spacing) @ (1_000_003.0, 1.0)
+    return points[np.sort(np.unique(squares, return_index=True)[1])]

@@ -14,10 +14,9 @@ from scipy import ndimage
 from missiontree.errors import InputError
 from missiontree.formats.logs import LoggedScan
 from missiontree.geometry import Cloud, Grid, Map, Pose
-from missiontree.geometry.arrays import lengths
+from missiontree.geometry.arrays import lengths, thinned
 from missiontree.geometry.map import MAX_CELLS
 from missiontree.perception.scan_matching import ScanMatcher
-from missiontree.perception.scans import thinned
 from missiontree.planning.occupancy import OccupancyGrid
 
 MAX_RANGE = 20.0  # m

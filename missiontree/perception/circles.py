@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Ints
-from missiontree.geometry.arrays import as_complex, cross, dot, lengths
+from missiontree.geometry.arrays import as_complex, as_points, cross, dot, lengths
 from missiontree.perception.scans import range_noise, split_clusters
 
 RADIUS_TOLERANCE = 0.3  # of the nominal radius; buckets taper, and the beam meets them at any height
 _SAMPLES = 48
+_SETTLED, _RIDGE = 0.0005, 1e-9 * np.eye(3)
 _MIN_POINTS = 6
 _MIN_ARC = math.radians(55)
 _MIN_SCORE = 3.0
@@ -31,18 +32,20 @@ class Circle:
     score: float  # how much likelier than the best straight-sided shape, as a logarithm
 
 
-def find_circles(cloud: Cloud, radius: float, rng: np.random.Generator) -> list[Circle]:
-    """Circles within RADIUS_TOLERANCE of `radius`, best first."""
+def find_circles(
+    cloud: Cloud, radius: float, rng: np.random.Generator, near: Floats | None = None
+) -> list[Circle]:
+    """Circles within RADIUS_TOLERANCE of `radius`, best first; with `near`, only those about that point."""
     noise = range_noise(cloud.ranges) + _ROUGHNESS
     circles = []
-    for cluster in _curved(cloud, split_clusters(cloud, _MIN_POINTS), noise, radius):
+    clusters = split_clusters(cloud, _MIN_POINTS)
+    if near is not None:
+        is_near = lengths(cloud.points - near) < 2 * radius
+        clusters = [cluster for cluster in clusters if is_near[cluster].any()]
+    for cluster in _curved(cloud, clusters, noise, radius):
         guess = _best_sample(cloud, cluster, noise, radius, rng)
         circle = guess and _refine(cloud, cluster, noise, guess, radius)
-        if (
-            circle
-            and _is_cylinder(circle, cloud, noise, radius)
-            and not _runs_on(circle, cloud, cluster, noise)
-        ):
+        if circle and _is_cylinder(circle, cloud, noise) and not _runs_on(circle, cloud, cluster, noise):
             circles.append(circle)
     return sorted(circles, key=lambda circle: -circle.score)
 
@@ -63,47 +66,50 @@ def _curved(cloud: Cloud, clusters: list[Ints], noise: Floats, radius: float) ->
 def _best_sample(
     cloud: Cloud, cluster: Ints, noise: Floats, radius: float, rng: np.random.Generator
 ) -> tuple[Floats, float] | None:
-    points, count = cloud.points[cluster], len(cluster)
+    points, count = as_complex(cloud.points)[cluster], len(cluster)
     # Triples are drawn from as many neighbours as a cylinder would cover, so that a cluster which also
     # holds a wall still yields good ones.
-    spacing = max(float(np.median(lengths(np.diff(points, axis=0)))), 1e-4)
-    reach = int(np.clip(radius / spacing, 2, (count - 1) // 2))
-    samples = _SAMPLES * min(count // (2 * reach), 8)
-    middle = rng.integers(1, count - 1, samples)
-    sides = rng.integers((reach + 1) // 2, reach + 1, (2, samples))
-    before = points[np.maximum(middle - sides[0], 0)] - points[middle]
-    after = points[np.minimum(middle + sides[1], count - 1)] - points[middle]
-    twice_area = 2 * cross(before, after)
-    twice_area[np.abs(twice_area) < 1e-12] = 1e-12
-    normal = dot(before, before)[:, None] * after - dot(after, after)[:, None] * before
-    to_centre = normal[:, ::-1] * (1, -1) / twice_area[:, None]
-    radii = lengths(to_centre)
-    bulges_to_lidar = dot(to_centre, points[middle] - cloud.origins[cluster[middle]]) > 0
-    plausible = bulges_to_lidar & (np.abs(radii / radius - 1) < 1.5 * RADIUS_TOLERANCE)
-    if not plausible.any():
+    spacing = max(float(np.sort(np.abs(points[1:] - points[:-1]))[count // 2 - 1]), 1e-4)
+    reach = min(max(int(radius / spacing), 2), (count - 1) // 2)
+    draws = rng.random((3, _SAMPLES * min(count // (2 * reach), 8)))
+    middle = (1 + draws[0] * (count - 2)).astype(int)
+    sides = ((reach + 1) // 2 + draws[1:] * (reach // 2 + 1)).astype(int)
+    middles = points[middle]
+    before = points.take(middle - sides[0], mode="clip") - middles
+    after = points.take(middle + sides[1], mode="clip") - middles
+    to_centre = before * after * (before - after).conj() / (2j * (before.conj() * after).imag + 1e-12j)
+    radii = np.abs(to_centre)
+    bulges_to_lidar = (to_centre.conj() * (middles - complex(*cloud.origins[cluster[0]]))).real > 0
+    plausible = np.flatnonzero(bulges_to_lidar & (np.abs(radii - radius) < 1.5 * RADIUS_TOLERANCE * radius))
+    if not len(plausible):
         return None
-    centres, radii = (points[middle] + to_centre)[plausible], radii[plausible]
-    errors = (lengths(points - centres[:, None]) - radii[:, None]) / noise[cluster]
-    best = int(np.maximum(1 - (errors / 2.5) ** 2, 0).sum(axis=1).argmax())
-    return centres[best], float(radii[best])
+    centres, radii = (middles + to_centre)[plausible], radii[plausible]
+    errors = (np.abs(points - centres[:, None]) - radii[:, None]) / (2.5 * noise[cluster])
+    best = int(np.minimum(errors * errors, 1).sum(axis=1).argmin())
+    return np.array((centres[best].real, centres[best].imag)), float(radii[best])
 
 
 def _refine(
     cloud: Cloud, cluster: Ints, noise: Floats, guess: tuple[Floats, float], nominal_radius: float
 ) -> Circle | None:
     """Gauss-Newton on the points near the circle, choosing them again after each step."""
-    centre, radius = guess
+    (centre, radius), points, limits = guess, as_complex(cloud.points)[cluster], 3 * noise[cluster]
     for _ in range(4):
-        offsets = cloud.points[cluster] - centre
-        distances = np.maximum(lengths(offsets), 1e-9)
-        near = np.abs(distances - radius) < 3 * noise[cluster]
-        if near.sum() < _MIN_POINTS:
+        offsets = points - complex(*centre)
+        distances = np.abs(offsets) + 1e-12
+        near = np.abs(distances - radius) < limits
+        if (count := np.count_nonzero(near)) < _MIN_POINTS:
             return None
-        jacobian = np.column_stack((offsets[near] / distances[near, None], np.ones(int(near.sum()))))
-        step = np.linalg.solve(
-            jacobian.T @ jacobian + 1e-9 * np.eye(3), jacobian.T @ (distances[near] - radius)
-        )
+        jacobian = np.ones((count, 3))
+        jacobian[:, :2] = as_points((offsets / distances)[near])
+        step = np.linalg.solve(jacobian.T @ jacobian + _RIDGE, (distances[near] - radius) @ jacobian)
         centre, radius = centre + step[:2], radius + float(step[2])
+        if abs(radius / nominal_radius - 1) > 2 * RADIUS_TOLERANCE:
+            return None
+        if step @ step < _SETTLED**2:
+            break
+    if abs(radius / nominal_radius - 1) > RADIUS_TOLERANCE:
+        return None
     first, last = np.flatnonzero(near)[[0, -1]]
     indices = cluster[first : last + 1]
     # Strays between the arc's ends count against it: the tip of a box's corner is one.
@@ -146,8 +152,8 @@ def _runs_on(circle: Circle, cloud: Cloud, cluster: Ints, noise: Floats) -> bool
     return bool((on_tangent & (lengths(offsets) < 1.5 * circle.radius)).sum(axis=1).max() >= 3)
 
 
-def _is_cylinder(circle: Circle, cloud: Cloud, noise: Floats, nominal_radius: float) -> bool:
-    if abs(circle.radius / nominal_radius - 1) > RADIUS_TOLERANCE or circle.score < _MIN_SCORE:
+def _is_cylinder(circle: Circle, cloud: Cloud, noise: Floats) -> bool:
+    if circle.score < _MIN_SCORE:
         return False
     to_lidar = cloud.origins[circle.indices].mean(axis=0) - circle.centre
     spokes = cloud.points[circle.indices] - circle.centre

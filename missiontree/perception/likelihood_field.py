@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from missiontree.geometry import Floats, Map
+from missiontree.geometry.arrays import thinned
 from missiontree.perception.free_space import FreeSpace
-from missiontree.perception.scans import thinned
 
 BEAMS = 60
 _SHARP, _BLURRED = 0.1, 0.35  # m

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from missiontree.geometry import Cloud, Floats, Pose
-from missiontree.geometry.arrays import as_complex, as_points, cross, dot, lengths
-from missiontree.perception.scans import range_noise, thinned
+from missiontree.geometry.arrays import as_complex, as_points, cross, dot, lengths, thinned
+from missiontree.perception.scans import range_noise
 
 _KEYFRAMES = 6
 _KEYFRAME_SPACING = 0.35  # m

@@ -59,9 +59,3 @@ def split_clusters(cloud: Cloud, min_points: int = 3) -> list[Ints]:
         starts = np.array([ranges.argmax()])  # a closed room: its farthest point is a corner
     order = np.roll(np.arange(len(cloud)), -starts[0])
     return [run for run in np.split(order, starts[1:] - starts[0]) if len(run) >= min_points]
-
-
-def thinned(points: Floats, spacing: float) -> Floats:
-    """The first point in each square of this size, in their order."""
-    squares = np.floor(points / spacing) @ (1_000_003.0, 1.0)
-    return points[np.sort(np.unique(squares, return_index=True)[1])]

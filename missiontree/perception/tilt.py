@@ -11,8 +11,6 @@ import numpy as np
 from missiontree.perception.odometry import WheelOdometry
 
 _HALF_WINDOW = 0.2  # s; the estimate lags by this much
-_OFFSETS = np.linspace(-2 * _HALF_WINDOW, 0.0, 9)
-_WEIGHTS = np.bartlett(9) / np.bartlett(9).sum()
 _MARGIN_RAW, _MARGIN_CALIBRATED = math.radians(4.0), math.radians(0.8)
 
 
@@ -61,11 +59,11 @@ class TiltEstimator:
             self._samples.append((time, complex(x, y) * heading, z))
         while len(self._samples) > 1 and self._samples[1][0] <= time - 2 * _HALF_WINDOW:
             self._samples.popleft()
-        times, sideways, upward = zip(*self._samples, strict=True)
-        moments = time + _OFFSETS
+        total, sideways, upward = 0.0, 0j, 0.0
+        for then, level, up in self._samples:  # about eight, for which numpy would be slower
+            weight = max(_HALF_WINDOW - abs(time - _HALF_WINDOW - then), 1e-9)
+            total, sideways, upward = total + weight, sideways + weight * level, upward + weight * up
         early, middle, late = (complex(*odometry.pose_at(time - lag * _HALF_WINDOW)[:2]) for lag in (2, 1, 0))
         own = (early - 2 * middle + late) / _HALF_WINDOW**2
-        felt = (complex(_WEIGHTS @ np.interp(moments, times, sideways)) - own) / heading
-        self.tilt = Tilt(
-            math.atan2(abs(felt), _WEIGHTS @ np.interp(moments, times, upward)), cmath.phase(felt)
-        )
+        felt = (sideways / total - own) / heading
+        self.tilt = Tilt(math.atan2(abs(felt), upward / total), cmath.phase(felt))

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from missiontree.geometry import Floats, Footprint, Mask, Pose
-from missiontree.geometry.arrays import lengths
+from missiontree.geometry.arrays import as_complex, lengths
 from missiontree.planning.occupancy import LocalMap
 
 _BORDER = 6  # cells of unknown kept around what has been seen
@@ -35,9 +35,7 @@ class Costmap:
         self.obstacles: Floats = surface[self.occupied]
         self.room = self._distances(self.occupied, surface)
         suspect = self.unknown & (self.room < _UNSEEN_REACH)
-        self.suspects: Floats = self.centres[
-            suspect & ndimage.binary_dilation(~self.unknown & ~self.occupied)
-        ]
+        self.suspects: Floats = self.centres[suspect & _beside(~self.unknown & ~self.occupied)]
         self.sure_room = np.minimum(self.room, self._distances(suspect, self.centres))
 
     def costs(self, pose: Pose) -> Floats:
@@ -61,4 +59,14 @@ class Costmap:
         if not cells.any():
             return np.full(cells.shape, 1e3)
         i, j = ndimage.distance_transform_edt(~cells, return_distances=False, return_indices=True)
-        return lengths(points[i, j] - self.centres)
+        gaps: Floats = np.abs(as_complex(points).take(i * cells.shape[1] + j) - as_complex(self.centres))
+        return gaps
+
+
+def _beside(cells: Mask) -> Mask:
+    grown = cells.copy()
+    grown[1:] |= cells[:-1]
+    grown[:-1] |= cells[1:]
+    grown[:, 1:] |= cells[:, :-1]
+    grown[:, :-1] |= cells[:, 1:]
+    return grown

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Path, Pose, Twist
+from missiontree.geometry.arrays import thinned
 from missiontree.planning.avoidance import Avoider
 from missiontree.planning.cost_to_go import CostToGo
 from missiontree.planning.costmap import Costmap
@@ -22,6 +23,7 @@ class Navigator:
         self._speed = speed
         self._follower: PathFollower | None = None
         self._avoider = Avoider(footprint, drive)
+        self._surveyed: tuple[Floats, Floats] = (np.empty((0, 2)), np.empty((0, 2)))
         self.goal: Floats | None = None
 
     @property
@@ -30,7 +32,8 @@ class Navigator:
 
     def survey(self, costmap: Costmap, pose: Pose, velocity: Twist, allowed: Mask | None = None) -> CostToGo:
         """The cost of going from here to every cell."""
-        self._avoider.set_obstacles(costmap.obstacles, costmap.suspects)
+        self._surveyed = (costmap.obstacles, costmap.suspects)
+        self._avoider.set_obstacles(*self._surveyed)
         costs = costmap.costs(pose)
         # Ground just behind costs more, which stands in for the time that turning round takes.
         local = pose.to_local(costmap.centres)
@@ -39,6 +42,12 @@ class Navigator:
         if allowed is not None:
             costs[~allowed] += 10
         return CostToGo(costmap.grid, costs, pose.position)
+
+    def notice(self, points: Floats) -> None:
+        """Keep clear of these too, until the next survey has them."""
+        seen, suspected = self._surveyed
+        self._surveyed = (np.concatenate((seen, thinned(points, 0.03))), suspected)
+        self._avoider.set_obstacles(*self._surveyed)
 
     def head_for(self, goal: Floats | None, routes: CostToGo) -> None:
         """Follow the cheapest route to the goal. With no goal or no route, `goal` becomes None."""
