@@ -8,8 +8,9 @@ BENCHMARKS ?= simulator_speed tick_speed planning_speed measurement_speed scalin
 demo: .venv/.installed
 	.venv/$(BIN)/missiontree run triple-threat
 
+# More processes than cores, since many tests wait in real time.
 test: .venv-dev/.installed
-	.venv-dev/$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+	.venv-dev/$(BIN)/python -m pytest --numprocesses 4 --dist worksteal
 
 lint: .venv-dev/.installed
 	.venv-dev/$(BIN)/ruff check .

@@ -86,12 +86,17 @@ def test_gyro_drift_is_taken_out_or_the_gyro_is_dropped(drift, status):
     assert robot.pose.y == pytest.approx(0, abs=0.01)
 
 
+@pytest.mark.parametrize("seed", [1015, 1130])
+def test_a_start_in_line_with_a_thin_wall_does_not_end_against_it(seed):
+    assert simulate("wall-maze", family="wall-maze", seed=seed).passed
+
+
 @pytest.mark.parametrize("side", ["right", "left"])
 def test_an_island_is_noticed_and_left(write, side):
     world = write(
         "island.yaml",
         "format: 1\ntime_limit_s: 200\nstart: {at: [2.5, 1.7]}\nboxes: [{at: [2.5, 2.5], size: [2.6, 0.5]}]\n"
-        "walls: [[[5, 3], [5, 5], [0, 5], [0, 0], [5, 0], [5, 2]]]\n"
+        "walls: [[[5, 3], [5, 5], [0, 5], [0, -2], [5, -2], [5, 2]]]\n"
         "goals: [{reach: {at: [2.5, 3.2], radius: 0.3}}, "
         "{stop: {within: [[5.1, 0], [7, 0], [7, 5], [5.1, 5]]}}]",
     )

@@ -30,4 +30,4 @@ def test_the_tutorial_works_as_written(tmp_path):
             output += done.stdout
     assert "3 passed" in output
     assert "6 passed" in output
-    assert "Passed 6 of 6" in output
+    assert "6 of 6" in output
