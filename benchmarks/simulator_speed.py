@@ -41,11 +41,9 @@ def maze() -> Course:
     return Course(start=Placement(Pose(5.95, 5.9)), time_limit=1e6, walls=walls)
 
 
-def ours(course: Course) -> Callable[[], object]:
-    """With all its noise, and a lidar that turns four times as fast as usual, so that every step
-    has a scan.
-    """
-    with mock.patch.dict(SPECS, neato=replace(NEATO, lidar=replace(NEATO.lidar, period=0.05))):
+def ours(course: Course, scan_period: float) -> Callable[[], object]:
+    """Steps of 50 ms, with all the noise."""
+    with mock.patch.dict(SPECS, neato=replace(NEATO, lidar=replace(NEATO.lidar, period=scan_period))):
         simulator = Simulator(course, 0)
     simulator.connect()
 
@@ -84,7 +82,11 @@ def theirs(course: Course) -> Callable[[], object]:
 
 def main() -> None:
     for title, course in (("A room", room()), ("A 16×16 maze", maze())):
-        jobs = {"ir-sim": theirs(course), "missiontree": ours(course)}
+        jobs = {
+            "ir-sim": theirs(course),
+            "ours, a scan in every step": ours(course, 0.05),
+            "ours, scans at 5 Hz": ours(course, 0.2),
+        }
         report(f"{title} of {len(course.shapes.starts)} segments, one step", best_times(jobs, 40), "ir-sim")
     peer, ticks = theirs(read_course(SHIPPED["gauntlet"].course)), missiontree.run("gauntlet").ticks
     jobs = {

@@ -1,7 +1,7 @@
 """What a script calls. The package's top level hands these on."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -75,30 +75,23 @@ def run(
     job.runner.observers.append(report_printer(job.runner, printed))
     if record is None:
         record = isinstance(job.robot, Driver) or (isinstance(robot, str) and job.simulator is None)
-    track, feed, page = Track(), None, None
+    track, feed, url = Track(), None, None
     with ExitStack() as stack:
         stack.enter_context(interrupted_by_signals())
         if plot:
             job.simulator_for("--plot").watchers.append(track.add)
         if record or view or groot:
             from missiontree.launch.feed import Feed
+            from missiontree.viewer.watching import publish_to_groot, serve_page
 
             feed = Feed(job, loaded.name)
             if record:
                 file = feed.record(None if record is True else record, overwrite, [*inputs, trace, plot])
                 print_warnings([f"Recording to {file}"] if record is True else [])
             if view:
-                from missiontree.viewer.server import PageServer
-
-                page = stack.enter_context(closing(PageServer(_address(view), job.runner.act)))
-                feed.sinks.append(page)
-                print_warnings([f"Watch it at {page.url}"])
+                url = stack.enter_context(serve_page(feed, job.runner, view))
             if groot:
-                from missiontree.viewer.groot import GrootPublisher
-
-                publisher = GrootPublisher(_address(groot), job.runner.cycle.tree, loaded.tree_id)
-                feed.sinks.append(stack.enter_context(closing(publisher)))
-                print_warnings([f"Groot2 can connect to {publisher.address}"])
+                stack.enter_context(publish_to_groot(feed, job.runner, loaded.tree_id, groot))
         if paused:
             job.runner.request("pause")
         with ExitStack() as during:
@@ -117,15 +110,11 @@ def run(
             )
         if on_result:
             on_result(result)
-        if page and result.ticks and result.reason != "interrupted":
+        if url and result.ticks and result.reason != "interrupted":
             from missiontree.viewer.watching import stay_up
 
-            stay_up(page.url)
+            stay_up(url)
     return result
-
-
-def _address(option: bool | str) -> str | None:
-    return option if isinstance(option, str) else None
 
 
 def replay(

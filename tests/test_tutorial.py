@@ -31,3 +31,7 @@ def test_the_tutorial_works_as_written(tmp_path):
     assert "3 passed" in output
     assert "6 passed" in output
     assert "6 of 6" in output
+
+
+def test_the_example_passes(cli):
+    assert cli("run", TUTORIAL.parents[1] / "examples" / "visit_points.py").returncode == 0

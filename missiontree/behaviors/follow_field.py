@@ -13,9 +13,7 @@ _ARRIVED = 0.015  # m
 
 
 class FollowField(RobotAction):
-    """Follow a route by a field: a point just ahead on it attracts, and walls in the camera's
-    picture repel.
-    """
+    """Follow a route by a field: a point ahead on it attracts, and walls in the camera's view repel."""
 
     needs = (Sensor.CAMERA,)
     route: Input[Route] = Input(Route, doc="From PlanRoute. Replan may change it on the way.")

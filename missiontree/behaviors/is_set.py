@@ -3,9 +3,7 @@ from missiontree.trees.ports import EntryName
 
 
 class IsSet(RobotCondition):
-    """Succeed if a blackboard entry exists and is not empty text, as an optional setting left out
-    would be.
-    """
+    """Succeed if a blackboard entry exists and is not empty text."""
 
     entry: EntryName = EntryName(doc="The entry's name, with or without braces.")
 

@@ -54,9 +54,7 @@ class LidarLocator(Locator):
                 robot.draw("particles", "poses", self.filter.particles[:, :3], on_map=True)
 
     def _is_in_doubt(self, pose: Pose, points: Floats) -> bool:
-        """A trusted pose that no longer fits is looked at again at once: the robot may have been
-        carried off.
-        """
+        """A trusted pose that no longer fits may mean that the robot has been carried off."""
         if self.confidence < 0.5:
             return False
         field = self.localizer.field

@@ -20,9 +20,7 @@ _STAND_OFF = 0.42  # m from the axle to whatever ends the way
 
 
 class Wanderer:
-    """It prefers a long clear way, straight on, not yet driven, that the likely poses keep on the
-    mapped floor.
-    """
+    """It prefers a long, clear, new way straight on, which the likely poses keep on the mapped floor."""
 
     def __init__(self, robot: RobotState, locator: LidarLocator) -> None:
         self._robot = robot

@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,6 +43,6 @@ class Cloud:
     def __getitem__(self, selection: Mask | Ints) -> "Cloud":
         return Cloud(self.points[selection], self.origins[selection], self.time)
 
-    @property
+    @cached_property
     def ranges(self) -> Floats:
         return lengths(self.points - self.origins)

@@ -12,9 +12,7 @@ _FIX_NOISE = np.diag(np.square((0.01, 0.01, math.radians(2))))
 
 
 def darkness(image: NDArray[np.uint8]) -> Floats:
-    """From 0 for floor to 1 for wall, indexed [x, y]. Otsu's method splits the greys, so lighting
-    may vary.
-    """
+    """From 0 for floor to 1 for wall, indexed [x, y]. By Otsu's method, so the lighting may vary."""
     counts = np.bincount(image.reshape(-1), minlength=256)
     below, sums = counts.cumsum(), (counts * np.arange(256)).cumsum()
     dark, light = sums / np.maximum(below, 1), (sums[-1] - sums) / np.maximum(below[-1] - below, 1)

@@ -33,9 +33,7 @@ class Estimate(NamedTuple):
 
 
 class ParticleFilter:
-    """It weighs its belief against having been kidnapped, and when that wins it seeds particles
-    everywhere.
-    """
+    """It weighs its belief against having been kidnapped. When that wins, it seeds particles all over."""
 
     def __init__(
         self,
@@ -48,9 +46,7 @@ class ParticleFilter:
         count_while_lost: int = 20_000,
         reseed_share: float | None = None,
     ) -> None:
-        """With a `reseed_share`, that share is seeded at random after every reading, and no more
-        when lost.
-        """
+        """A `reseed_share` is seeded at random after every reading, and then no more when lost."""
         self._motion, self._sensor, self._anywhere, self._rng = motion, sensor, anywhere, rng
         self._count, self._count_while_lost = count, max(count, count_while_lost)
         self._reseed_share = reseed_share

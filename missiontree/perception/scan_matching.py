@@ -102,10 +102,8 @@ class ScanMatcher:
         surface = _flat_patches(correction.to_world(cloud.points), self._noise(cloud))
         if len(surface) < _MIN_MATCHES:
             return
-        if overlap == 0:
-            self._covariance = np.zeros(
-                (3, 3)
-            )  # nothing ties this scan to the earlier ones: it is the anchor
+        if overlap == 0:  # nothing ties this scan to the earlier ones: it is the anchor
+            self._covariance = np.zeros((3, 3))
         self._keyframes.append(surface)
         self._keyframe_pose = pose
         if self._map is None:

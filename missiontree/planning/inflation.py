@@ -19,9 +19,7 @@ def clearance(blocked: Mask, resolution: float) -> Floats:
 
 
 def inflate(room: Floats, radius: float, comfort: float = 0.0) -> Floats:
-    """The cost of a metre in each cell: infinite within `radius` of an obstacle, raised for
-    `comfort` more.
-    """
+    """The cost of a metre in each cell: infinite within `radius`, and raised for `comfort` beyond."""
     closeness = np.clip(1 - (room - radius) / comfort, 0, 1) if comfort else 0.0
     return np.where(room < radius, np.inf, 1 + _CLOSE_COST * closeness**2)
 

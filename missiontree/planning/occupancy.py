@@ -24,9 +24,7 @@ class OccupancyGrid:
     def __init__(
         self, grid: Grid, trusted_range: float = TRUSTED_RANGE, hits: tuple[float, float] = (5.0, 2.0)
     ) -> None:
-        """`hits` are the misses that a near and a far return outweigh: a beam can cross a cell and
-        miss what is in it.
-        """
+        """`hits` are the misses that a near and a far return outweigh, as a beam can miss a thin thing."""
         self.grid = grid
         self._range = trusted_range
         self._hits = hits

@@ -64,8 +64,7 @@ class Canvas:
             self._pixels(corner.to_world(plan.grid.resolution * np.array(((0, 0), (1, 0), (0, 1)))))
         )
         to_cells = np.linalg.inv(np.vstack((np.column_stack((*(axes[1:] - axes[0]), axes[0])), (0, 0, 1))))
-        # Walls are thickened where the picture has fewer pixels than the map has cells, so that none
-        # vanishes.
+        # Walls are thickened where there are fewer pixels than cells, so that none vanishes.
         shrink = math.ceil(math.hypot(*to_cells[0, :2]))
         occupied = ndimage.maximum_filter(plan.occupied, shrink) if shrink > 1 else plan.occupied
         (width, height), times = self._image.size, _OVERSAMPLING

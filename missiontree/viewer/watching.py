@@ -1,12 +1,36 @@
-"""Opening the page on a recording, and keeping it up."""
+"""Joining the page or Groot2 to a run or a recording. Their libraries load only when asked for."""
 
 import time
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from missiontree.launch.feed import Feed
 from missiontree.runtime.recording.reader import Recording
+from missiontree.runtime.runner import Runner
 from missiontree.viewer.bundle import page_html
 from missiontree.viewer.terminal import print_warnings
+
+
+@contextmanager
+def serve_page(feed: Feed, runner: Runner, address: bool | str) -> Iterator[str]:
+    from missiontree.viewer.server import PageServer
+
+    with closing(PageServer(address if isinstance(address, str) else None, runner.act)) as server:
+        feed.sinks.append(server)
+        print_warnings([f"Watch it at {server.url}"])
+        yield server.url
+
+
+@contextmanager
+def publish_to_groot(feed: Feed, runner: Runner, tree_id: str, address: bool | str) -> Iterator[None]:
+    from missiontree.viewer.groot import GrootPublisher
+
+    where = address if isinstance(address, str) else None
+    with closing(GrootPublisher(where, runner.cycle.tree, tree_id)) as publisher:
+        feed.sinks.append(publisher)
+        print_warnings([f"Groot2 can connect to {publisher.address}"])
+        yield
 
 
 def write_page(recording: Recording, path: Path) -> None:

@@ -39,9 +39,7 @@ class Orders:
 
 
 class Session(ABC):
-    """Any method may raise LinkError or OSError, after which `start` is called again on a reopened
-    transport.
-    """
+    """After a LinkError or OSError from any method, `start` is called again on a reopened transport."""
 
     is_binary = False
 

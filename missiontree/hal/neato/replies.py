@@ -115,8 +115,7 @@ def parse_scan(text: str) -> Sweep | None:
         return None
     rows = np.array(_BEAM.findall(text), dtype=object).reshape(-1, 4)
     angles, raw = rows[:, :2].astype(int).T
-    # A row whose angle is out of order has a damaged label, and must not overwrite the true row of that
-    # angle.
+    # A row whose angle is out of order has a damaged label, and must not overwrite the true row.
     in_order = (np.diff(angles, prepend=-1) > 0) & (np.diff(angles, append=360) > 0)
     in_order |= (angles == np.arange(len(angles))) & (angles < 360)
     in_order &= angles < 360

@@ -22,9 +22,7 @@ class Verdict:
     contacts: int
     reason: str  # empty for a pass
     goals_met: int
-    clearance: (
-        float | None
-    )  # the least gap in metres to what was not to be touched; None if nothing came near
+    clearance: float | None  # the least gap in metres to what was not to be touched, if any came near
 
     def summary(self) -> str:
         judged = "passed" if self.passed else f"failed: {self.reason}"
