@@ -84,6 +84,10 @@ def test_an_operator_steers_a_run_and_it_replays_with_all_they_did(page, live, t
     expect(row(page, "Swing")).to_have_attribute("data-status", "0")
     expect(page.locator("#motion")).to_contain_text("0.00 m/s · 0.00 rad/s")
 
+    page.get_by_label("angle", exact=True).fill("9o")
+    page.keyboard.press("Enter")
+    expect(page.locator("#notice")).to_contain_text('cannot take "9o"')
+    page.click("#faster")
     page.get_by_label("angle", exact=True).fill("-45")
     page.keyboard.press("Enter")
     expect(page.locator("#inspector")).to_contain_text("-45 deg, from {angle}")

@@ -82,11 +82,12 @@ def test_the_robot_stops_however_the_engine_ends(emulate, write, tmp_path, optio
 
 def test_a_cable_that_stays_out_exits_3_with_the_cause(emulate, cli, write):
     robot = write(
-        "robot.yaml", f"format: 1\nrobot: {emulate('ev3', '--fault', 'unplug=6')}\nreconnect_s: 1\n"
+        "robot.yaml", f"format: 1\nrobot: {emulate('ev3', '--fault', 'unplug=4')}\nreconnect_s: 1\n"
     )
     done = cli("run", write("wait.xml", document('<Sleep msec="60000"/>')), "--robot", robot)
     assert done.returncode == 3
     assert "did not come back" in done.stdout
+    assert "link to the robot was lost" in done.stderr
 
 
 def test_a_port_that_will_not_open_names_the_fix(cli, emulate, tmp_path):

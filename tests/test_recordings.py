@@ -152,3 +152,18 @@ def test_a_value_that_cannot_be_recorded_must_be_given_again(write, tmp_path):
     with pytest.raises(missiontree.InputError, match="odd"):
         missiontree.replay(tmp_path / "m.mcap")
     assert missiontree.replay(tmp_path / "m.mcap", settings={"odd": 1}).passed
+
+
+def test_no_output_replaces_a_course(errand, cli, write):
+    course = write("course.yaml", "format: 1\ntime_limit_s: 9\nstart: {at: [0, 0]}\n")
+    for command in (("map", errand, "-o", course), ("run", "errand.xml", "--trace", course)):
+        assert "would replace" in cli(*command).stderr
+    assert "time_limit_s" in course.read_text()
+
+
+def test_a_misspelt_setting_and_a_wrong_map_are_pointed_out(errand, cli):
+    assert 'no value "sped"' in cli("replay", errand, "--set", "sped=1").stderr
+    cli("run", "gauntlet", "--record", "pen.mcap")
+    cli("map", "pen.mcap", "-o", "pen.yaml")
+    assert "may be wrong" in cli("localize", "pen.yaml", errand).stderr
+    assert "may be wrong" not in cli("localize", "pen.yaml", "pen.mcap").stderr

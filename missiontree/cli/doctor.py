@@ -5,6 +5,8 @@ import typer
 
 from missiontree.cli.common import Exit, say
 
+_MOST_TRIES = 5
+
 
 def doctor(
     robot: Annotated[
@@ -73,24 +75,17 @@ def _only_robot() -> str | None:
 
 def _ask(question: str, answers: tuple[str, ...]) -> str:
     """Nothing, or no one there, gives the last answer."""
-    listed = (
-        "Enter"
-        if answers == ("",)
-        else "/".join(answers)
-        if len(answers) < 6
-        else f"{answers[0]} to {answers[-2]}, in fives"
-    )
-    while True:
+    listed = "/".join(answers) if len(answers) < 6 else f"{answers[0]} to {answers[-2]}, in fives"
+    for _ in range(_MOST_TRIES):
         try:
-            reply = input(f"{question} [{listed}] ").strip().lower()
+            reply = input(f"{question} [{listed or 'Enter'}] ").strip().lower()
         except EOFError:
             say("")
-            return answers[-1]
-        if reply in answers or reply[:1] in answers or not reply or answers == ("",):
-            return (
-                reply
-                if reply and reply in answers
-                else reply[:1]
-                if reply[:1] in answers[:-1]
-                else answers[-1]
-            )
+            break
+        if not reply or not listed:
+            break
+        for form in (reply, reply[0] if reply.isalpha() else reply):
+            if form in answers:
+                return form
+        say(f"Answer {listed}.")
+    return answers[-1]

@@ -86,8 +86,9 @@ def evaluate(
     if not is_whole:
         raise typer.Exit(Exit.INTERRUPTED)
     wanted = min_pass / 100 if min_pass > 1 else min_pass
-    if any(summary.rate < wanted - 1e-12 for summary in summaries):
-        warn(f"The pass rate is below the {100 * wanted:g} % asked for.")
+    own = summaries[: len(summaries) // 2] if against else summaries
+    if short := [summary.label for summary in own if summary.rate < wanted - 1e-12]:
+        warn(f"Below the {100 * wanted:g} % asked for: {', '.join(short)}.")
         raise typer.Exit(Exit.FAILED)
 
 

@@ -7,6 +7,8 @@ from missiontree.cli import common
 from missiontree.cli.common import warn
 from missiontree.errors import InputError, Location
 
+_GOOD_FIT = 0.7
+
 
 def localize(
     map_file: Annotated[Path, typer.Argument(metavar="MAP", help="A ROS map's .yaml file.")],
@@ -23,7 +25,7 @@ def localize(
 
     from missiontree.formats.maps import read_map
     from missiontree.formats.outputs import check_picture
-    from missiontree.offline.localizing import localized_poses
+    from missiontree.offline.localizing import localized_poses, share_on_walls
     from missiontree.offline.logs import open_log
 
     plan = read_map(map_file)
@@ -35,6 +37,10 @@ def localize(
         poses = list(localized_poses(plan.map, common.progress(loaded.scans, "Localizing"), seed, particles))
     except ValueError as error:
         raise InputError(f"Cannot localize: {error}.", Location(map_file)) from None
+    if (share := share_on_walls(plan.map, loaded.scans, poses)) < _GOOD_FIT:
+        warn(
+            f"warning: only {share:.0%} of the returns land on this map's walls, so these poses may be wrong."
+        )
     print("t,x,y,theta")
     for scan, (x, y, theta) in zip(loaded.scans, poses, strict=True):
         print(f"{scan.time:.4f},{x:.4f},{y:.4f},{theta:.4f}")

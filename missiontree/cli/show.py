@@ -32,6 +32,6 @@ def show(
     with common.quiet_stdout():
         loaded = load_mission(mission, tree, nodes or (), allow_unknown=True)
         root = loaded.build_or_raise()
-    check_output(output, (*loaded.files, loaded.course_file))
+    check_output(output, (*loaded.files, loaded.course_file), may_replace_work=True)
     drawers = {"text": diagrams.as_text, "svg": diagrams.as_svg, "mermaid": diagrams.as_mermaid}
     common.emit(drawers[form](root) if form in drawers else to_xml(root, loaded.tree_id), output)

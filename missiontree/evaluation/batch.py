@@ -43,6 +43,10 @@ def plan_batch(
     missions = [base.mission, *([rival] if rival else [])]
     choices = [_choices(sweep) for sweep in sweeps]
     batch = Batch({}, worlds)
+    if runs < len(worlds):
+        batch.warnings.append(
+            f"warning: {runs} runs reach only that many of the {len(worlds)} courses. Raise --runs."
+        )
     for (side, mission), chosen in (
         (each, list(c)) for each in enumerate(missions) for c in product(*choices)
     ):

@@ -79,7 +79,7 @@ def _recording_path(
 ) -> Path:
     """With none given, a new name in the user's data folder."""
     if given:
-        check_output(path := Path(given), inputs)
+        check_output(path := Path(given), inputs, may_replace_work=path.suffix.lower() == ".mcap")
         if path.exists() and not overwrite:
             raise InputError("This file exists. Choose another name, or add --overwrite.", Location(path))
         return path

@@ -10,7 +10,7 @@ from typing import Any
 from py_trees.behaviour import Behaviour
 
 from missiontree.clock import VirtualClock
-from missiontree.errors import HardwareError, InputError, Location, ProblemsError, quoted
+from missiontree.errors import HardwareError, InputError, Location, ProblemsError, quoted, suggest
 from missiontree.hal import Command, Observation, Robot, RobotSpec
 from missiontree.launch.mission import Mission, NodeSource, load_mission, mission_from_text
 from missiontree.runtime.cycle import Cycle
@@ -79,6 +79,9 @@ def replay(
         renewed = {
             key: loaded.defaults[key] for key in header["defaults"] if mission and key in loaded.defaults
         }
+        for key in settings.keys() - {*values, *loaded.defaults, *loaded.required}:
+            hint = suggest(key, values, "Its keys")
+            recording.warnings.append(f"warning: the recording has no value {quoted(key)}. {hint}")
         values = {**loaded.defaults, **values, **renewed, **settings}
         old = header["view"]["nodes"]
         old_keys, old_paths = (
@@ -136,7 +139,7 @@ def _recorded_mission(recording: Recording, nodes: Iterable[NodeSource]) -> Miss
         mission.build_or_raise()
     except ProblemsError as error:
         advice = "A recording never runs code: give your own nodes with --mission FILE or --nodes FILE."
-        raise InputError(f"{error.message} {advice}", place) from None
+        raise InputError(f"{error.message.partition('. ')[0].rstrip('.')}. {advice}", place) from None
     return mission
 
 

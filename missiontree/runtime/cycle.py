@@ -88,6 +88,8 @@ class Cycle:
         self.leaf_times.clear()
         self.stale = self._gate.stale_sensors(observation)
         self.state.update(observation)
+        if before and before.is_link_up and not observation.is_link_up:
+            self.state.report(f"The link to the robot was lost {self.mission_time:.1f} s into the mission.")
         status, command = Status.RUNNING, STOP
         if not paused and not self.stale:
             if before and self._has_ticked:

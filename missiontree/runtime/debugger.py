@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from missiontree.trees import Node, Status, Tree
 from missiontree.trees.blackboard import Blackboard
+from missiontree.trees.ports import Input, Key
 
 # Such as {"do": "force", "node": 3, "status": "FAILURE"}. Nodes are numbered from 0 in pre-order.
 Action: TypeAlias = dict[str, Any]
@@ -27,7 +28,7 @@ class Debugger:
         if not isinstance(node, Node):
             raise ValueError(f"{node.name} is a stock py_trees node, which cannot be steered")
         if action["do"] == "set":
-            node.blackboard[action["key"]] = action["value"]
+            self._set(node.blackboard, action["key"], action["value"])
             return
         if action["do"] == "breakpoint":
             self.breakpoints = self.breakpoints - {index} | ({index} if action["on"] else set())
@@ -36,6 +37,20 @@ class Debugger:
         else:
             self.forced = {each: status for each, status in self.forced.items() if each != index}
         node.wrap("debugging", partial(self._execute, index, node))
+
+    def _set(self, blackboard: Blackboard, key: str, value: Any) -> None:
+        """A value that some port could not take is refused now, and does not end the run later."""
+        place = blackboard.locate(key)
+        for node in self._tree.nodes:
+            for name, bound in node.bindings.items():
+                port = node.ports[name]
+                if (
+                    isinstance(port, Input)
+                    and isinstance(bound, Key)
+                    and node.blackboard.locate(bound.name) == place
+                ):
+                    port.checked(node, value, "")
+        blackboard[key] = value
 
     def _execute(self, index: int, node: Node, execute: Callable[[], Status]) -> Status:
         if index in self._held:

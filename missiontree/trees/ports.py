@@ -91,7 +91,7 @@ class Input(Port[T]):
         value = self.default if value is None else value
         if value is REQUIRED or value is None:
             return value
-        return Key.in_text(value, self.name) or self._checked(node, value, "")
+        return Key.in_text(value, self.name) or self.checked(node, value, "")
 
     def read(self, node: "Node") -> Any:
         bound = node.bindings[self.name]
@@ -104,7 +104,7 @@ class Input(Port[T]):
             raise PortError(f'{node.type_name} reads its port "{self.name}" from {bound}, which is not set.')
         if self.default is None and (value is None or (isinstance(value, str) and not value)):
             return None  # an optional setting that was left out
-        return self._checked(node, value, f" from {bound}")
+        return self.checked(node, value, f" from {bound}")
 
     @overload
     def __get__(self, node: None, owner: type) -> Self: ...
@@ -116,7 +116,7 @@ class Input(Port[T]):
     def __set__(self, node: "Node", value: T | str) -> None:
         node.set_port(self.name, value)
 
-    def _checked(self, node: "Node", value: Any, origin: str) -> Any:
+    def checked(self, node: "Node", value: Any, origin: str) -> Any:
         try:
             return self._within_limits(convert(value, self.kind))
         except ValueError as error:

@@ -33,7 +33,10 @@ def make_wire(
 
 
 class Emulator:
-    """`robot` is the value for --robot. `serve` runs until `is_running` is cleared."""
+    """`robot` is the value for --robot. `serve` runs until `is_running` is cleared.
+
+    Time starts with the first request, so that the referee does not count the wait for it.
+    """
 
     def __init__(self, wire: Wire, link: str | None = None, port: int = 0) -> None:
         self.wire = wire
@@ -52,9 +55,14 @@ class Emulator:
         self.is_running = True
 
     def serve(self) -> None:
-        wire, port, clock = self.wire, self._port, WallClock()
+        wire, port = self.wire, self._port
         wire.device.simulator.connect()
         try:
+            first = None
+            while self.is_running and not first:
+                first = port.receive(0.05)
+            clock = WallClock()
+            wire.put(first or b"", 0.0)
             while self.is_running:
                 now = clock.now()
                 is_unplugged = wire.faults.is_out("unplug", now)

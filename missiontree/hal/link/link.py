@@ -58,8 +58,12 @@ class Link:
                 session.transport.open()
                 session.start()
                 self._machine.dispatch("greeted")
-        except (LinkError, OSError) as error:
-            self._on_link_error(str(error) or type(error).__name__)
+        except LinkError as error:
+            self._on_link_error(str(error))
+        except OSError as error:
+            self._on_link_error(
+                f"the connection broke ({error.strerror or error}). Check the cable or the network"
+            )
         except Exception as error:  # the thread must outlive even our own faults, in order to stop the robot
             self._give_up(str(error) if isinstance(error, HardwareError) else f"the driver failed: {error!r}")
 

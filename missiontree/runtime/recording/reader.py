@@ -95,9 +95,8 @@ class Recording:
                         breakup_chunk(record, validate_crc=True) if isinstance(record, Chunk) else [record]
                     )
             except Exception:  # mcap, struct and zstandard each have their own
-                self.warnings[:] = [
-                    f"{self.path}: warning: it is cut off or damaged, and was read up to there."
-                ]
+                warning = f"{self.path}: warning: it is cut off or damaged, and was read up to there."
+                self.warnings += [warning] * (warning not in self.warnings)
 
     def _check_format(self, number: str | None) -> None:
         if number != str(FORMAT):

@@ -108,7 +108,7 @@ class Page {
     byId("notice").hidden = !byId("notice").textContent;
     byId("phase").dataset.status = byId("notice").dataset.status = status;
     byId("controls").hidden = byId("stop").hidden = !run.canSteer;
-    byId("speed").hidden = !run.simulated;
+    byId("pace").hidden = !run.simulated;
     byId("step").disabled = !this.isPaused;
     setText(byId("pause"), this.isPaused ? "Resume" : "Pause");
   }
@@ -129,14 +129,23 @@ byId("theme").onclick = () => {
 byId("stop").onclick = () => page.act({ do: "emergency_stop" });
 byId("pause").onclick = () => page.act({ do: page.isPaused ? "resume" : "pause" });
 byId("step").onclick = () => page.act({ do: "step" });
-byId("speed").onchange = (event) => page.act({ do: "speed", factor: Number(event.target.value) });
+// Buttons and not a menu, since an open menu would swallow the emergency stop's key.
+const SPEEDS = [0.25, 0.5, 1, 2, 5, 0];
+let speed = SPEEDS.indexOf(1);
+for (const [id, change] of [["slower", -1], ["faster", 1]]) {
+  byId(id).onclick = () => {
+    speed = Math.min(Math.max(speed + change, 0), SPEEDS.length - 1);
+    setText(byId("speed"), SPEEDS[speed] ? `${SPEEDS[speed]}×` : "max");
+    page.act({ do: "speed", factor: SPEEDS[speed] });
+  };
+}
 byId("play").onclick = () => page.togglePlaying();
 byId("latest").onclick = () => page.seek(Infinity);
 new ResizeObserver(() => page.redraw()).observe(byId("world").parentElement);
 
 addEventListener("keydown", (event) => {
   if (event.key === "Escape" && page.run?.canSteer !== false) return void page.act({ do: "emergency_stop" });
-  if (!page.run || event.target.matches("input, select") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!page.run || event.target.matches("input") || event.ctrlKey || event.metaKey || event.altKey) return;
   const stride = event.shiftKey ? 20 : 1;
   const ticks = { ArrowLeft: page.tick - stride, ArrowRight: page.tick + stride, Home: 0, End: Infinity };
   if (event.key in ticks) page.seek(ticks[event.key]);

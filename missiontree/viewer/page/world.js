@@ -53,7 +53,7 @@ export class WorldPanel {
     if (showsTruth) painter.robot(truth, run.footprint, "ink", 0);
     if (this.#carried) painter.robot([...this.#carried, truth[2]], run.footprint, "running", 0.4);
     painter.scaleBar(height);
-    const [linear, angular] = run.at("command", tick) ?? [0, 0];
+    const [linear, angular] = run.ending && this.page.isLatest ? [0, 0] : run.at("command", tick);
     const error = truth ? ` · estimate off by ${(100 * Math.hypot(pose[0] - truth[0], pose[1] - truth[1])).toFixed(0)} cm` : "";
     setText(byId("motion"), `${linear.toFixed(2)} m/s · ${angular.toFixed(2)} rad/s${error}`);
   }
