@@ -34,7 +34,7 @@ def rooms(folder: str, count: int) -> Path:
 
 def main() -> None:
     starts = {
-        "import typer, rich": job(sys.executable, "-c", "import typer, rich.console"),
+        "import typer, rich": job(sys.executable, "-c", "import typer, rich"),
         "--help": job(*COMMAND, "--help"),
     }
     report("Starting", best_times(starts, 1, 15), "import typer, rich")

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from missiontree.geometry.arrays import Floats, Ints, as_complex, expand_runs, lengths
+from missiontree.geometry.arrays import Floats, Ints, as_complex, lengths
 from missiontree.geometry.footprint import Footprint
 from missiontree.geometry.pose import Pose
 from missiontree.geometry.segments import segment_distances
 
 Complexes = NDArray[np.complexfloating[Any, Any]]
+_WHOLE_TURNS = math.tau * np.arange(-2, 3)[:, None]
 
 
 class Hits(NamedTuple):
@@ -101,9 +102,9 @@ class Shapes:
     def _cast_at_segments(self, fan: "_Fan", hits: Hits) -> None:
         starts, alongs = self._lines
         first = starts - fan.centre
-        turn = np.angle((first + alongs) * first.conj()) / 2
+        turn = _angles((first + alongs) * first.conj()) / 2
         nearest = np.abs(first + alongs * np.fmin(np.fmax(-(first / alongs).real, 0.0), 1.0))
-        rays, shapes = fan.pairs(np.angle(first) + turn, np.abs(turn) + fan.margin(0.0, nearest))
+        rays, shapes = fan.pairs(_angles(first) + turn, np.abs(turn) + fan.margin(0.0, nearest))
         # In each ray's own frame, the ray is the positive real axis.
         unturn = fan.unturns[rays]
         start, along = (starts[shapes] - fan.origins[rays]) * unturn, alongs[shapes] * unturn
@@ -118,7 +119,7 @@ class Shapes:
     def _cast_at_circles(self, fan: "_Fan", hits: Hits) -> None:
         centres = as_complex(self.centres)
         offsets = centres - fan.centre
-        rays, shapes = fan.pairs(np.angle(offsets), fan.margin(self.radii, np.abs(offsets)))
+        rays, shapes = fan.pairs(_angles(offsets), fan.margin(self.radii, np.abs(offsets)))
         centre, radii = (centres[shapes] - fan.origins[rays]) * fan.unturns[rays], self.radii[shapes]
         half_chords = np.sqrt(radii**2 - centre.imag**2)
         won = _nearest_pairs(rays, centre.real - half_chords, half_chords > 0, hits)
@@ -132,23 +133,29 @@ class _Fan:
         self.origins, self.unturns = origins, directions.conj()
         self.centre = origins[len(origins) // 2]
         self._spread = float(np.abs(origins - self.centre).max()) + 1e-9
-        angles = np.angle(directions)
+        angles = _angles(directions)
         self._order = angles.argsort(kind="stable")
-        self._angles = (angles[self._order] + math.tau * np.arange(-2, 3)[:, None]).ravel()
+        self._sorted = (angles[self._order] + _WHOLE_TURNS).ravel()
+        self._rays = np.concatenate([self._order] * len(_WHOLE_TURNS))
 
     def margin(self, radii: Floats | float, distances: Floats) -> Floats:
         """Half the angle that a disc covers, as seen from any of the origins. It is pi from inside."""
         return np.fmin(np.arcsin((radii + self._spread) / distances), math.pi)
 
     def pairs(self, middles: Floats, half_spans: Floats) -> tuple[Ints, Ints]:
-        first = self._angles.searchsorted(middles - half_spans)
-        counts = np.minimum(self._angles.searchsorted(middles + half_spans) - first, len(self._order))
-        shapes, steps = expand_runs(counts)
-        return self._order.take(first[shapes] + steps, mode="wrap"), shapes
+        first = self._sorted.searchsorted(middles - half_spans)
+        counts = np.minimum(self._sorted.searchsorted(middles + half_spans) - first, len(self._order))
+        shapes = np.arange(len(counts)).repeat(counts)
+        return self._rays[(first + counts - counts.cumsum())[shapes] + np.arange(len(shapes))], shapes
+
+
+def _angles(numbers: Complexes) -> Floats:
+    """As np.angle, whose checks cost more than its work on arrays this small."""
+    return np.arctan2(numbers.imag, numbers.real)
 
 
 def _nearest_pairs(rays: Ints, distances: Floats, valid: NDArray[np.bool_], hits: Hits) -> Ints:
-    struck = np.flatnonzero(valid & (distances > 0))
+    struck = (valid & (distances > 0)).nonzero()[0]
     rays, distances = rays[struck], distances[struck]
     np.minimum.at(hits.distances, rays, distances)
     nearest: Ints = struck[distances == hits.distances[rays]]

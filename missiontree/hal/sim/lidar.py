@@ -39,10 +39,14 @@ class DarkPatches:
 
     def cover(self, hits: Hits, numbers: Ints) -> Mask:
         """`numbers` gives the course's number for each segment that the hits refer to."""
-        dark = hits.segments >= 0
-        segments = numbers[hits.segments[dark]]
-        along = self._offsets[segments] + hits.fractions[dark] * self._lengths[segments]
-        dark[dark] = np.searchsorted(self._edges, along % self._period) % 2 == 1
+        on_segments = hits.segments >= 0
+        if not len(numbers) or not len(self._lengths):
+            return on_segments
+        segments = numbers[hits.segments * on_segments]
+        along = self._offsets.take(segments, mode="clip") + hits.fractions * self._lengths.take(
+            segments, mode="clip"
+        )
+        dark: Mask = on_segments & (self._edges.searchsorted(along % self._period) & 1).astype(bool)
         return dark
 
 
