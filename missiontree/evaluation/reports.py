@@ -35,10 +35,11 @@ def table(summaries: list[Summary]) -> Iterator[str]:
 
 def comparison(summary: Summary, first: Summary) -> str:
     found = summary.against(first)
+    chance = f"p = {found['p']:.2g}" if found["p"] >= 0.001 else "p < 0.001"
     verdict = "more than luck" if found["p"] < 0.05 else "which luck could explain"
     return (
         f'"{summary.label}" passed {found["gained"]} seeds that "{first.label}" failed, '
-        f"and failed {found['lost']} that it passed: {verdict} (p = {found['p']:.2g})."
+        f"and failed {found['lost']} that it passed: {verdict} ({chance})."
     )
 
 
