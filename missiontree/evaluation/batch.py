@@ -1,5 +1,6 @@
 """A batch: one or more variants of a mission, each run on the same seeds and courses."""
 
+import math
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from missiontree.errors import InputError, quoted
 from missiontree.evaluation.trial import Trial
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_MOST_TRIALS, _MOST_BYTES = 1_000_000, 500_000_000
+_MOST_VARIANTS, _MOST_TRIALS, _MOST_BYTES = 1000, 1_000_000, 500_000_000
 
 
 @dataclass
@@ -40,21 +41,23 @@ def plan_batch(
             SHIPPED[rival].family if rival in SHIPPED and not _has_own_course(first.course_file) else None
         )
         base = replace(base, family=family, world=str(first.course_file) if rival and not family else None)
-    missions = [base.mission, *([rival] if rival else [])]
+    missions = {base.mission: base.mission}  # by name
+    if rival:
+        missions[f"{rival} (again)" if rival == base.mission else rival] = rival
     choices = [_choices(sweep) for sweep in sweeps]
+    count = len(missions) * math.prod(map(len, choices))
+    if count > _MOST_VARIANTS or count * runs > _MOST_TRIALS:
+        raise InputError(
+            f"A batch may have at most {_MOST_VARIANTS:,} variants and {_MOST_TRIALS:,} runs in all."
+        )
     batch = Batch({}, worlds)
     if runs < len(worlds):
         batch.warnings.append(
             f"warning: {runs} runs reach only that many of the {len(worlds)} courses. Raise --runs."
         )
-    for (side, mission), chosen in (
-        (each, list(c)) for each in enumerate(missions) for c in product(*choices)
-    ):
-        if (len(batch.variants) + 1) * runs > _MOST_TRIALS or len(batch.variants) >= 1000:
-            raise InputError(f"A batch may have at most 1,000 variants and {_MOST_TRIALS:,} runs in all.")
-        name = mission + " (again)" * (side == 1 and rival == base.mission)
-        label = " ".join([name] * (len(missions) > 1 or not chosen) + chosen)
-        batch.variants[label] = variant = _with(replace(base, mission=mission), chosen)
+    for name, *chosen in product(missions, *choices):
+        label = " ".join(chosen if chosen and not rival else [name, *chosen])
+        batch.variants[label] = variant = _with(replace(base, mission=missions[name]), chosen)
         for trial in batch.trials(variant, [base.seed] * max(len(worlds), 1)):
             job = trial.prepare()
             batch.warnings += [warning for warning in job.warnings if warning not in batch.warnings]

@@ -4,6 +4,7 @@ Trials come in and records go out as lines of JSON; an empty line is a heartbeat
 """
 
 import base64
+import gc
 import json
 import os
 import queue
@@ -68,6 +69,7 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
     import missiontree.launch.run  # noqa: F401 - now, while the batch is still checking its input
 
+    gc.freeze()  # so that the collection after each run need not go through the imports
     while True:
         trial = Trial(**json.loads(trials.get()))
         print(file=outbox)
@@ -77,6 +79,7 @@ def main() -> None:
             record = trial.unfinished("CRASHED", f"{type(error).__name__}: {error}")
         sys.stdout.flush()
         print(json.dumps(record), file=outbox)
+        gc.collect()  # a run is full of reference cycles, and its maps would pile up
 
 
 if __name__ == "__main__":

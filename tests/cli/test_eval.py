@@ -16,13 +16,22 @@ NARROW_GOAL = "format: 1\ntime_limit_s: 20\nstart: {at: [0, 0]}\ngoals: [{stop: 
 MODEL = '<TreeNodesModel><SubTree ID="Main"><input_port name="far" default="1.0"/></SubTree></TreeNodesModel>'
 FAR = '<Fallback><DriveDistance distance="{far}" speed="0.3"/><Beep name="Complain"/></Fallback>'
 NODES = """
-import os, time, missiontree
+import gc, os, time, weakref, missiontree
 from helper import PAUSE
+from missiontree.trees import Condition
 
 @missiontree.action
 def Misbehave(how: str):
     print("chatter")
     {"hang": lambda: time.sleep(99), "die": lambda: os._exit(7), "raise": lambda: 1 / 0}.get(how, str)()
+
+class Hoard(Condition):
+    alive = weakref.WeakSet()
+
+    def check(self):
+        gc.disable()  # as good as true of a worker, whose full collections are rare
+        self.alive.add(self)
+        return len(self.alive) == 1
 
 @missiontree.action
 def Dawdle():
@@ -198,3 +207,9 @@ def test_tune_mends_a_mistuned_mission_and_checks_on_fresh_seeds(cli, write):
 def test_wilson_interval():
     assert wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=1e-4)
     assert wilson_interval(20, 20) == pytest.approx((0.8389, 1), abs=1e-4)
+
+
+def test_a_worker_keeps_nothing_of_its_earlier_runs(cli, write):
+    mission = write("hoard.xml", document("<Hoard/>"))
+    done = cli("eval", mission, "--runs", "4", "--jobs", "1", "--json")
+    assert [run["status"] for run in json.loads(done.stdout)["results"]] == ["SUCCESS"] * 4
