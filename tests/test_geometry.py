@@ -63,7 +63,9 @@ def test_a_concave_polygon_knows_its_inside():
 def test_a_path_is_addressed_by_distance():
     path = Path.parse("0,0; 1,0; 1,0; 1,2")
     assert path.length == 3
-    assert path.at(2.0).tolist() == [1, 1]
+    assert path.point_at(2.0) == (1, 1)
+    assert path.at(np.array((-1, 2, 9))).tolist() == [[0, 0], [1, 1], [1, 2]]
+    assert (path.point_at(4), path.point_at(4, extended=True)) == ((1, 2), (1, 3))
     assert path.project(np.array((1.4, 0.5))) == pytest.approx(1.5)
 
 

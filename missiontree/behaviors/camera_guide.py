@@ -54,7 +54,7 @@ class CameraGuide(Guide):
             rest = np.vstack((start, path.points[path.stations > path.project(start)]))
             fresh = door_map.plan(costs, start, goal)
             saving = door_map.cost_of(costs, rest) - door_map.cost_of(costs, fresh)
-            turns_back = abs(self._robot.map_pose.bearing_to(Path(fresh).at(0.3))) > math.pi / 2
+            turns_back = abs(self._robot.map_pose.bearing_to(Path(fresh).point_at(0.3))) > math.pi / 2
             if saving > _WORTH_SWITCHING + turns_back * _WORTH_TURNING_BACK * 3**self._reversals:
                 path, self._reversals = Path(fresh), self._reversals + turns_back
         return self._held(path)

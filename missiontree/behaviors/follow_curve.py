@@ -44,7 +44,7 @@ class FollowCurve(RobotAction):
             self.feedback_message = f"{follower.station:.1f} of {path.length:.1f} m"
             if robot.bumped:
                 return self.fail(f"bumped into something after {self.feedback_message}")
-            if (off := robot.pose.distance_to(path.at(follower.station))) > self.tolerance:
+            if (off := robot.pose.distance_to(path.point_at(follower.station))) > self.tolerance:
                 return self.fail(f"strayed {off:.2f} m from the curve after {self.feedback_message}")
             if follower.remaining < _ARRIVED:
                 return None

@@ -31,7 +31,7 @@ class FollowField(RobotAction):
             if route.path is not path:
                 path, station = route.path, 0.0
             station = path.project(pose.position, station, station + 2 * _LOOKAHEAD)
-            if pose.distance_to(path.at(station)) > 2 * _LOOKAHEAD:
+            if pose.distance_to(path.point_at(station)) > 2 * _LOOKAHEAD:
                 return self.fail("strayed from the route")
             to_go = (path.length if route.hold is None else route.hold) - station
             self.feedback_message = (
@@ -40,7 +40,8 @@ class FollowField(RobotAction):
             if to_go > _ARRIVED:
                 # Along a straight leg it looks farther, so that noise in the pose turns it less.
                 to_corner = path.stations[1:-1][path.stations[1:-1] > station].min(initial=math.inf) - station
-                target = path.at(station + min(max(to_corner, _LOOKAHEAD), 2 * _LOOKAHEAD), extended=True)
+                reach = min(max(to_corner, _LOOKAHEAD), 2 * _LOOKAHEAD)
+                target = path.point_at(station + reach, extended=True).position
                 force = push(
                     guide.grid,
                     guide.times.shut,

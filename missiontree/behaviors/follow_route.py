@@ -40,7 +40,7 @@ class FollowRoute(RobotAction):
         )
         if Sensor.SONAR in robot.spec.sensors:
             self.aim(0.0)
-            yield from turn_by(self, robot.map_pose.bearing_to(path.at(lookahead)))
+            yield from turn_by(self, robot.map_pose.bearing_to(path.point_at(lookahead)))
             yield from listen_at(self, 0.0)
         stop_at = robot.travelled + (self.travel or math.inf)
         while not robot.bumped:
@@ -60,13 +60,15 @@ class FollowRoute(RobotAction):
                 return (yield from come_to_rest(self))
             if robot.pose.distance_to(anchor) > 0.15 or to_go < _ARRIVED:
                 anchor, moved_at = robot.pose, robot.mission_time
-            if trouble := self._trouble(pose.distance_to(path.at(station)), robot.mission_time - moved_at):
+            if trouble := self._trouble(
+                pose.distance_to(path.point_at(station)), robot.mission_time - moved_at
+            ):
                 return self.fail(trouble)
             self.feedback_message = f"{path.length - station:.1f} m to go"
             share = min(
                 max(approach_speed(min(to_go, 9.0), self.speed, drive), 0.0) / max(wanted.linear, 1e-9), 1.0
             )
-            bearing = pose.bearing_to(follower.path.at(follower.station + lookahead))
+            bearing = pose.bearing_to(follower.path.point_at(follower.station + lookahead))
             self.drive(*guide.make_safe(Twist(share * wanted.linear, share * wanted.angular), pose, bearing))
             yield
         return self.fail("bumped into something")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
+Complexes: TypeAlias = NDArray[np.complexfloating[Any, Any]]
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -47,7 +48,7 @@ def as_complex(points: Floats) -> NDArray[np.complex128]:
 
 
 def as_points(numbers: ArrayLike) -> Floats:
-    return np.ascontiguousarray(numbers, dtype=complex).view(float).reshape(*np.shape(numbers), 2)
+    return np.asarray(numbers, dtype=complex)[..., None].view(float)
 
 
 def expand_runs(counts: Ints) -> tuple[Ints, Ints]:

@@ -1,11 +1,11 @@
 import math
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from missiontree.geometry.arrays import Floats, as_complex, as_points, lengths
-from missiontree.geometry.pose import Pose
-from missiontree.geometry.segments import closest_fractions
+from missiontree.geometry.pose import Point, Pose
 
 _LONGEST = 10_000.0  # m; paths are resampled finely, so this bounds their memory
 _FORM = 'at least two different x,y points, such as "0,0; 1,0; 1,1"'
@@ -27,6 +27,10 @@ class Path:
             raise ValueError(f"expected {_FORM}")
         self.points: Floats = array[np.concatenate(([True], moved))]
         self.stations: Floats = np.concatenate(([0.0], np.cumsum(steps[moved])))
+        # A follower asks about single stations on every tick, for which plain lists are quicker.
+        self._stations: list[float] = self.stations.tolist()
+        self._corners = as_complex(self.points)
+        self._headings = np.diff(self._corners) / steps[moved]
         if self.length > _LONGEST:
             raise ValueError(f"expected a path shorter than {_LONGEST:,.0f} m")
 
@@ -39,7 +43,7 @@ class Path:
 
     @property
     def length(self) -> float:
-        return float(self.stations[-1])
+        return self._stations[-1]
 
     @property
     def start(self) -> Pose:
@@ -47,23 +51,29 @@ class Path:
         (x, y), (dx, dy) = self.points[0], self.points[1] - self.points[0]
         return Pose(float(x), float(y), math.atan2(dy, dx))
 
-    def at(self, stations: Floats | float, *, extended: bool = False) -> Floats:
-        """Past the end it stays at the end, or if `extended` runs straight on."""
-        points = as_complex(self.points)
-        places = np.interp(stations, self.stations, points)
-        if extended:
-            last = points[-1] - points[-2]
-            places = places + np.maximum(stations - self.length, 0.0) * last / abs(last)
-        return as_points(places)
+    def at(self, stations: Floats | float) -> Floats:
+        """Beyond either end it stays at that end."""
+        return as_points(np.interp(stations, self.stations, self._corners))
 
-    def project(self, point: Floats, low: float = 0.0, high: float = math.inf) -> float:
+    def point_at(self, station: float, *, extended: bool = False) -> Point:
+        """Past the end it stays at the end, or if `extended` runs straight on."""
+        station = max(station if extended else min(station, self.length), 0.0)
+        piece = self._piece_at(station)
+        place = self._corners.item(piece) + (station - self._stations[piece]) * self._headings.item(piece)
+        return Point(place.real, place.imag)
+
+    def project(self, point: Floats | Pose, low: float = 0.0, high: float = math.inf) -> float:
         """The station nearest to the point, on the pieces that lie between stations `low` and `high`."""
-        first = min(max(int(np.searchsorted(self.stations, low, "right")) - 1, 0), len(self.points) - 2)
-        last = max(int(np.searchsorted(self.stations, high)), first + 1)
-        points, stations = self.points[first : last + 1], self.stations[first : last + 1]
-        fractions = closest_fractions(point, points[:-1], points[1:])
-        nearest = int(lengths(points[:-1] + fractions[:, None] * np.diff(points, axis=0) - point).argmin())
-        return float(stations[nearest] + fractions[nearest] * (stations[nearest + 1] - stations[nearest]))
+        first = self._piece_at(low)
+        last = min(max(bisect_left(self._stations, high), first + 1), len(self._headings))
+        starts = self.stations[first:last]
+        local = (complex(point[0], point[1]) - self._corners[first:last]) / self._headings[first:last]
+        along = np.minimum(np.maximum(local.real, 0.0), self.stations[first + 1 : last + 1] - starts)
+        nearest = np.abs(local - along).argmin()
+        return float(starts[nearest] + along[nearest])
+
+    def _piece_at(self, station: float) -> int:
+        return min(max(bisect_right(self._stations, station) - 1, 0), len(self._headings) - 1)
 
     def to_text(self) -> str:
         return "; ".join(f"{x},{y}" for x, y in self.points.tolist())

@@ -61,10 +61,10 @@ class Pose(NamedTuple):
     def to_local(self, points: Floats) -> Floats:
         return as_points((as_complex(points) - complex(self.x, self.y)) * cmath.rect(1, -self.theta))
 
-    def distance_to(self, point: "Floats | Pose") -> float:
+    def distance_to(self, point: "Floats | Pose | Point") -> float:
         return math.hypot(point[0] - self.x, point[1] - self.y)
 
-    def bearing_to(self, point: "Floats | Pose") -> float:
+    def bearing_to(self, point: "Floats | Pose | Point") -> float:
         """How far to turn to face the point."""
         return wrap_angle(math.atan2(point[1] - self.y, point[0] - self.x) - self.theta)
 

@@ -1,17 +1,16 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from missiontree.geometry.arrays import Floats, Ints, as_complex, lengths
+from missiontree.geometry.arrays import Complexes, Floats, Ints, as_complex, lengths
 from missiontree.geometry.footprint import Footprint
 from missiontree.geometry.pose import Pose
 from missiontree.geometry.segments import segment_distances
 
-Complexes = NDArray[np.complexfloating[Any, Any]]
 _WHOLE_TURNS = math.tau * np.arange(-2, 3)[:, None]
 
 

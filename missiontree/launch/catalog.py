@@ -4,7 +4,8 @@ import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
-from importlib.metadata import entry_points
+from functools import cache
+from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias
@@ -67,7 +68,7 @@ def find_nodes(folder: Path | None = None, sources: Iterable[NodeSource] = ()) -
             value = getattr(package, name)
             if isinstance(value, type) and issubclass(value, trees.Node) and name not in _BASES:
                 catalog.types[name] = value
-    for point in entry_points(group=ENTRY_POINTS):
+    for point in _installed_plugins():
         try:
             catalog.add(point.load())
         except Exception as error:
@@ -78,6 +79,12 @@ def find_nodes(folder: Path | None = None, sources: Iterable[NodeSource] = ()) -
     for source in [sources] if isinstance(sources, str | Path | ModuleType | type) else sources:
         catalog.add(source)
     return catalog
+
+
+@cache
+def _installed_plugins() -> EntryPoints:
+    """Finding them reads a file for every installed package, which is too slow to repeat for each run."""
+    return entry_points(group=ENTRY_POINTS)
 
 
 def _is_stock_leaf(value: type) -> bool:

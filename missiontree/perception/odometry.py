@@ -56,7 +56,10 @@ class WheelOdometry:
         for earlier in reversed(self._history):
             if earlier[0] <= time + 1e-9 and earlier is not later:
                 share = (time - earlier[0]) / (later[0] - earlier[0])
-                return Pose(*(earlier[axis] + share * (later[axis] - earlier[axis]) for axis in (1, 2, 3)))
+                (_, x, y, theta, _), (_, to_x, to_y, to_theta, _) = earlier, later
+                return Pose(
+                    x + share * (to_x - x), y + share * (to_y - y), theta + share * (to_theta - theta)
+                )
             if earlier[0] <= time + 1e-9:
                 break
             later = earlier

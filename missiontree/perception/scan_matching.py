@@ -1,5 +1,6 @@
 """Point-to-line scan matching against a few recent scans or a whole map, weighed against the odometry."""
 
+import cmath
 import math
 from collections import deque
 
@@ -7,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from missiontree.geometry import Cloud, Floats, Pose
-from missiontree.geometry.arrays import as_complex, as_points, cross, dot, lengths, thinned
+from missiontree.geometry.arrays import as_complex, as_points, dot, lengths, thinned
 from missiontree.perception.scans import range_noise
 
 _KEYFRAMES = 6
@@ -74,29 +75,31 @@ class ScanMatcher:
         if self._index is None or len(cloud) < _MIN_MATCHES:
             return Pose(), 0.0
         # Turning about the robot, not the origin, keeps the three unknowns nearly independent.
-        arms, noise = cloud.points - pose.position, self._noise(cloud)
+        arms = as_complex(cloud.points) - complex(pose.x, pose.y)
+        own_variances = _MODEL_ERROR**2 + self._noise(cloud) ** 2
         prior, estimate = np.linalg.inv(self._covariance), np.zeros(3)
         for _ in range(6):
-            turned = Pose(theta=estimate[2]).to_world(arms)
-            points = turned + (pose.position + estimate[:2])
-            gaps, nearest = self._index.query(points, distance_upper_bound=_PAIRING_DISTANCE)
-            paired = np.isfinite(gaps)
-            if paired.sum() < _MIN_MATCHES:
+            x, y, theta = estimate.tolist()
+            turned = arms * cmath.rect(1, theta)
+            points = turned + complex(pose.x + x, pose.y + y)
+            gaps, nearest = self._index.query(as_points(points), distance_upper_bound=_PAIRING_DISTANCE)
+            paired = np.isfinite(gaps).nonzero()[0]
+            if len(paired) < _MIN_MATCHES:
                 return Pose(), 0.0
-            surface = self._surface[nearest[paired]]
-            normals = surface[:, 2:4]
-            errors = dot(points[paired] - surface[:, :2], normals)
-            variances = _MODEL_ERROR**2 + noise[paired] ** 2 + surface[:, 4] ** 2 + (0.1 * gaps[paired]) ** 2
+            surface = self._surface.take(nearest[paired], axis=0)
+            places, normals = surface[:, :4].view(complex).T
+            errors = ((points[paired] - places) * normals.conj()).real
+            variances = own_variances[paired] + surface[:, 4] ** 2 + (0.1 * gaps[paired]) ** 2
+            jacobian = np.array((normals.real, normals.imag, (turned[paired].conj() * normals).imag))
             # Cauchy weights; the errors of neighbouring beams are far from independent, hence the 4.
-            weights = 1 / (4 * (variances + errors**2))
-            jacobian = np.column_stack((normals, cross(turned[paired], normals)))
-            information = prior + (jacobian.T * weights) @ jacobian
-            step = np.linalg.solve(information, -(jacobian.T * weights) @ errors - prior @ estimate)
+            weighted = jacobian / (4 * (variances + errors**2))
+            information = prior + weighted @ jacobian.T
+            step = np.linalg.solve(information, -(weighted @ errors) - prior @ estimate)
             estimate += step
             if np.abs(step).max() < 1e-3:
                 break
         self._covariance = np.linalg.inv(information)
-        return _about(pose, *estimate.tolist()), float(paired.mean())
+        return _about(pose, *estimate.tolist()), len(paired) / len(arms)
 
     def _add_keyframe(self, cloud: Cloud, correction: Pose, pose: Pose, overlap: float) -> None:
         surface = _flat_patches(correction.to_world(cloud.points), self._noise(cloud))

@@ -1,11 +1,12 @@
 """Scans to point clouds: cleaning, undoing the sweep, and splitting into clusters."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Ints, Mask, Scan
-from missiontree.geometry.arrays import lengths, rotated, unit_vectors
+from missiontree.geometry.arrays import as_complex, lengths, rotated, unit_vectors
 
 _SMALLEST_GAP = 0.06  # m
 _GAP_PER_METRE = 0.055  # three beams at 1 degree, or one on a wall met at 70 degrees
@@ -51,11 +52,10 @@ def split_clusters(cloud: Cloud, min_points: int = 3) -> list[Ints]:
     """Indices of each run of neighbouring points, in beam order. A run may pass through angle zero."""
     if len(cloud) < min_points:
         return []
-    steps = lengths(cloud.points - np.roll(cloud.points, 1, axis=0))
-    ranges = cloud.ranges
-    allowed = _SMALLEST_GAP + _GAP_PER_METRE * np.minimum(ranges, np.roll(ranges, 1))
-    starts = np.flatnonzero(steps > allowed)
-    if not len(starts):
-        starts = np.array([ranges.argmax()])  # a closed room: its farthest point is a corner
-    order = np.roll(np.arange(len(cloud)), -starts[0])
-    return [run for run in np.split(order, starts[1:] - starts[0]) if len(run) >= min_points]
+    points, ranges, previous = as_complex(cloud.points), cloud.ranges, np.arange(-1, len(cloud) - 1)
+    allowed = _SMALLEST_GAP + _GAP_PER_METRE * np.minimum(ranges, ranges[previous])
+    # A closed room has no gap, and its farthest point is a corner.
+    starts = (np.abs(points - points[previous]) > allowed).nonzero()[0].tolist() or [int(ranges.argmax())]
+    order = np.arange(2 * len(cloud)) % len(cloud)
+    bounds = pairwise([*starts, starts[0] + len(cloud)])
+    return [order[start:end] for start, end in bounds if end - start >= min_points]

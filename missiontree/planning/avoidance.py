@@ -1,11 +1,12 @@
 """Keeps the real footprint clear of obstacles: bends, slows or replaces the motion that a follower wants."""
 
+import cmath
 import math
 
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Pose, Twist
-from missiontree.geometry.arrays import as_complex, lengths
+from missiontree.geometry.arrays import Complexes, as_complex, as_points
 from missiontree.planning.steering import approach_speed
 
 _LEAST_GAP = 0.02  # m
@@ -13,6 +14,7 @@ _AMPLE_GAP = 0.09  # m
 _SUSPECT_SLACK = 0.04  # m; the middle of an unknown cell may be nearer than anything real
 _NUDGES = np.array((0, 0.6, -0.6, 1.4, -1.4, 2.6, -2.6, 4.5, -4.5))  # changes of curvature, 1/m
 _FRACTIONS = np.linspace(0.2, 1.0, 5)
+_PROBES = (0.152, 0.38)  # m along the wanted arc
 _CREEP = 0.06  # m/s
 _SHUFFLE = 0.05  # m
 
@@ -23,13 +25,13 @@ class Avoider:
     def __init__(self, footprint: Footprint, drive: DifferentialDrive) -> None:
         self._footprint = footprint
         self._drive = drive
-        self._points = np.empty((0, 2))
+        self._points: Complexes = np.empty(0, dtype=complex)
         self._slack = np.empty(0)
         self._shuffle = 0.0  # direction of the shuffle under way
         self._long_way = 0.0  # direction of a turn that is going the long way round
 
     def set_obstacles(self, seen: Floats, suspected: Floats) -> None:
-        self._points = np.concatenate((seen, suspected))
+        self._points = as_complex(np.concatenate((seen, suspected)))
         self._slack = np.repeat((0.0, _SUSPECT_SLACK), (len(seen), len(suspected)))
 
     def adjust(self, wanted: Twist, pose: Pose, velocity: Twist, turn_needed: float) -> Twist | None:
@@ -37,40 +39,41 @@ class Avoider:
 
         `turn_needed` is the bearing of where it is trying to go.
         """
-        near = lengths(self._points - pose.position) < self._footprint.turning_radius + 0.45
-        if not near.any() or self._is_plainly_clear(pose.to_local(self._points[near]), wanted):
+        offsets = self._points - complex(pose.x, pose.y)
+        near = np.abs(offsets) < self._footprint.turning_radius + 0.45
+        if not len(offsets := offsets[near]) or self._is_plainly_clear(offsets, pose.theta, wanted):
             self._shuffle = self._long_way = 0.0
             return wanted
         delay = self._drive.command_delay + 0.04
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
-        view = _View(self._footprint, pose.to_local(self._points[near]), self._slack[near])
+        local = (self._points[near] - complex(pose.x, pose.y)) * cmath.rect(1, -pose.theta)
+        view = _View(self._footprint, local, self._slack[near])
         if wanted.linear > 0 and (arc := self._best_arc(view, wanted, velocity)):
             self._shuffle = self._long_way = 0.0
             return arc
         rate = abs(wanted.angular) if wanted.linear == 0 else 0.8
         return self._turn(view, turn_needed, rate, velocity) or self._make_room(view)
 
-    def _is_plainly_clear(self, points: Floats, wanted: Twist) -> bool:
+    def _is_plainly_clear(self, offsets: Complexes, heading: float, wanted: Twist) -> bool:
         """A cheap test that spares most ticks the search over arcs."""
+        ample = self._footprint.turning_radius + _AMPLE_GAP
         if wanted.linear == 0 or abs(wanted.angular) > 2.2 * wanted.linear:
-            return bool(lengths(points).min() > self._footprint.turning_radius + _AMPLE_GAP + wanted.linear)
-        along = 0.38 * _FRACTIONS[[1, 4]]
-        ends = along * np.exp(0.5j * along * wanted.angular / wanted.linear)
-        return bool(
-            np.abs(as_complex(points)[:, None] - ends).min() > self._footprint.turning_radius + _AMPLE_GAP
+            return bool(np.abs(offsets).min() > ample + wanted.linear)
+        bend = wanted.angular / wanted.linear / 2
+        return all(
+            np.abs(offsets - cmath.rect(along, heading + along * bend)).min() > ample for along in _PROBES
         )
 
     def _best_arc(self, view: "_View", wanted: Twist, velocity: Twist) -> Twist | None:
         curvatures = wanted.angular / wanted.linear + _NUDGES
         reach = 0.08 + 0.8 * min(max(velocity.linear, 0.0), wanted.linear + 0.1)
-        along = np.broadcast_to(reach * _FRACTIONS, (len(curvatures), len(_FRACTIONS)))
+        along = reach * _FRACTIONS
         gaps = view.gaps_after(along, along * curvatures[:, None])
         least = gaps.min(axis=1)
-        cramped = np.clip(1 - gaps / _AMPLE_GAP, 0, None).mean(axis=1)
+        cramped = np.maximum(1 - gaps / _AMPLE_GAP, 0).sum(axis=1) / len(_FRACTIONS)
         costs = np.where(least >= view.floor, 0.12 * np.abs(_NUDGES) + 2 * cramped**2, np.inf)
-        if not np.isfinite(costs.min()):
+        if math.isinf(costs[best := int(costs.argmin())]):
             return Twist() if velocity.linear > _CREEP else None
-        best = int(costs.argmin())
         speed = min(wanted.linear, _CREEP + 2.5 * max(float(least[best]) - _LEAST_GAP, 0.0))
         return self._drive.limited(Twist(speed, speed * float(curvatures[best])))
 
@@ -108,19 +111,17 @@ class Avoider:
 class _View:
     """Nearby obstacles in the body's frame."""
 
-    def __init__(self, footprint: Footprint, points: Floats, slack: Floats) -> None:
+    def __init__(self, footprint: Footprint, points: Complexes, slack: Floats) -> None:
         self._footprint = footprint
-        self._points = points @ np.array((1, 1j))
+        self._points = points
         self._slack = slack
         # A body that is already too close may do anything that brings it no closer.
-        self.floor = min(_LEAST_GAP, float((footprint.gaps(points) + slack).min()) - 0.001)
+        self.floor = min(_LEAST_GAP, float((footprint.gaps(as_points(points)) + slack).min()) - 0.001)
 
     def gaps_after(self, along: Floats, turns: Floats) -> Floats:
         """The body's least gap at the end of each arc."""
-        local = self._seen_from(along, turns)
-        gaps: Floats = (self._footprint.gaps(np.stack((local.real, local.imag), -1)) + self._slack).min(
-            axis=-1
-        )
+        local = as_points(self._seen_from(along, turns))
+        gaps: Floats = (self._footprint.gaps(local) + self._slack).min(axis=-1)
         return gaps
 
     def room_after(self, along: Floats, turns: Floats) -> Floats:
@@ -128,7 +129,7 @@ class _View:
         room: Floats = (np.abs(self._seen_from(along, turns)) + self._slack).min(axis=-1)
         return room
 
-    def _seen_from(self, along: Floats, turns: Floats) -> np.ndarray:
+    def _seen_from(self, along: Floats, turns: Floats) -> Complexes:
         ends = along * np.sinc(turns / math.tau) * np.exp(0.5j * turns)
-        local: np.ndarray = (self._points - ends[..., None]) * np.exp(-1j * turns)[..., None]
+        local: Complexes = (self._points - ends[..., None]) * np.exp(-1j * turns)[..., None]
         return local

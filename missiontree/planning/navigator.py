@@ -65,7 +65,7 @@ class Navigator:
         if self._follower is None:
             return Twist()
         wanted = self._follower.steer(pose, velocity)
-        bearing = pose.bearing_to(self._follower.path.at(self._follower.station + _LOOKAHEAD))
+        bearing = pose.bearing_to(self._follower.path.point_at(self._follower.station + _LOOKAHEAD))
         return self._avoider.adjust(wanted, pose, velocity, bearing) or Twist()
 
     def turn(self, angle: float, pose: Pose, velocity: Twist) -> Twist:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Grid, Ints, Map, Mask
-from missiontree.geometry.arrays import cross, expand_runs, lengths
+from missiontree.geometry.arrays import as_complex, as_points, cross, expand_runs
 
 RESOLUTION = 0.05  # m
 TRUSTED_RANGE = 3.2  # m; a Neato's farther returns are too noisy to place
@@ -38,26 +38,29 @@ class OccupancyGrid:
             return
         ranges = cloud.ranges
         beams = (cloud.points - cloud.origins) / ranges[:, None]
-        trusted = (ranges < self._range) & self.grid.contains(self.grid.cells_of(cloud.points))
-        hit = self.grid.flat_indices(cloud.points[trusted])
+        cells = self.grid.cells_of(cloud.points)
+        trusted = ((ranges < self._range) & self.grid.contains(cells)).nonzero()[0]
+        hit = (cells[:, 0] * self.grid.shape[1] + cells[:, 1])[trusted]
         passed, beam_numbers = self._cells_passed(cloud.origins, beams, ranges)
         self.seen.reshape(-1)[passed] = True
 
         evidence, tangents = self.evidence.reshape(-1), self._tangents.reshape(-1, 2)
-        doubted = np.flatnonzero(evidence[passed] > 0)
-        crossing = cross(tangents[passed[doubted]], beams[beam_numbers[doubted]])
-        missed, before = passed[doubted[np.abs(crossing) > _LEAST_CROSSING]], evidence[hit]
+        doubted = (evidence.take(passed) > 0).nonzero()[0]
+        passed = passed[doubted]
+        crossing = cross(tangents.take(passed, axis=0), beams.take(beam_numbers[doubted], axis=0))
+        missed, before = passed[np.abs(crossing) > _LEAST_CROSSING], evidence[hit]
         evidence[missed] += _MISS
         evidence[hit] = before
-        self._mark(cloud.points[trusted], np.where(ranges[trusted] < _NEAR_RANGE, *self._hits))
-        tangents[hit] = _tangents(cloud.points, beams)[trusted]
+        weights = np.where(ranges[trusted] < _NEAR_RANGE, *self._hits)
+        self._mark(hit, cloud.points.take(trusted, axis=0), weights)
+        tangents[hit] = _tangents(cloud.points, beams).take(trusted, axis=0)
 
     def add_guesses(self, points: Floats) -> None:
         """Mark, weakly, a line of points where a surface is thought to be."""
         cells = self.grid.flat_indices(points)
         new = self.evidence.reshape(-1)[cells] <= 0
         if new.any():
-            self._mark(points[new], np.full(int(new.sum()), _GUESS))
+            self._mark(cells[new], points[new], _GUESS)
             self._tangents.reshape(-1, 2)[cells[new]] = _tangents(
                 points, np.tile((0.7, 0.7), (len(points), 1))
             )[new]
@@ -74,32 +77,29 @@ class OccupancyGrid:
 
     def add_obstacle(self, points: Floats) -> None:
         """Mark something that was felt and not seen."""
-        self._mark(points, np.full(len(points), _MOST))
+        self._mark(self.grid.flat_indices(points), points, _MOST)
 
     def add_free(self, points: Floats) -> None:
         """Mark ground that the robot has stood on."""
         self.seen.reshape(-1)[self.grid.flat_indices(points)] = True
 
-    def _mark(self, points: Floats, weights: Floats) -> None:
-        cells = self.grid.flat_indices(points)
-        evidence, surface = self.evidence.reshape(-1), self.surface.reshape(-1, 2)
-        kept = np.where(evidence[cells] > 0, 0.6, 0.0)[:, None]
-        surface[cells] = kept * surface[cells] + (1 - kept) * points
-        evidence[cells] = np.minimum(np.maximum(evidence[cells], 0) + weights, _MOST)
+    def _mark(self, cells: Ints, points: Floats, weights: Floats | float) -> None:
+        evidence, surface = self.evidence.reshape(-1), self.surface.view(np.complex64).reshape(-1)
+        before = evidence[cells]
+        kept = 0.6 * (before > 0)
+        surface[cells] = kept * surface[cells] + (1 - kept) * as_complex(points)
+        evidence[cells] = np.minimum(np.maximum(before, 0) + weights, _MOST)
         self.seen.reshape(-1)[cells] = True
 
     def _cells_passed(self, origins: Floats, beams: Floats, ranges: Floats) -> tuple[Ints, Ints]:
         """Cells along every beam, short of its end, and which beam each belongs to."""
         step = 0.8 * self.grid.resolution
-        beam_numbers, steps = expand_runs(
-            (np.clip(ranges - step, 0, self._range - 0.1) / step).astype(int) + 1
-        )
+        counts = (np.minimum(np.maximum(ranges - step, 0), self._range - 0.1) / step).astype(int) + 1
+        beam_numbers, steps = expand_runs(counts)
         starts = ((origins - self.grid.origin) / self.grid.resolution).T.astype(np.float32)
-        strides, along = (0.8 * beams).T.astype(np.float32), steps.astype(np.float32)
-        i, j = (
-            (starts[axis][beam_numbers] + strides[axis][beam_numbers] * along).astype(np.intp)
-            for axis in (0, 1)
-        )
+        strides = (0.8 * beams).T.astype(np.float32)
+        places = starts.repeat(counts, axis=1) + strides.repeat(counts, axis=1) * steps.astype(np.float32)
+        i, j = places.astype(np.intp)
         return np.ravel_multi_index((i, j), self.grid.shape, mode="clip"), beam_numbers
 
 
@@ -131,7 +131,9 @@ class LocalMap(OccupancyGrid):
 
 def _tangents(points: Floats, beams: Floats) -> Floats:
     """The way the surface runs at each point, towards a near neighbour; for a lone point, across its beam."""
-    chords = np.stack([np.roll(points, shift, axis=0) - points for shift in (2, -2)])
-    chords = chords[lengths(chords).argmin(axis=0), np.arange(len(points))]
-    spans = lengths(chords)[:, None]
-    return np.where((spans > 0) & (spans < 0.25), chords / np.maximum(spans, 1e-9), beams[:, ::-1] * (-1, 1))
+    places, numbers = as_complex(points), np.arange(len(points))
+    back, on = places.take(numbers - 2, mode="wrap") - places, places.take(numbers + 2, mode="wrap") - places
+    chords = np.where(np.abs(back) <= np.abs(on), back, on)
+    spans = np.abs(chords)
+    is_near = (spans > 0) & (spans < 0.25)
+    return as_points(np.where(is_near, chords / np.maximum(spans, 1e-9), 1j * as_complex(beams)))

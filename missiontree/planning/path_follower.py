@@ -1,11 +1,13 @@
 """Pure pursuit along a path, at a speed that both wheels can hold."""
 
+import cmath
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Path, Pose, Twist
-from missiontree.geometry.arrays import cross, dot
+from missiontree.geometry.arrays import as_complex
 from missiontree.planning.steering import approach_speed, turn_rate
 
 _START_TURNING, _STOP_TURNING = 0.9, 0.2  # rad off course at which to turn on the spot, and to go on
@@ -33,12 +35,14 @@ class PathFollower:
 
     def steer(self, pose: Pose, velocity: Twist) -> Twist:
         # Looking only a little way on keeps the robot on the right branch where a path crosses itself.
-        nearest = self.path.project(pose.position, self.station, self.station + 2 * self._lookahead)
+        nearest = self.path.project(pose, self.station, self.station + 2 * self._lookahead)
         self.station = max(self.station, nearest)
         delay = self._drive.command_delay + 0.04
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         # Aiming past the end makes the robot arrive straight.
-        target = self.path.at(self.station + self._lookahead + abs(velocity.linear) * delay, extended=True)
+        target = self.path.point_at(
+            self.station + self._lookahead + abs(velocity.linear) * delay, extended=True
+        )
         bearing = pose.bearing_to(target)
         self._turning = abs(bearing) > (_STOP_TURNING if self._turning else _START_TURNING)
         if self._turning:
@@ -53,7 +57,13 @@ class PathFollower:
 
     def _cornering_speed(self) -> float:
         """The fastest speed from which the outer wheel can still manage every bend just ahead."""
-        chords = np.diff(self.path.at(self.station + _PREVIEW), axis=0)
-        bends = np.abs(np.arctan2(cross(chords[:-1], chords[1:]), dot(chords[:-1], chords[1:])))
-        in_bends = self._drive.max_wheel_speed / (1 + bends / _PREVIEW_STEP * self._drive.wheel_base / 2)
-        return float(np.sqrt(in_bends**2 + self._drive.max_wheel_acceleration * _PREVIEW[1:-1]).min())
+        points = as_complex(self.path.at(self.station + _PREVIEW)).tolist()
+        chords, drive = [end - start for start, end in pairwise(points)], self._drive
+        least = math.inf
+        for number, (before, after) in enumerate(pairwise(chords)):  # seven, for which numpy would be slower
+            curvature = (
+                abs(cmath.phase(after * before.conjugate())) / _PREVIEW_STEP if before and after else 0.0
+            )
+            in_bend = drive.max_wheel_speed / (1 + curvature * drive.wheel_base / 2)
+            least = min(least, in_bend**2 + drive.max_wheel_acceleration * number * _PREVIEW_STEP)
+        return math.sqrt(least)
