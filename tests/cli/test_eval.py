@@ -16,7 +16,7 @@ NARROW_GOAL = "format: 1\ntime_limit_s: 20\nstart: {at: [0, 0]}\ngoals: [{stop: 
 MODEL = '<TreeNodesModel><SubTree ID="Main"><input_port name="far" default="1.0"/></SubTree></TreeNodesModel>'
 FAR = '<Fallback><DriveDistance distance="{far}" speed="0.3"/><Beep name="Complain"/></Fallback>'
 NODES = """
-import gc, os, time, weakref, missiontree
+import gc, os, time, missiontree
 from helper import PAUSE
 from missiontree.trees import Condition
 
@@ -26,12 +26,9 @@ def Misbehave(how: str):
     {"hang": lambda: time.sleep(99), "die": lambda: os._exit(7), "raise": lambda: 1 / 0}.get(how, str)()
 
 class Hoard(Condition):
-    alive = weakref.WeakSet()
-
     def check(self):
         gc.disable()  # as good as true of a worker, whose full collections are rare
-        self.alive.add(self)
-        return len(self.alive) == 1
+        return sum(type(each).__name__ == "Hoard" for each in gc.get_objects()) == 1
 
 @missiontree.action
 def Dawdle():
