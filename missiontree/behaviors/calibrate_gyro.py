@@ -32,7 +32,8 @@ class CalibrateGyro(RobotAction):
             yield
         angles = list(readings.values())
         drift = float(np.polyfit(list(readings), angles, 1)[0]) if np.ptp(angles) > _RESOLVABLE else 0.0
-        robot.gyro.drift, robot.gyro.is_trusted = drift, abs(math.degrees(drift)) <= self.max_drift_deg
+        robot.gyro.drift = drift
+        robot.gyro.is_trusted = abs(math.degrees(drift)) <= self.max_drift_deg
         self.feedback_message = f"the gyro drifts by {math.degrees(drift):.1f}°/s"
         if robot.gyro.is_trusted:
             return None

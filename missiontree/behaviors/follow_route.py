@@ -30,14 +30,14 @@ class FollowRoute(RobotAction):
     )
 
     def steps(self) -> Steps:
-        robot, guide, drive = self.robot, self.robot.guide or Guide(), self.robot.spec.drive
+        robot = self.robot
+        guide = self.robot.guide or Guide()
+        drive = self.robot.spec.drive
         path, station, views = self.route.path, 0.0, -1
         lookahead = 1.3 * robot.spec.footprint.radius
-        follower, anchor, moved_at = (
-            PathFollower(path, drive, self.speed, lookahead),
-            robot.pose,
-            robot.mission_time,
-        )
+        follower = PathFollower(path, drive, self.speed, lookahead)
+        anchor = robot.pose
+        moved_at = robot.mission_time
         if Sensor.SONAR in robot.spec.sensors:
             self.aim(0.0)
             yield from turn_by(self, robot.map_pose.bearing_to(path.point_at(lookahead)))

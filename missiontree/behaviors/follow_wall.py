@@ -37,12 +37,10 @@ class FollowWall(RobotAction):
     )
 
     def steps(self) -> Steps:
-        robot, side, started, seen_at = (
-            self.robot,
-            SIDES[self.side],
-            self.robot.travelled,
-            self.robot.mission_time,
-        )
+        robot = self.robot
+        side = SIDES[self.side]
+        started = self.robot.travelled
+        seen_at = self.robot.mission_time
         wall, cloud = FollowedWall(side, self.distance + _REACH), None
         avoider = Avoider(robot.spec.footprint, robot.spec.drive)
         while self.travel is None or robot.travelled - started < self.travel:

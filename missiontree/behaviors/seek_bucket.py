@@ -70,7 +70,9 @@ class SeekBucket(RobotAction):
         robot, search, drive = self.robot, self._search, self.robot.spec.drive
         self.feedback_message = "touching the bucket"
         yield from come_to_rest(self)
-        offset, started, facing = search.docking_offset(bucket), robot.mission_time, False
+        offset = search.docking_offset(bucket)
+        started = robot.mission_time
+        facing = False
         while not robot.bumped:
             yield
             search.look()

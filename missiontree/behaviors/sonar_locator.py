@@ -49,7 +49,10 @@ class SonarLocator(Locator):
 
     def start(self, pose: Pose | None) -> None:
         """At a known pose, or else anywhere."""
-        self.filter.start_at(pose, 0.01, 0.01) if pose else self.filter.start_anywhere()
+        if pose:
+            self.filter.start_at(pose, 0.01, 0.01)
+        else:
+            self.filter.start_anywhere()
         self._adopt_estimate()
 
     def update(self, robot: RobotState) -> None:

@@ -109,7 +109,8 @@ class RobotState:
 
     def felt_points(self) -> Floats:
         """Just outside each pressed bumper, in the body's frame."""
-        bumpers, outline = self.observation.bumpers or Bumpers(0.0), self.spec.footprint
+        bumpers = self.observation.bumpers or Bumpers(0.0)
+        outline = self.spec.footprint
         nose, side = outline.nose + 0.02, outline.radius + 0.02
         spots = np.array(((nose, side / 2), (nose, -side / 2), (nose / 2, side), (nose / 2, -side)))
         return spots[[bumpers.left_front, bumpers.right_front, bumpers.left_side, bumpers.right_side]]

@@ -37,9 +37,7 @@ class TrackBySonar(RobotAction):
                 np.minimum(echoes, 3.0) + 2 * incidences - 0.8 * across + 0.15 * np.abs(_BEARINGS - bearing)
             )
             bearing = float(_BEARINGS[np.convolve(np.pad(costs, 1, "edge"), (1, 1, 1), "valid").argmin()])
-            last_aim, self.feedback_message = (
-                pose.theta + bearing,
-                f"listening at {math.degrees(bearing):.0f}°",
-            )
+            last_aim = pose.theta + bearing
+            self.feedback_message = f"listening at {math.degrees(bearing):.0f}°"
             for _ in range(_READINGS):
                 yield from listen_at(self, bearing)

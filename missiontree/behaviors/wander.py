@@ -55,7 +55,8 @@ class Wanderer:
             self._trail = np.vstack((self._trail[-300:], pose.position))
         # One of the options is the way that it is already going.
         going = wrap_angle((pose.theta if self._heading is None else self._heading) - pose.theta)
-        bearings, local = going + BEARINGS, pose.to_local(np.concatenate((points, onward)))
+        bearings = going + BEARINGS
+        local = pose.to_local(np.concatenate((points, onward)))
         tight, roomy = (
             np.minimum(
                 free_distances(local, bearings, robot.spec.footprint.radius + margin) - _STAND_OFF,

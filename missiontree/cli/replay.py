@@ -29,7 +29,9 @@ def replay(
     from missiontree.viewer.watching import show_recording, write_page
 
     check_output(html, [recording, Path(mission) if mission else None])
-    opened, view, has_diverged = Recording(recording), view or bool(view_address), False
+    opened = Recording(recording)
+    view = view or bool(view_address)
+    has_diverged = False
     try:
         with common.quiet_stdout():
             result = api.replay(

@@ -95,7 +95,8 @@ def _run(trial: _Sealed, parcel: _Parcel, patience: float) -> Record:
             _kept.worker.close()
             _kept.folder.cleanup()
         _kept.folder = tempfile.TemporaryDirectory(prefix="missiontree-")
-        _kept.worker, _kept.name = Worker(patience, parcel.unpack(Path(_kept.folder.name))), parcel.name
+        _kept.worker = Worker(patience, parcel.unpack(Path(_kept.folder.name)))
+        _kept.name = parcel.name
     record: Record = _kept.worker.run(trial.value)
     return record
 

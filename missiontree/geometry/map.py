@@ -38,10 +38,8 @@ class Map:
         resolution = resolution or next(fitting, max(_RESOLUTIONS[-1], math.sqrt(area / _MOST_CELLS_DRAWN)))
         # Round coordinates, where walls tend to lie, fall on the middles of cells.
         first, last = np.rint(bounds.min(axis=0) / resolution), np.rint(bounds.max(axis=0) / resolution)
-        (x, y), (width, height) = (
-            ((first - 0.5) * resolution).tolist(),
-            (last - first + 1).astype(int).tolist(),
-        )
+        x, y = ((first - 0.5) * resolution).tolist()
+        width, height = (last - first + 1).astype(int).tolist()
         grid = Grid((x, y), resolution, (width, height))
         blank = np.zeros(grid.shape, dtype=bool)
         return replace(cls(grid, blank, blank).with_shapes(shapes), exact=shapes)
@@ -83,7 +81,8 @@ class Map:
         if self.frame.theta == 0:
             return Map(grid, self.occupied, self.unknown, exact=self.exact)
         points = self.frame.to_local(grid.centres())
-        cells, outside = self.grid.flat_indices(points), ~self.grid.contains(self.grid.cells_of(points))
+        cells = self.grid.flat_indices(points)
+        outside = ~self.grid.contains(self.grid.cells_of(points))
         occupied = self.occupied.reshape(-1)[cells] & ~outside
         # Sampling alone could step over a wall one cell thick.
         walls = self.frame.to_world(self.grid.centres_of(np.argwhere(self.occupied)))

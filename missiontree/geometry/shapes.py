@@ -49,10 +49,8 @@ class Shapes:
     def near(self, point: Floats, reach: float) -> "tuple[Shapes, Ints]":
         """The shapes within reach of the point, and their numbers here."""
         numbers = np.flatnonzero(self._distances(point) <= reach)
-        segments, circles = (
-            numbers[numbers < len(self.starts)],
-            numbers[numbers >= len(self.starts)] - len(self.starts),
-        )
+        segments = numbers[numbers < len(self.starts)]
+        circles = numbers[numbers >= len(self.starts)] - len(self.starts)
         return Shapes(
             self.starts[segments], self.ends[segments], self.centres[circles], self.radii[circles]
         ), numbers

@@ -55,10 +55,8 @@ class RobotSpec:
 
     def without(self, sensors: Iterable[Sensor]) -> "RobotSpec":
         kept = self.sensors - set(sensors)
-        lidar, sonar = (
-            self.lidar if Sensor.LIDAR in kept else None,
-            self.sonar if Sensor.SONAR in kept else None,
-        )
+        lidar = self.lidar if Sensor.LIDAR in kept else None
+        sonar = self.sonar if Sensor.SONAR in kept else None
         return replace(self, sensors=kept, lidar=lidar, sonar=sonar)
 
 

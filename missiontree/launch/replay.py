@@ -84,10 +84,8 @@ def replay(
             recording.warnings.append(f"warning: the recording has no value {quoted(key)}. {hint}")
         values = {**loaded.defaults, **values, **renewed, **settings}
         old = header["view"]["nodes"]
-        old_keys, old_paths = (
-            _keys((node["name"], node["type"]) for node in old),
-            [node["path"] for node in old],
-        )
+        old_keys = _keys((node["name"], node["type"]) for node in old)
+        old_paths = [node["path"] for node in old]
         seed, enums = int(header["seed"]), {**header["enums"], **loaded.enums}
     for key, value in values.items():
         if isinstance(value, Unrecorded):

@@ -19,7 +19,10 @@ def open_log(path: Path, topic: str | None) -> LaserLog:
 def _read_recording(recording: Recording) -> LaserLog:
     """Its poses are the wheels' alone, from where the run began."""
     drive, lidar = recording.robot.drive, recording.robot.lidar
-    sweeps, track, pose, before = list[Sweep](), list[tuple[float, ...]](), Pose(), None
+    sweeps = list[Sweep]()
+    track = list[tuple[float, ...]]()
+    pose = Pose()
+    before = None
     for seen, tick in recording.ticks():
         wheels = seen.wheels
         if before is None or wheels.time > before.time:

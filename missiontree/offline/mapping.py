@@ -61,7 +61,8 @@ def with_ranges_calibrated(scans: list[LoggedScan]) -> list[LoggedScan]:
 
 def matched_poses(scans: Iterable[LoggedScan]) -> Iterator[Pose]:
     """In the frame of the log's first pose's odometry."""
-    matcher, rng = ScanMatcher(_ODOMETRY_ERROR, _NOISIEST_RANGE), np.random.default_rng(0)
+    matcher = ScanMatcher(_ODOMETRY_ERROR, _NOISIEST_RANGE)
+    rng = np.random.default_rng(0)
     matcher.keep_whole_map()
     pose, logged = Pose(), Pose()
     for number, scan in enumerate(scans):

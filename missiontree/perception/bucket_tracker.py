@@ -53,7 +53,8 @@ class BucketTracker:
             share = weight / (weight + min(bucket.evidence, _MOST_PER_SIGHTING))
             bucket.centre = bucket.centre + share * (circle.centre - bucket.centre)
             bucket.radius += share * (circle.radius - bucket.radius)
-            bucket.evidence, bucket.seen_at = min(bucket.evidence + weight, _CERTAIN), cloud.time
+            bucket.evidence = min(bucket.evidence + weight, _CERTAIN)
+            bucket.seen_at = cloud.time
         for bucket in self._candidates:
             if bucket.seen_at != cloud.time:
                 bucket.evidence -= _doubt(bucket, cloud)

@@ -93,7 +93,9 @@ def _refine(
     cloud: Cloud, cluster: Ints, noise: Floats, guess: tuple[Floats, float], nominal_radius: float
 ) -> Circle | None:
     """Gauss-Newton on the points near the circle, choosing them again after each step."""
-    (centre, radius), points, limits = guess, as_complex(cloud.points)[cluster], 3 * noise[cluster]
+    centre, radius = guess
+    points = as_complex(cloud.points)[cluster]
+    limits = 3 * noise[cluster]
     for _ in range(4):
         offsets = points - complex(*centre)
         distances = np.abs(offsets) + 1e-12
@@ -114,7 +116,8 @@ def _refine(
     indices = cluster[first : last + 1]
     # Strays between the arc's ends count against it: the tip of a box's corner is one.
     errors = np.minimum(np.abs(lengths(cloud.points[indices] - centre) - radius), 6 * noise[indices])
-    rms, expected = math.sqrt(errors @ errors / len(errors)), float(noise[indices].mean())
+    rms = math.sqrt(errors @ errors / len(errors))
+    expected = float(noise[indices].mean())
     score = _roundness(cloud.points[indices], float(errors @ errors), expected)
     # A rough fit or an odd size needs more evidence.
     score -= 2 * (rms / expected) ** 2 + 2 * ((radius / nominal_radius - 1) / RADIUS_TOLERANCE) ** 2

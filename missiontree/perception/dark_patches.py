@@ -29,19 +29,15 @@ def hidden_surfaces(cloud: Cloud) -> tuple[Floats, Floats]:
     owners, steps = expand_runs(np.where(is_narrow, np.abs(holes) / _SPACING, 0).astype(int))
     across = points[before[owners]] + (steps + 0.5) * _SPACING * holes[owners] / np.abs(holes[owners])
 
-    edges, lost = (
-        np.concatenate((before[~is_narrow], after[~is_narrow])),
-        np.tile(lost[before[~is_narrow]], 2),
-    )
+    edges = np.concatenate((before[~is_narrow], after[~is_narrow]))
+    lost = np.tile(lost[before[~is_narrow]], 2)
     sides = np.repeat((1, -1), len(edges) // 2)
     chords = points[edges] - points[(edges - _RUN_UP * sides) % len(points)]
     is_wall = (np.abs(beams[edges]) < _NEAR) & (np.abs(chords) < 0.2) & (np.abs(chords) > 0.005)
-    edges, sides, lost, directions = (
-        edges[is_wall],
-        sides[is_wall],
-        lost[is_wall],
-        chords[is_wall] / np.abs(chords[is_wall]),
-    )
+    edges = edges[is_wall]
+    sides = sides[is_wall]
+    lost = lost[is_wall]
+    directions = chords[is_wall] / np.abs(chords[is_wall])
     onward = np.arange(_SPACING, _LONGEST_PATCH, _SPACING) * directions[:, None]
     rays = beams[edges, None] + onward
     turned = sides[:, None] * np.angle(rays * beams[edges, None].conj())

@@ -37,10 +37,8 @@ def way_out(points: Floats) -> float | None:
     if width > _WIDEST_DOOR or outward.real < 0.5 or (np.abs(beyond.imag) < width / 2 + 0.2).any():
         return None
     bearings = np.angle(beyond)
-    open_left, open_right = (
-        math.pi / 2 - bearings.max(initial=-math.pi),
-        bearings.min(initial=math.pi) + math.pi / 2,
-    )
+    open_left = math.pi / 2 - bearings.max(initial=-math.pi)
+    open_right = bearings.min(initial=math.pi) + math.pi / 2
     return cmath.phase(outward) if max(open_left, open_right) > _OPEN_SECTOR else None
 
 

@@ -40,10 +40,8 @@ class FollowedWall:
         distances = np.abs(as_complex(self.points) - (self._anchor or math.inf))
         if distances.min(initial=math.inf) > _LINK:
             # A wall on the other hand also has points ahead, but its nearest one gives it away.
-            local, nearest = (
-                as_complex(pose.to_local(self.points)),
-                np.full(groups.max(initial=0) + 1, np.inf),
-            )
+            local = as_complex(pose.to_local(self.points))
+            nearest = np.full(groups.max(initial=0) + 1, np.inf)
             np.minimum.at(nearest, groups, np.abs(local))
             qualifies = (self._side * local.imag > 0) | (np.abs(local) == nearest[groups])
             distances = np.where(qualifies, self._usable_distances(local), np.inf)
@@ -84,6 +82,7 @@ def _foot_of_line(patch: np.ndarray) -> complex | None:
     if len(patch) < 4 or moment == 0:
         return None
     direction = (moment / abs(moment)) ** 0.5
-    aligned, foot = spread * direction.conjugate(), -(centre * direction.conjugate()).real
+    aligned = spread * direction.conjugate()
+    foot = -(centre * direction.conjugate()).real
     is_beside = aligned.real.min() < foot < aligned.real.max()
     return centre + foot * direction if is_beside and np.abs(aligned.imag).max() < 0.025 else None

@@ -64,10 +64,8 @@ class LikelihoodField:
             math.ceil(min(space.area * _TRIES_PER_SQUARE_METRE + count, _MOST_TRIES) / _TRIES_PER_SLICE)
         ):
             tries = space(_TRIES_PER_SLICE, rng)
-            best, scores = (
-                np.vstack((best, tries)),
-                np.concatenate((scores, self._scores(self._blurred, tries, few))),
-            )
+            best = np.vstack((best, tries))
+            scores = np.concatenate((scores, self._scores(self._blurred, tries, few)))
             kept = np.argpartition(-scores, min(count, len(scores) - 1))[:count]
             best, scores = best[kept], scores[kept]
             yield
@@ -95,7 +93,8 @@ class LikelihoodField:
         for _ in range(4):
             tries = poses + rng.standard_normal(poses.shape, dtype=np.float32) * (step, step, step / 3)
             tried = self._scores(table, tries, points)
-            poses, scores = np.where((tried > scores)[:, None], tries, poses), np.maximum(tried, scores)
+            poses = np.where((tried > scores)[:, None], tries, poses)
+            scores = np.maximum(tried, scores)
         return poses
 
     def _table(self, sigma: float) -> NDArray[np.float32]:
@@ -121,7 +120,8 @@ class LikelihoodField:
         to_x, to_y = (
             np.array(rows, dtype=np.float32) for rows in ((x, -y, one, 0 * one), (y, x, 0 * one, one))
         )
-        scores, mean = np.empty(count, dtype=np.float32), (one / len(points)).astype(np.float32)
+        scores = np.empty(count, dtype=np.float32)
+        mean = (one / len(points)).astype(np.float32)
         for first in range(0, count, _POSES_PER_PASS):
             part = frames[first : first + _POSES_PER_PASS]
             i, j = part @ to_x, part @ to_y

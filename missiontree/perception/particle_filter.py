@@ -143,7 +143,8 @@ class ParticleFilter:
         """
         handicaps = np.sqrt(self._place_weights)
         chosen = self._draw(self.weights / handicaps, count)
-        self.particles, self.weights = self.particles[chosen], handicaps[chosen] / handicaps[chosen].sum()
+        self.particles = self.particles[chosen]
+        self.weights = handicaps[chosen] / handicaps[chosen].sum()
         shift, turn = self._sensor.jitter
         strength = 1.0 if count > self._count else 0.15
         self.particles[:, :3] += self._rng.standard_normal((count, 3), dtype=np.float32) * (

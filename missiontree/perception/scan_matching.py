@@ -43,7 +43,8 @@ class ScanMatcher:
 
     def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
         """A wide search, for when the odometry is too far out for `match` to pair the points."""
-        best, arms = np.zeros(3), as_complex(thinned(cloud.points, 0.2) - pose.position)[:, None]
+        best = np.zeros(3)
+        arms = as_complex(thinned(cloud.points, 0.2) - pose.position)[:, None]
         for step in (1.0, 0.7, 0.35, 0.15) if self._index is not None and len(arms) >= _MIN_MATCHES else ():
             tries = best + np.vstack((np.zeros(3), rng.normal(0, step * _ROUGH_SIGMAS, (120, 3))))
             points = arms[:: 1 + len(arms) // 50] * np.exp(1j * tries[:, 2]) + as_complex(

@@ -52,7 +52,9 @@ def split_clusters(cloud: Cloud, min_points: int = 3) -> list[Ints]:
     """Indices of each run of neighbouring points, in beam order. A run may pass through angle zero."""
     if len(cloud) < min_points:
         return []
-    points, ranges, previous = as_complex(cloud.points), cloud.ranges, np.arange(-1, len(cloud) - 1)
+    points = as_complex(cloud.points)
+    ranges = cloud.ranges
+    previous = np.arange(-1, len(cloud) - 1)
     allowed = _SMALLEST_GAP + _GAP_PER_METRE * np.minimum(ranges, ranges[previous])
     # A closed room has no gap, and its farthest point is a corner.
     starts = (np.abs(points - points[previous]) > allowed).nonzero()[0].tolist() or [int(ranges.argmax())]

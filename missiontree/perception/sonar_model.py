@@ -83,7 +83,8 @@ class SonarModel:
         nearest = ranges.min(axis=1)
         ranges[np.abs(angles) > self._max_incidence + _POINTING / 2] = np.inf
         chosen = (np.arange(len(poses)), ranges.argmin(axis=1))
-        echoes, incidences = ranges[chosen], np.minimum(np.abs(angles[chosen]), self._max_incidence)
+        echoes = ranges[chosen]
+        incidences = np.minimum(np.abs(angles[chosen]), self._max_incidence)
         # A nearer, slanted wall may hide the one that would echo. The ray goes just inside the visible part.
         doubtful = np.flatnonzero(np.isfinite(echoes) & (echoes > nearest + 0.01))
         pair = (doubtful, chosen[1][doubtful])

@@ -73,10 +73,8 @@ class CornerGraph:
 
     def _links(self, sources: Ints, ways: Ints) -> tuple[Ints, Ints]:
         """Pairs of a source's index and a corner that it reaches by going diagonally and then straight."""
-        owners, cells = (
-            np.tile(np.arange(len(sources), dtype=np.int32), len(ways)),
-            np.tile(sources, len(ways)),
-        )
+        owners = np.tile(np.arange(len(sources), dtype=np.int32), len(ways))
+        cells = np.tile(sources, len(ways))
         dx, dy = np.repeat(ways.T.astype(np.int32), len(sources), axis=1)
         found = [(owners, end) for end in self._straight_ends(cells, dx, dy)]
         stride = 2 if len(sources) > 100 else 32

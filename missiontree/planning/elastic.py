@@ -31,7 +31,8 @@ def bend(path: Path, station: float, position: Floats, obstacles: Floats, suspec
             axis=-1, initial=_AMPLE_ROOM
         )
         costs = costs + weight * 8 * (1 - room / _AMPLE_ROOM) ** 3
-    totals, choices = costs[0] + 12.0 * np.abs(options[0] - complex(*position)) ** 2, []
+    totals = costs[0] + 12.0 * np.abs(options[0] - complex(*position)) ** 2
+    choices = []
     for row in costs[1:]:
         candidates = totals + _STIFFNESS
         choices.append(candidates.argmin(axis=1))

@@ -84,7 +84,8 @@ class OccupancyGrid:
         self.seen.reshape(-1)[self.grid.flat_indices(points)] = True
 
     def _mark(self, cells: Ints, points: Floats, weights: Floats | float) -> None:
-        evidence, surface = self.evidence.reshape(-1), self.surface.view(np.complex64).reshape(-1)
+        evidence = self.evidence.reshape(-1)
+        surface = self.surface.view(np.complex64).reshape(-1)
         before = evidence[cells]
         kept = 0.6 * (before > 0)
         surface[cells] = kept * surface[cells] + (1 - kept) * as_complex(points)

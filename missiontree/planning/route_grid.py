@@ -31,7 +31,8 @@ class RouteGrid:
         self._footprint = footprint
         self._has_plan = floor_plan is not None
         corners = floor_plan.corners if floor_plan else start.position + REACH * np.array(((-1, -1), (1, 1)))
-        (x, y), size = corners.min(axis=0).tolist(), np.ptp(corners, axis=0) / (2 * RESOLUTION)
+        x, y = corners.min(axis=0).tolist()
+        size = np.ptp(corners, axis=0) / (2 * RESOLUTION)
         width, height = np.ceil(size - 1e-6).astype(int).tolist()
         self._coarse = Grid((x, y), 2 * RESOLUTION, (width, height))
         self.fine = OccupancyGrid(Grid((x, y), RESOLUTION, (2 * width, 2 * height)))
@@ -162,16 +163,15 @@ class RouteGrid:
 
     def _window(self, points: Floats, margin: int) -> tuple[tuple[slice, slice], Grid]:
         shape, cells = np.array(self._coarse.shape), self._coarse.cells_of(points)
-        (i, j), (k, m) = (
-            np.clip(cells.min(axis=0) - margin, 0, shape - 1).tolist(),
-            np.clip(cells.max(axis=0) + margin + 1, 1, shape).tolist(),
-        )
+        i, j = np.clip(cells.min(axis=0) - margin, 0, shape - 1).tolist()
+        k, m = np.clip(cells.max(axis=0) + margin + 1, 1, shape).tolist()
         return np.s_[i:k, j:m], self._coarse.window((i, j), (k - i, m - j))
 
     def _refresh(self) -> Generator[None, None, None]:
         if len(self._stale):
             margin = math.ceil(_AMPLE_ROOM / self._coarse.resolution)
-            (rows, columns), self._stale = self._window(self._stale, margin)[0], np.empty((0, 2))
+            rows, columns = self._window(self._stale, margin)[0]
+            self._stale = np.empty((0, 2))
             strip = max(20_000 // (columns.stop - columns.start), 20)
             for first in range(rows.start, rows.stop, strip):
                 self._update((slice(first, min(first + strip, rows.stop)), columns), margin)

@@ -59,7 +59,8 @@ class Planner:
     def _checked(self, point: ArrayLike, what: str) -> Floats:
         local = self._map.frame.to_local(np.asarray(point, dtype=float))
         if not self._grid.contains(self._grid.cells_of(local)):
-            (x1, y1), (x2, y2) = self._map.corners.min(axis=0), self._map.corners.max(axis=0)
+            x1, y1 = self._map.corners.min(axis=0)
+            x2, y2 = self._map.corners.max(axis=0)
             raise NoRouteError(
                 f"the {what} is off the map, which spans x {x1:g} to {x2:g} and y {y1:g} to {y2:g}"
             )

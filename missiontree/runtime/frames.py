@@ -57,7 +57,8 @@ class Frames:
         self._began = seen.time if self._began is None else self._began
         time = seen.time - self._began
         placed = self.map_origin.compose(state.locator.frame) if state.locator else self._start
-        pose, (true_pose, doors) = placed.compose(state.pose), self._truth() if self._truth else (None, [])
+        pose = placed.compose(state.pose)
+        true_pose, doors = self._truth() if self._truth else (None, [])
         changes, nodes = self.tree.node_changes()
         command, debugger, echo = cycle.command, cycle.debugger, seen.echo
         standing = {

@@ -210,7 +210,9 @@ class Node(Behaviour, _KeywordPorts):
                 raise ValueError(f"A tree may have at most {MAX_LEVELS} levels and {MAX_NODES:,} nodes.")
             if isinstance(node, Node):
                 node._prepare()
-                node.uid, node.context, node.blackboard = len(everything), context, blackboard
+                node.uid = len(everything)
+                node.context = context
+                node.blackboard = blackboard
                 node.node_path = prefix + node.name + (f"::{node.uid}" if node.name == node.type_name else "")
                 if scope := node.open_scope():
                     blackboard, prefix = scope, node.node_path + "/"

@@ -51,7 +51,8 @@ class Canvas:
             self.line(np.vstack((points, points[0])), outline, 1.5)
 
     def circle(self, centre: Floats, radius: float, fill: str | None, outline: str | None = None) -> None:
-        (x, y), size = self._pixels(centre[None])[0], radius * self._scale * _OVERSAMPLING
+        x, y = self._pixels(centre[None])[0]
+        size = radius * self._scale * _OVERSAMPLING
         self._draw.ellipse((x - size, y - size, x + size, y + size), fill, outline, 2 * _OVERSAMPLING)
 
     def dots(self, points: Floats, colour: str, size: float = 2) -> None:

@@ -122,7 +122,8 @@ class PageServer:
         offset = request.query.get("from", "0")
         if not offset.isdecimal() or (position := int(offset[:18])) > self._size:
             raise web.HTTPBadRequest(text="No such offset.")
-        response, idle = web.StreamResponse(headers={**_HEADERS, "Content-Type": "application/x-ndjson"}), 0.0
+        response = web.StreamResponse(headers={**_HEADERS, "Content-Type": "application/x-ndjson"})
+        idle = 0.0
         with suppress(ConnectionError):
             await response.prepare(request)
             while not self._is_closing:

@@ -50,6 +50,9 @@ def test_a_bump_elsewhere_is_not_the_bucket(fake_robot):
 
 @pytest.mark.parametrize(("place", "turn_deg"), [("bucket", 90), ("wall", -90)])
 def test_the_bucket_attracts_and_a_wall_repels(fake_robot, place, turn_deg):
-    fake_robot.see_bucket(0, 1) if place == "bucket" else fake_robot.see_wall("left", 0.6)
+    if place == "bucket":
+        fake_robot.see_bucket(0, 1)
+    else:
+        fake_robot.see_wall("left", 0.6)
     tick_until_done(Sequence([SumCharges(turn_deg="{turn}"), Turn(angle_deg="{turn}")]), fake_robot)
     assert math.degrees(fake_robot.pose.theta) == pytest.approx(turn_deg, abs=5)

@@ -101,12 +101,14 @@ def _sweep(message: Any, mount: Floats) -> Sweep:
 
 def _mount(transforms: list[Any], frame: str) -> Floats | None:
     """The laser's frame in the robot's, through however many links."""
-    links, mount = {_name(each.child_frame_id): each for each in transforms}, np.eye(4)
+    links = {_name(each.child_frame_id): each for each in transforms}
+    mount = np.eye(4)
     while frame not in _BASES:
         if (link := links.pop(frame, None)) is None:
             return None
         step, shift = np.eye(4), link.transform.translation
-        step[:3, :3], step[:3, 3] = _matrix(link.transform.rotation), (shift.x, shift.y, shift.z)
+        step[:3, :3] = _matrix(link.transform.rotation)
+        step[:3, 3] = (shift.x, shift.y, shift.z)
         frame, mount = _name(link.header.frame_id), step @ mount
     return mount
 

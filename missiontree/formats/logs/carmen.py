@@ -61,7 +61,8 @@ def _unpacked(path: Path, log: LaserLog) -> bytes:
 def _scan(words: list[str]) -> LoggedScan:
     count = int(words[1])
     numbers = np.array(words[2 : count + 9], dtype=float)
-    ranges, (x, y, theta, _, _, _, time) = numbers[:count], numbers[count:].tolist()
+    ranges = numbers[:count]
+    x, y, theta, _, _, _, time = numbers[count:].tolist()
     if (
         count < 2
         or len(words) > count + 11

@@ -29,7 +29,8 @@ def read_greys(path: Path) -> tuple[NDArray[np.uint8], Mask]:
                 greys = np.asarray(image.convert("L"))
             else:
                 colours = np.asarray(image.convert("RGBA"))
-                greys, clear = colours[..., :3].sum(axis=2, dtype=np.uint16) // 3, colours[..., 3] < 128
+                greys = colours[..., :3].sum(axis=2, dtype=np.uint16) // 3
+                clear = colours[..., 3] < 128
     except Image.DecompressionBombError:
         raise InputError(f"A map may have at most {MAX_CELLS:,} cells.", Location(path)) from None
     except (OSError, ValueError, SyntaxError) as error:

@@ -117,17 +117,20 @@ class Ev3Firmware(Device):
             self._run(motor, self._set_speeds[motor])
 
     def _timed(self, parameters: Parameters) -> None:
-        motors, (percent, *times, _) = self._motors_of(parameters), parameters.numbers(5)
+        motors = self._motors_of(parameters)
+        percent, *times, _ = parameters.numbers(5)
         for motor in motors:
             self._run(motor, percent, sum(times) / 1000)
 
     def _step(self, parameters: Parameters) -> None:
-        motors, (percent, *steps, _) = self._motors_of(parameters), parameters.numbers(5)
+        motors = self._motors_of(parameters)
+        percent, *steps, _ = parameters.numbers(5)
         for motor in motors:
             self._run(motor, percent, degrees=sum(steps))
 
     def _synced(self, parameters: Parameters, is_timed: bool) -> None:
-        motors, (percent, turn, amount, _) = self._motors_of(parameters), parameters.numbers(4)
+        motors = self._motors_of(parameters)
+        percent, turn, amount, _ = parameters.numbers(4)
         seconds = amount / 1000 if is_timed else abs(amount / (percent * _LARGE_RATE or 1))
         speeds = (percent, percent * (100 - abs(turn)) / 100)
         for motor, speed in zip(motors, speeds if turn >= 0 else speeds[::-1], strict=False):

@@ -101,7 +101,9 @@ class Brick(Session):
         if self.orders.count == self._orders_seen and self.clock.now() - self._sent_at < _SLOWEST_TICK:
             self.clock.sleep_until(self.clock.now() + 0.002)
             return
-        self._orders_seen, wiring, message = self.orders.count, self._wiring, Message()
+        self._orders_seen = self.orders.count
+        wiring = self._wiring
+        message = Message()
         for side, (motor, speed) in enumerate(
             zip((wiring.left, wiring.right), self.wheel_speeds(), strict=True)
         ):
@@ -113,7 +115,10 @@ class Brick(Session):
             )
             percent = max(-100, min(round(wanted), 100))
             self._remainders[side] = wanted - round(wanted)
-            message.run_for(motor, percent, MOVE_TIME) if percent else message.brake(motor)
+            if percent:
+                message.run_for(motor, percent, MOVE_TIME)
+            else:
+                message.brake(motor)
         if self.orders.tones:
             tone = self.orders.tones.popleft()
             message.tone(

@@ -101,10 +101,8 @@ class Session(ABC):
         _, last_left, last_right = self._counted or count
         self._counted, self._doubted = count, None
         left, right = left - last_left, right - last_right
-        left, right = (
-            (-left if self.settings.left_reversed else left),
-            (-right if self.settings.right_reversed else right),
-        )
+        left = -left if self.settings.left_reversed else left
+        right = -right if self.settings.right_reversed else right
         left, right = (right, left) if self.settings.wheels_swapped else (left, right)
         self._rolled = (self._rolled[0] + left, self._rolled[1] + right)
         wheels = Wheels(time, *self._rolled, lifted)

@@ -40,7 +40,8 @@ class NeatoSession(Session):
 
     def next_motor_command(self) -> str | None:
         """The line that is due now, if any."""
-        now, (left, right) = self.clock.now(), (1000 * speed for speed in self.wheel_speeds())
+        now = self.clock.now()
+        left, right = (1000 * speed for speed in self.wheel_speeds())
         speed = round(max(abs(left), abs(right)))
         if speed < 2:
             return self._next_stop(now)
@@ -75,10 +76,8 @@ class NeatoSession(Session):
         if not 0.3 < math.hypot(x, y, z) < 3:
             return None
         by_name = {"x": x, "-x": -x, "y": y, "-y": -y}
-        forward, left = (
-            self.settings.accelerometer_forward or self.axes[0],
-            self.settings.accelerometer_left or self.axes[1],
-        )
+        forward = self.settings.accelerometer_forward or self.axes[0]
+        left = self.settings.accelerometer_left or self.axes[1]
         return Acceleration(time, GRAVITY * by_name[forward], GRAVITY * by_name[left], GRAVITY * z)
 
     def scan(self, ranges: Floats, asked_at: float, period: float) -> Scan | None:

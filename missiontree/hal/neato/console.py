@@ -84,6 +84,8 @@ class Console:
             request = self._waiting[index]
             _, echo, reply = lines.rpartition(f"\n{request.line}\n")
             if echo:
-                request.reply, request.answered_at, self.heard_at = reply, self._began_at, self._clock.now()
+                request.reply = reply
+                request.answered_at = self._began_at
+                self.heard_at = self._clock.now()
                 del self._waiting[: index + 1]  # replies come in order, so the earlier ones are lost
                 return

@@ -18,7 +18,9 @@ class SweepClock:
         self.is_locked = False
 
     def note_repeat(self, asked_at: float) -> None:
-        self._ended, self._early, self.is_locked = max(self._ended, asked_at - self._period), 0.0, True
+        self._ended = max(self._ended, asked_at - self._period)
+        self._early = 0.0
+        self.is_locked = True
         self.next_due = max(self._ended + self._period, asked_at) + _PROBE
 
     def note_new(self, asked_at: float, period: float) -> float:

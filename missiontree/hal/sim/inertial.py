@@ -20,7 +20,8 @@ class SimulatedAccelerometer:
 
     def read(self, time: float, up: list[float], own: tuple[float, float]) -> Acceleration:
         """`up` is the vertical in the body's axes, and `own` the body's acceleration forward and left."""
-        (x, y, z), (dx, dy, dz) = self._offset, self._rng.normal(0, self._sigma, 3).tolist()
+        x, y, z = self._offset
+        dx, dy, dz = self._rng.normal(0, self._sigma, 3).tolist()
         return Acceleration(
             time,
             GRAVITY * up[0] + own[0] + x + dx,

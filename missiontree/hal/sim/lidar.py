@@ -89,10 +89,8 @@ class SimulatedLidar:
         shapes, numbers = self._nearby.around(pose)
         if self._terrain.is_level_around(pose, spec.max_range):
             hits = shapes.cast(*self._level_beams(end + self._delays))
-            true, lost = (
-                hits.distances,
-                (hits.facing < math.cos(MAX_INCIDENCE)) | self._dark.cover(hits, numbers),
-            )
+            true = hits.distances
+            lost = (hits.facing < math.cos(MAX_INCIDENCE)) | self._dark.cover(hits, numbers)
         else:
             origins, directions = self._beams(end + self._delays)
             level = lengths(directions)
@@ -101,10 +99,8 @@ class SimulatedLidar:
             to_ground = self._terrain.cast(origins, directions, np.minimum(to_shape, spec.max_range))
             # The ground is rough and scatters at any angle: the harder case, since it shows as a false wall.
             glancing = hits.facing * level < math.cos(MAX_INCIDENCE)
-            true, lost = (
-                np.minimum(to_shape, to_ground),
-                (to_ground > to_shape) & (glancing | self._dark.cover(hits, numbers)),
-            )
+            true = np.minimum(to_shape, to_ground)
+            lost = (to_ground > to_shape) & (glancing | self._dark.cover(hits, numbers))
         true = np.minimum(true, 2 * spec.max_range)
         lost |= rng.random(spec.beams) < np.where(true < FAR_RANGE, LOSS_NEAR, LOSS_FAR)
         noise = rng.normal(0, self._noise, spec.beams) * (NOISE_FLOOR + NOISE_GROWTH * true * true)

@@ -55,7 +55,8 @@ def navigate_course(rng: np.random.Generator) -> Course:
 
 def explore_course(rng: np.random.Generator) -> Course:
     """A maze of 6 by 6 cells with a few loops, from one corner to the other."""
-    cells, side = [(x, y) for x in range(6) for y in range(6)], rng.uniform(0.7, 0.9)
+    cells = [(x, y) for x in range(6) for y in range(6)]
+    side = rng.uniform(0.7, 0.9)
     gaps = spanning_links(cells, rng)
     shut = [link for link in links_between(cells) if link not in gaps and rng.random() > 0.1]
     return Course(

@@ -30,7 +30,8 @@ def wall_maze_course(rng: np.random.Generator) -> Course:
         )
 
     middles = (side * (rng.permutation(_ROOMS)[:5] + 0.5)).tolist()
-    (start, end), outward = side * edge_between(*way_out), np.subtract(way_out[1], way_out[0])
+    start, end = side * edge_between(*way_out)
+    outward = np.subtract(way_out[1], way_out[0])
     wider = (end - start) / side
     outside = [
         start - wider + 0.1 * outward,

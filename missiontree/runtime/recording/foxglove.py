@@ -44,7 +44,8 @@ def laser_scan(nanoseconds: int, lidar: Pose, scan: Scan) -> dict[str, Any]:
 def grid(nanoseconds: int, placed_at: Pose, plan: Map) -> dict[str, Any]:
     """Cells are 0 for free, 50 for unknown and 100 for occupied."""
     cells = np.maximum(plan.occupied * np.uint8(100), plan.unknown * np.uint8(50))
-    size, corner = float(plan.grid.resolution), placed_at.compose(plan.frame).compose(Pose(*plan.grid.origin))
+    size = float(plan.grid.resolution)
+    corner = placed_at.compose(plan.frame).compose(Pose(*plan.grid.origin))
     return pose_in_frame(nanoseconds, corner) | {
         "column_count": cells.shape[0],
         "cell_size": {"x": size, "y": size},

@@ -41,7 +41,8 @@ def read_models(section: Element) -> dict[str, NodeModel]:
 
 def _read_ports(entry: Element) -> Iterator[tuple[str, PortModel]]:
     for port in entry.children:
-        name, direction = port.attributes.get("name", "_"), port.tag.removesuffix("_port")
+        name = port.attributes.get("name", "_")
+        direction = port.tag.removesuffix("_port")
         if port.tag.endswith("_port") and name[:1] not in ("_", ""):
             direction = direction if direction in ("input", "output") else "inout"
             yield (
