@@ -78,7 +78,10 @@ def _choices(sweep: str) -> list[str]:
     items, depth = [""], 0
     for letter in values:
         depth += (letter == "[") - (letter == "]")
-        items[-1:] = [items[-1], ""] if letter == "," and not depth else [items[-1] + letter]
+        if letter == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += letter
     if not key or not all(item.strip() for item in items):
         raise InputError(f"--sweep needs KEY=A,B, such as speed=0.2,0.3, not {quoted(sweep)}.")
     return [f"{key}={item.strip()}" for item in dict.fromkeys(items)]

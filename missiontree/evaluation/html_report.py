@@ -24,9 +24,13 @@ h2 { margin-top: 1.6em; border-bottom: 1px solid #8885; }
 table { border-collapse: collapse; display: block; overflow-x: auto; white-space: nowrap; }
 th, td { text-align: left; padding: 5px 20px 5px 0; border-bottom: 1px solid #8884; }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(320px, 1fr)); gap: 18px; }
-figure { margin: 0; } figcaption { font-size: 13px; } img { width: 100%; border: 1px solid #8885; border-
-radius: 6px; } svg { fill: currentColor; font-size: 11px; } .bar { fill: #3b7be0; } code { display: block;
-font-size: 13px; } </style>"""
+figure { margin: 0; }
+figcaption { font-size: 13px; }
+img { width: 100%; box-sizing: border-box; border: 1px solid #8885; border-radius: 6px; }
+svg { fill: currentColor; font-size: 11px; }
+.bar { fill: #3b7be0; }
+code { display: block; font-size: 13px; }
+</style>"""
 
 
 def html_report(summaries: list[Summary], pool: Pool | None) -> str:

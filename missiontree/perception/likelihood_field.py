@@ -34,10 +34,8 @@ class LikelihoodField:
         self.distances: Floats = (
             ndimage.distance_transform_edt(~faces).astype(np.float32) * self._grid.resolution
         )
-        self._sharp, self._blurred = (
-            self._table(max(_SHARP, 1.2 * self._grid.resolution)),
-            self._table(_BLURRED),
-        )
+        self._sharp = self._table(max(_SHARP, 1.2 * self._grid.resolution))
+        self._blurred = self._table(_BLURRED)
         self._is_floor = floor_plan.free.reshape(-1)
 
     @staticmethod

@@ -70,8 +70,10 @@ def find_segments(cloud: Cloud, min_length: float = 0.1) -> list[Segment]:
     ]
     merged: list[Segment] = []
     for piece in pieces:
-        joined = merged and _joined(merged[-1], piece, cloud.points, noise)
-        merged[len(merged) - bool(joined) :] = [joined or piece]
+        if merged and (joined := _joined(merged[-1], piece, cloud.points, noise)):
+            merged[-1] = joined
+        else:
+            merged.append(piece)
     if len(merged) > 1 and (joined := _joined(merged[-1], merged[0], cloud.points, noise)):
         merged = [joined, *merged[1:-1]]
     return sorted((piece for piece in merged if piece.length >= min_length), key=lambda piece: -piece.length)

@@ -38,9 +38,7 @@ class Runner:
         self._elapsed = 0.0
 
     def request(self, trigger: str) -> None:
-        """Ask, from any thread, to "pause", "step", "resume", "stop" or "emergency_stop" before the
-        next tick.
-        """
+        """From any thread: "pause", "step", "resume", "stop" or "emergency_stop" before the next tick."""
         self.act({"do": trigger})
 
     def act(self, action: Action) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from missiontree.geometry import Floats, Footprint
 from missiontree.geometry.arrays import lengths
-from missiontree.hal.sim.course import Course, Cross, Disc, Polygon, Reach, StopIn
+from missiontree.hal.sim.course import Course, Disc, Polygon
 from missiontree.hal.sim.trace import Track
 from missiontree.viewer.canvas import BLUE, GREEN, INK, ORANGE, Canvas
 
@@ -41,15 +41,13 @@ def plot_run(course: Course, track: Track, footprint: Footprint, title: str) -> 
 
 def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
     shapes, reach = course.shapes, footprint.turning_radius
-    discs = [*course.hills, *course.cylinders]
-    discs += [g.region for g in course.goals if isinstance(g, Reach | StopIn) and isinstance(g.region, Disc)]
+    discs = [*course.hills, *course.cylinders, *(each for each in course.regions if isinstance(each, Disc))]
     corners = [
         (disc.x + sign * disc.radius, disc.y + sign * disc.radius) for disc in discs for sign in (-1, 1)
     ]
-    regions = [goal.region for goal in course.goals if isinstance(goal, Reach | StopIn)]
     return np.vstack(
         (
-            *(region.corners for region in regions if isinstance(region, Polygon)),
+            *(region.corners for region in course.regions if isinstance(region, Polygon)),
             shapes.starts,
             shapes.ends,
             positions - reach,
@@ -61,22 +59,20 @@ def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
 
 
 def _draw_ground(canvas: Canvas, course: Course) -> None:
-    for bridge in (goal for goal in course.goals if isinstance(goal, Cross)):
+    for bridge in course.bridges:
         canvas.band(bridge.path.points, _DECK, bridge.width)
     for hill in course.hills:
         for radius in np.linspace(hill.radius, hill.top_radius, 6):
             canvas.circle(np.array((hill.x, hill.y)), radius, _HILL + "20")
-    regions = [goal.region for goal in course.goals if isinstance(goal, Reach | StopIn)]
-    for region in regions:
+    for region in course.regions:
         if isinstance(region, Disc):
             canvas.circle(np.array((region.x, region.y)), region.radius, None, GREEN)
         else:
             canvas.polygon(region.corners, None, GREEN)
-    has_bridge = any(isinstance(goal, Cross) for goal in course.goals)
     for present, text, colour in (
-        (has_bridge, "bridge", _DECK),
+        (course.bridges, "bridge", _DECK),
         (course.hills, "hill", _HILL + "80"),
-        (regions, "goal", GREEN),
+        (course.regions, "goal", GREEN),
     ):
         if present:
             canvas.legend(text, colour)

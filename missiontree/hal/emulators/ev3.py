@@ -1,7 +1,6 @@
 """An EV3's direct-command interpreter.
 
-Drive motors are on B and C, the turret on A, touch on 1, gyro
-on 2, ultrasonic on 4.
+Drive motors are on B and C, the turret on A, touch on 1, gyro on 2, ultrasonic on 4.
 """
 
 import math

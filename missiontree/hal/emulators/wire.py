@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from missiontree.errors import InputError, quoted, suggest
 from missiontree.hal.emulators.device import Device
+from missiontree.hal.sim.faults import parse_amount
 
 
 class Latency(NamedTuple):
@@ -45,11 +46,8 @@ class Faults:
                 raise InputError(
                     f"There is no fault {quoted(kind)}. {suggest(kind, REPLY_FAULTS + OUTAGES, 'Faults')}"
                 )
-            try:
-                first, second = [*map(float, amount.split(":")), math.inf][:2]
-            except ValueError:
-                first = second = math.nan
-            if not (0 <= first <= (1 if kind in REPLY_FAULTS else math.inf) and second > 0):
+            first, length = parse_amount(amount)
+            if not (0 <= first <= (1 if kind in REPLY_FAULTS else math.inf) and length > 0):
                 example = (
                     "0.05, a chance for each reply" if kind in REPLY_FAULTS else "10:3, for 3 s from 10 s"
                 )
@@ -57,7 +55,7 @@ class Faults:
             if kind in REPLY_FAULTS:
                 faults.chances[kind] = first
             else:
-                faults.outages.append((kind, first, first + second))
+                faults.outages.append((kind, first, first + length))
         return faults
 
     def is_out(self, kind: str, now: float) -> bool:
@@ -121,7 +119,6 @@ class Wire:
         size = rng.randint(1, max(len(reply) // 2, 1)) if "split" in strikes else _CHUNK
         for start in range(0, 0 if "drop" in strikes else len(reply), size):
             chunk = reply[start : start + size]
-            due += len(chunk) / self._latency.rate + ("split" in strikes and start < 4 * size) * rng.uniform(
-                0.002, 0.02
-            )
+            pause = rng.uniform(0.002, 0.02)
+            due += len(chunk) / self._latency.rate + (pause if "split" in strikes and start < 4 * size else 0)
             self._down.append((due, chunk))

@@ -28,7 +28,8 @@ class Orders:
 
     def put(self, command: Command) -> None:
         self._motion = (self._clock.now() + LEASE, Twist(command.linear, command.angular))
-        self.tones.extend([command.tone] if command.tone else [])
+        if command.tone:
+            self.tones.append(command.tone)
         self.turret = self.turret if command.turret is None else command.turret
         self.count += 1
 
@@ -80,13 +81,10 @@ class Session(ABC):
         if left or right:
             self._driven_at = self.clock.now()
         left, right = (right, left) if self.settings.wheels_swapped else (left, right)
-        return (-left if self.settings.left_reversed else left), (
-            -right if self.settings.right_reversed else right
-        )
+        return self._as_wired(left, right)
 
     def count_wheels(self, time: float, left: float, right: float, lifted: bool = False) -> bool:
-        """Publish the motors' own counts, in metres, as a travel that never jumps. False if they were
-        doubted.
+        """Publish the motors' own counts, in metres, as a travel that never jumps. False if doubted.
 
         A count that the wheels cannot have reached is a damaged reply, unless the next one agrees with
         it. Then the robot has restarted or its counter has wrapped, and counting goes on from there.
@@ -100,9 +98,7 @@ class Session(ABC):
             return False
         _, last_left, last_right = self._counted or count
         self._counted, self._doubted = count, None
-        left, right = left - last_left, right - last_right
-        left = -left if self.settings.left_reversed else left
-        right = -right if self.settings.right_reversed else right
+        left, right = self._as_wired(left - last_left, right - last_right)
         left, right = (right, left) if self.settings.wheels_swapped else (left, right)
         self._rolled = (self._rolled[0] + left, self._rolled[1] + right)
         wheels = Wheels(time, *self._rolled, lifted)
@@ -114,6 +110,12 @@ class Session(ABC):
     def publish(self, **readings: Any) -> None:
         if self.latest:
             self.latest = replace(self.latest, **readings)
+
+    def _as_wired(self, left: float, right: float) -> tuple[float, float]:
+        return (
+            -left if self.settings.left_reversed else left,
+            -right if self.settings.right_reversed else right,
+        )
 
     def _could_follow(self, earlier: tuple[float, float, float], later: tuple[float, float, float]) -> bool:
         # However long the link was down, the last command ran out within about a second.

@@ -131,6 +131,14 @@ class Course:
         sensors = spec.sensors | ({Sensor.CAMERA} if self.camera_pixels else set())
         return replace(spec, sensors=sensors).without(self.missing_sensors)
 
+    @property
+    def regions(self) -> list[Disc | Polygon]:
+        return [goal.region for goal in self.goals if isinstance(goal, Reach | StopIn)]
+
+    @property
+    def bridges(self) -> list[Cross]:
+        return [goal for goal in self.goals if isinstance(goal, Cross)]
+
     @cached_property
     def shapes(self) -> Shapes:
         """Everything solid: walls, boxes, doors as if shut, and then the cylinders."""

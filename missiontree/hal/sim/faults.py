@@ -20,6 +20,15 @@ _KINDS = {
 }
 
 
+def parse_amount(text: str) -> tuple[float, float]:
+    """N or AT:FOR. With no length a fault lasts for ever, and anything unreadable is NaN."""
+    try:
+        first, length = [*map(float, text.split(":")), math.inf][:2]
+    except ValueError:
+        return math.nan, math.nan
+    return first, length
+
+
 class SensorFaults:
     def __init__(self, texts: Iterable[str], spec: RobotSpec, seed: int) -> None:
         self._rng = np.random.default_rng([seed, 3])
@@ -61,10 +70,7 @@ class SensorFaults:
         if kind not in _KINDS:
             raise InputError(f"There is no fault {quoted(kind)}. {suggest(kind, _KINDS, 'Faults')}")
         sensor, least, most, example = _KINDS[kind]
-        try:
-            first, length = [*map(float, amount.split(":")), math.inf][:2]
-        except ValueError:
-            first = length = math.nan
+        first, length = parse_amount(amount)
         if not (least <= first <= most and length > 0):
             raise InputError(f"Write this fault as {kind}={example}; not {quoted(text)}.")
         if sensor not in spec.sensors:

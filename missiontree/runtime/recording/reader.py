@@ -96,7 +96,8 @@ class Recording:
                     )
             except Exception:  # mcap, struct and zstandard each have their own
                 warning = f"{self.path}: warning: it is cut off or damaged, and was read up to there."
-                self.warnings += [warning] * (warning not in self.warnings)
+                if warning not in self.warnings:
+                    self.warnings.append(warning)
 
     def _check_format(self, number: str | None) -> None:
         if number != str(FORMAT):
