@@ -71,3 +71,8 @@ def test_a_map_from_exploring_is_ready_to_navigate_on(write, tmp_path):
 def test_with_no_way_through_it_says_so(write):
     result = simulate("explore", world=write("rooms.yaml", TWO_ROOMS % 2.75), settings={"goal": [3.5, 0.6]})
     assert (result.reason, result.referee.contacts) == ("there is no way through to the goal", 0)
+
+
+@pytest.mark.parametrize("seed", [2247, 2346])
+def test_explore_steers_round_a_thin_wall_that_points_at_it(seed):
+    assert simulate("explore", family="explore", seed=seed).passed

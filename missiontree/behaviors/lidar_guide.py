@@ -10,6 +10,7 @@ from missiontree.behaviors.state import RobotState
 from missiontree.geometry import Cloud, Floats, Map, Path, Pose, Twist
 from missiontree.geometry.arrays import as_complex
 from missiontree.perception.dark_patches import hidden_surfaces
+from missiontree.perception.edge_on import EdgeOnWalls
 from missiontree.planning.avoidance import Avoider
 from missiontree.planning.elastic import bend
 from missiontree.planning.route import Route
@@ -29,6 +30,8 @@ class LidarGuide(Guide):
         )
         self._avoider = Avoider(robot.spec.footprint, robot.spec.drive)
         self._suspects: deque[Floats] = deque(maxlen=6)
+        self._edge_on = EdgeOnWalls()
+        self._shadows: Floats = np.empty((0, 2))
         self._obstacles: Floats = np.empty((0, 2))
         self._cloud: Cloud | None = None
         self._planned_at = self._checked_at = -math.inf
@@ -59,7 +62,7 @@ class LidarGuide(Guide):
         return route
 
     def next_stretch(self, path: Path, station: float) -> Floats | None:
-        suspects = np.concatenate([np.empty((0, 2)), *self._suspects])
+        suspects = np.concatenate([self._shadows, *self._suspects])
         return bend(path, station, self._robot.map_pose.position, self._obstacles, suspects)
 
     def make_safe(self, wanted: Twist, pose: Pose, turn_needed: float) -> Twist:
@@ -82,6 +85,9 @@ class LidarGuide(Guide):
             self.grid.add(cloud, holes, pose.position)
             self._suspects.append(onward)
             self._obstacles = self.grid.obstacles_near(pose.position, _NEAR)
-            self._avoider.set_obstacles(self._obstacles, onward)
+            if not self.has_plan:
+                self._shadows = frame.to_world(self._edge_on.see(robot.cloud, robot.pose))
+                robot.draw("possible walls", "points", self._shadows, on_map=True)
+            self._avoider.set_obstacles(self._obstacles, np.concatenate((onward, self._shadows)))
             self.views += 1
             robot.built_map = self.grid.as_map if not self.has_plan else None

@@ -18,4 +18,5 @@ def field_at(position: Floats, sources: Floats, charges: Floats) -> Floats:
 def surface_charges(points: Floats, longest_share: float = 0.1) -> Floats:
     """A charge of one per metre of surface, so that a wall's push does not depend on its beam count."""
     steps = np.minimum(lengths(points - np.roll(points, 1, axis=0)), longest_share)
-    return (steps + np.roll(steps, -1)) / 2
+    charges: Floats = (steps + np.roll(steps, -1)) / 2
+    return charges
