@@ -12,7 +12,23 @@ from missiontree.trees.context import outcome_of, path_of, type_of
 from missiontree.trees.ports import REQUIRED, Key
 
 _LONGEST_TEXT = 300
-_brief = reprlib.Repr()
+
+
+class _Brief(reprlib.Repr):
+    """Rounds the numbers inside lists and poses, whose seventeen digits would bury the rest."""
+
+    def repr_instance(self, value: Any, level: int) -> str:
+        if isinstance(value, float):
+            return f"{value:.6g}"
+        if isinstance(value, tuple) and level > 0 and (names := getattr(value, "_fields", None)):
+            parts = (
+                f"{name}={self.repr1(part, level - 1)}" for name, part in zip(names, value, strict=False)
+            )
+            return f"{type(value).__name__}({', '.join(parts)})"
+        return super().repr_instance(value, level)
+
+
+_brief = _Brief()
 _brief.maxother = _brief.maxstring = _LONGEST_TEXT
 _brief.maxlevel = 3
 
@@ -88,10 +104,10 @@ def text_of(value: Any) -> tuple[str, bool]:
     """A short text for any value, and whether it is all there is to the value."""
     if isinstance(value, str):
         return value[:_LONGEST_TEXT], len(value) <= _LONGEST_TEXT
-    if isinstance(value, bool | float):
-        return f"{value:.6g}" if isinstance(value, float) else str(value).lower(), True
+    if isinstance(value, bool):
+        return str(value).lower(), True
     text = " ".join(_brief.repr(value).split())[:_LONGEST_TEXT]
-    return text, isinstance(value, int | list) and "..." not in text and "'" not in text
+    return text, isinstance(value, int | float | list) and "..." not in text and "'" not in text
 
 
 def _message_of(node: Behaviour) -> str:
