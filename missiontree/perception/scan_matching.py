@@ -18,6 +18,9 @@ _MIN_MATCHES = 15
 _PAIRING_DISTANCE = 0.15  # m
 _MODEL_ERROR = 0.008  # m; with the range noise, how far a good match may be from its line
 _MAP_SPACING = 0.04  # m
+# Doubt about the odometry's heading, in rad/m. Unequal wheels always veer one way, and any trust in them
+# bends a kept map for good, until a corridor's two sides no longer meet.
+_VEER, _VEER_WHEN_MAPPING = 0.05, 0.3
 _ROUGH_SIGMAS = np.array((0.12, 0.12, 0.15))
 _NEIGHBOURS = 2  # on each side, for a point's normal
 
@@ -35,11 +38,13 @@ class ScanMatcher:
         self._surface: Floats = np.empty((0, 5))
         self._index: KDTree | None = None
         self._covariance = np.zeros((3, 3))
+        self._veer = _VEER
 
     def keep_whole_map(self) -> None:
         """From now on match against everything seen, so that coming back to a place takes out the drift."""
         if self._map is None:
             self._map = self._surface
+            self._veer = _VEER_WHEN_MAPPING
 
     def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
         """A wide search, for when the odometry is too far out for `match` to pair the points."""
@@ -61,7 +66,7 @@ class ScanMatcher:
         `distance` and `turn` are the motion since the last match, which set how far the pose is trusted.
         """
         shift_variance = (0.1 * distance) ** 2 + (0.005 * turn) ** 2 + 1e-8
-        turn_variance = (0.05 * turn) ** 2 + (0.05 * distance) ** 2 + 1e-8
+        turn_variance = (0.05 * turn) ** 2 + (self._veer * distance) ** 2 + 1e-8
         self._covariance += self._odometry_error**2 * np.diag((shift_variance, shift_variance, turn_variance))
         correction, overlap = self._align(cloud, pose)
         pose = correction.compose(pose)
