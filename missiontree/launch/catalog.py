@@ -1,10 +1,11 @@
 """The node types that a tree file may name: ours, installed plugins', and the user's own."""
 
 import inspect
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import cache
+from functools import lru_cache
 from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
 from types import ModuleType
@@ -81,9 +82,15 @@ def find_nodes(folder: Path | None = None, sources: Iterable[NodeSource] = ()) -
     return catalog
 
 
-@cache
 def _installed_plugins() -> EntryPoints:
-    """Finding them reads a file for every installed package, which is too slow to repeat for each run."""
+    """Finding them reads a file for every package, so it is repeated only after an install."""
+    return _plugins_in(
+        tuple((entry, Path(entry).stat().st_mtime_ns) for entry in sys.path if Path(entry).exists())
+    )
+
+
+@lru_cache(maxsize=1)
+def _plugins_in(_: tuple[tuple[str, int], ...]) -> EntryPoints:
     return entry_points(group=ENTRY_POINTS)
 
 
