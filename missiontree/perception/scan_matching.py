@@ -40,11 +40,14 @@ class ScanMatcher:
         self._covariance = np.zeros((3, 3))
         self._veer = _VEER
 
-    def keep_whole_map(self) -> None:
-        """From now on match against everything seen, so that coming back to a place takes out the drift."""
+    def keep_whole_map(self, veer: float = _VEER_WHEN_MAPPING) -> None:
+        """From now on match against everything seen, so that coming back to a place takes out the drift.
+
+        `veer` is the doubt about the odometry's heading, before `odometry_error` multiplies it.
+        """
         if self._map is None:
             self._map = self._surface
-            self._veer = _VEER_WHEN_MAPPING
+            self._veer = veer
 
     def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
         """A wide search, for when the odometry is too far out for `match` to pair the points."""
