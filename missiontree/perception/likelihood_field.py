@@ -17,6 +17,7 @@ _OUTLIERS = 0.1
 _INDEPENDENT_BEAMS = 10.0  # neighbouring beams share their errors, so a whole scan is worth only this many
 _IF_LOST = -0.85  # a beam's mean score in a place that is only somewhat like the true one
 _OFF_THE_FLOOR = -4.0
+_RIVALS, _POSES_PER_RIVAL = 24, 80  # the best places of a search, which all get an equal start
 _POSES_PER_PASS = 512  # keeps the work in the processor's cache
 _TRIES_PER_SQUARE_METRE, _MOST_TRIES, _TRIES_PER_SLICE = 600, 1_500_000, 25_000
 
@@ -75,7 +76,25 @@ class LikelihoodField:
         ):
             best = self._climb(table, best, reading, step, rng)
             yield
+        # How many tries came near each place was luck, which must not decide between look-alike places.
+        for _ in range(2):  # again, since two leaders may have climbed to one place
+            leaders, others = self._leaders(best, reading)
+            rivals = leaders.repeat(_POSES_PER_RIVAL, axis=0)
+            for step in (0.1, 0.05, 0.02):
+                rivals = self._climb(self._sharp, rivals, reading, step, rng)
+            best = np.vstack((rivals, others[: max(count - len(rivals), 0)]))
+            yield
         return best
+
+    def _leaders(self, poses: Floats, points: Floats) -> tuple[Floats, Floats]:
+        """The best pose in each of the best few places; and the poses elsewhere, best first."""
+        ranked = poses[np.argsort(-self._scores(self._sharp, poses, points))]
+        leaders: list[Floats] = []
+        while len(ranked) and len(leaders) < _RIVALS:
+            leaders.append(ranked[0])
+            x, y, turn = (ranked - ranked[0]).T
+            ranked = ranked[(np.hypot(x, y) > self.spread) | (np.cos(turn) < math.cos(0.5))]
+        return np.array(leaders), ranked
 
     def polish(self, pose: Floats, reading: Floats, rng: np.random.Generator) -> Floats:
         """The best fit within a few centimetres of a pose."""

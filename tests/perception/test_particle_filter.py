@@ -17,8 +17,8 @@ ROOM = rectangle(Pose(2.5, 1.5), 5, 3)
 CUPBOARD = rectangle(Pose(4.2, 2.4), 1.0, 0.8)
 
 
-def localizer_in(shapes, **options):
-    return LidarLocalizer(Map.of_shapes(shapes), OdometryMotion(0.04), np.random.default_rng(0), **options)
+def localizer_in(shapes, seed=0, **options):
+    return LidarLocalizer(Map.of_shapes(shapes), OdometryMotion(0.04), np.random.default_rng(seed), **options)
 
 
 def walk(localizer, shapes, truth, odometry, steps):
@@ -38,14 +38,15 @@ def test_it_finds_the_robot_and_thins_out():
 
 
 def test_it_stays_unsure_between_two_look_alike_places():
-    shapes = Shapes.of([ROOM], [])
-    localizer = localizer_in(shapes)
-    truth, _ = walk(localizer, shapes, Pose(1.5, 1, 0.4), Pose(), 30)
-    x, y, _ = localizer.filter.estimate.pose
-    assert localizer.filter.estimate.confidence < 0.95
-    assert (
-        min(math.dist((x, y), truth[:2]), math.dist((5 - x, 3 - y), truth[:2])) < 0.05
-    )  # and not between them
+    shapes, confidences = Shapes.of([ROOM], []), []
+    for seed in range(7):
+        localizer = localizer_in(shapes, seed)
+        truth, _ = walk(localizer, shapes, Pose(1.5, 1, 0.4), Pose(), 30)
+        (x, y, _), confidence, _ = localizer.filter.estimate
+        confidences.append(confidence)
+        # At one of the two, and not between them.
+        assert min(math.dist((x, y), truth[:2]), math.dist((5 - x, 3 - y), truth[:2])) < 0.05
+    assert np.median(confidences) < 0.85
 
 
 @pytest.mark.parametrize("reseed_share", [None, 0.1])
