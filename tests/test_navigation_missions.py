@@ -38,6 +38,11 @@ def test_it_survives_being_picked_up(write, tmp_path, name, at_s, to):
     )
 
 
+@pytest.mark.parametrize("seed", [3107, 3126])
+def test_a_kidnap_in_the_last_sweep_is_noticed(seed):
+    assert simulate("kidnapped", family="picked-up", seed=seed).passed
+
+
 def test_it_does_not_beep_in_an_arena_with_a_twin(write):
     square = (
         "walls: [[[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]]\nreveal: [map]\nbriefing: {goal: [0.25, 0.25]}"
