@@ -6,6 +6,7 @@ import numpy as np
 
 from missiontree.geometry import Cloud, Floats
 from missiontree.geometry.arrays import as_complex, as_points, expand_runs
+from missiontree.perception.scans import angles_to_next
 
 _NEAR = 1.3  # m; farther off, the beams are too sparse to tell
 _LOST_RUN = math.radians(2.5)
@@ -21,7 +22,7 @@ def hidden_surfaces(cloud: Cloud) -> tuple[Floats, Floats]:
         return np.empty((0, 2)), np.empty((0, 2))
     points = as_complex(cloud.points)
     beams = points - as_complex(cloud.origins)
-    lost = np.angle(np.roll(beams, -1) * beams.conj()) % math.tau
+    lost = angles_to_next(beams)
     before = np.flatnonzero((lost > _LOST_RUN) & (lost < math.tau - 0.1))
     after = (before + 1) % len(points)
     holes = points[after] - points[before]

@@ -8,6 +8,7 @@ import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Ints, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, expand_runs
+from missiontree.perception.scans import angles_to_next
 
 _SCANS = 20
 _BEAM = math.radians(1)
@@ -55,7 +56,7 @@ def _with_lost_beams(cloud: Cloud) -> Complexes:
     """Rows of origin, beam, and what crossing a line says for a wall there. A lost beam runs on for 3 m."""
     origins = as_complex(cloud.origins)
     beams = as_complex(cloud.points) - origins
-    gaps = np.angle(np.roll(beams, -1) * beams.conj()) % math.tau
+    gaps = angles_to_next(beams)
     counts = np.where(gaps < _WIDEST_SHADOW, np.maximum(np.rint(gaps / _BEAM) - 1, 0), 0)
     before, steps = expand_runs(counts.astype(int))
     lost = 3 * (beams / np.abs(beams))[before] * np.exp(1j * _BEAM * (steps + 1))

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Ints, Mask, Scan
-from missiontree.geometry.arrays import as_complex, lengths, rotated, unit_vectors
+from missiontree.geometry.arrays import Complexes, as_complex, lengths, rotated, unit_vectors
 
 _SMALLEST_GAP = 0.06  # m
 _GAP_PER_METRE = 0.055  # three beams at 1 degree, or one on a wall met at 70 degrees
@@ -30,6 +30,12 @@ def to_cloud(scan: Scan, keep: Mask, lidar_poses: Floats | None = None) -> Cloud
     poses = np.zeros((int(keep.sum()), 3)) if lidar_poses is None else lidar_poses[keep]
     offsets = scan.ranges[keep, None] * unit_vectors(scan.angles[keep] + poses[:, 2])
     return Cloud(poses[:, :2] + offsets, poses[:, :2], scan.time)
+
+
+def angles_to_next(beams: Complexes) -> Floats:
+    """From each returned beam round to the next. It is wide where the beams between were lost."""
+    angles: Floats = np.angle(np.roll(beams, -1) * beams.conj()) % math.tau
+    return angles
 
 
 def level_scan(scan: Scan, uphill: Floats) -> tuple[Scan, Floats]:
