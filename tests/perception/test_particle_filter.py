@@ -46,6 +46,7 @@ def test_it_stays_unsure_between_two_look_alike_places():
         confidences.append(confidence)
         # At one of the two, and not between them.
         assert min(math.dist((x, y), truth[:2]), math.dist((5 - x, 3 - y), truth[:2])) < 0.05
+    assert confidences[0] < 0.95
     assert np.median(confidences) < 0.85
 
 
