@@ -64,6 +64,11 @@ class Motors:
         self._pending.append((arrival, self._drive.wheel_speeds(self._drive.limited(twist))))
         self._pending.append((arrival + lifetime, (0.0, 0.0)))
 
+    def impose(self, left: float, right: float) -> None:
+        """Turn the wheels at these speeds from now on, for an emulator that models the motors itself."""
+        self._pending.clear()
+        self._targets, self._speeds = (left, right), [left, right]
+
     def run(self, start: float, end: float) -> tuple[float, float]:
         """Turn the wheels over this interval. Returns how far the body is pushed forward and round."""
         before = list(self._rolled)
