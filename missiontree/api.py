@@ -33,6 +33,7 @@ def run(
     without: Iterable[str] = (),
     noise: float = 1.0,
     faults: Iterable[str] = (),
+    rough: bool = False,
     speed: float | None = None,
     trace: File | None = None,
     plot: File | None = None,
@@ -65,7 +66,15 @@ def run(
         raise InputError("Nothing could resume a paused run. Add --view, or run it in a terminal.")
     speed = float(bool(watch or view or groot)) if speed is None else speed
     job = Run(
-        loaded, course, seed, settings or {}, robot=robot, speed=speed, noise=noise, faults=tuple(faults)
+        loaded,
+        course,
+        seed,
+        settings or {},
+        robot=robot,
+        speed=speed,
+        noise=noise,
+        faults=tuple(faults),
+        rough=rough,
     )
     inputs = [*job.files, world]
     check_output(trace, inputs)
@@ -105,9 +114,9 @@ def run(
             from missiontree.viewer.course_plot import plot_run
 
             ending = f"{'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
-            plot_run(course, track, job.robot.spec.footprint, f"{loaded.name}, seed {seed}: {ending}").save(
-                plot
-            )
+            plot_run(
+                job.course, track, job.robot.spec.footprint, f"{loaded.name}, seed {seed}: {ending}"
+            ).save(plot)
         if on_result:
             on_result(result)
         if url and result.ticks and result.reason != "interrupted":

@@ -53,6 +53,9 @@ SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Ru
 NoiseOption = Annotated[
     float, typer.Option(min=0, max=20, metavar="X", help="Times the simulator's usual noise.")
 ]
+RoughOption = Annotated[
+    bool, typer.Option("--rough", help="Simulate a robot that differs from what the mission is told.")
+]
 FaultOption = Annotated[
     list[str] | None,
     typer.Option(

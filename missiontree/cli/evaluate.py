@@ -28,6 +28,7 @@ def evaluate(
         str | None, typer.Option(metavar="MISSION", help="Compare, on the same seeds.")
     ] = None,
     noise: common.NoiseOption = 1.0,
+    rough: common.RoughOption = False,
     faults: common.FaultOption = None,
     without: common.WithoutOption = None,
     nodes: common.NodesOption = None,
@@ -60,7 +61,7 @@ def evaluate(
     from missiontree.formats.outputs import check_output
 
     lists = {"settings": settings, "nodes": nodes, "without": without, "faults": faults}
-    base = Trial.of(mission, tree, family, seed, noise, lists)
+    base = Trial.of(mission, tree, family, seed, noise, rough, lists)
     with closing(open_pool(scheduler, jobs, runs * (2 if sweeps or against else 1), timeout)) as pool:
         with common.quiet_stdout():
             batch = plan_batch(base, [str(world) for world in worlds or ()], runs, sweeps or (), against)

@@ -21,6 +21,7 @@ def tune(
     seed: common.FirstSeedOption = 0,
     settings: common.SetOption = None,
     noise: common.NoiseOption = 1.0,
+    rough: common.RoughOption = False,
     faults: common.FaultOption = None,
     without: common.WithoutOption = None,
     nodes: common.NodesOption = None,
@@ -39,7 +40,7 @@ def tune(
     from missiontree.launch.settings import parse_settings
 
     lists = {"settings": settings, "nodes": nodes, "without": without, "faults": faults}
-    base = Trial.of(mission, tree, family, seed, noise, lists)
+    base = Trial.of(mission, tree, family, seed, noise, rough, lists)
     with closing(open_pool(scheduler, jobs, max(runs, check_runs))) as pool:
         with common.quiet_stdout():
             batch = plan_batch(base, [str(world) for world in worlds or ()], runs)

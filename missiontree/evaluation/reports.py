@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 from missiontree.errors import printable
 from missiontree.evaluation.summary import Summary
+from missiontree.hal.sim.roughness import describe_figures
 
 _MOST_COMMANDS = 5  # for each cause, in the terminal
 HEADINGS = ("", "Passed", "Rate", "95 % interval", "Time: median, most", "Clearance: median, least")
@@ -51,7 +52,10 @@ def text_report(summaries: list[Summary]) -> Iterator[str]:
         title = f"{summary.label}: " if len(summaries) > 1 else ""
         for cause, group in summary.failures.items():
             yield from ("", f"{title}{len(group)} × {cause}")
-            yield from (f"    {trial.command}" for trial, _ in group[:_MOST_COMMANDS])
+            for trial, record in group[:_MOST_COMMANDS]:
+                yield f"    {trial.command}"
+                if "rough" in record:
+                    yield f"        {describe_figures(record['rough'])}"
             if others := [str(trial.seed) for trial, _ in group[_MOST_COMMANDS:]]:
                 yield f"    and {len(others)} more; --json, --csv and --html give every command"
         if summary.never_ran:

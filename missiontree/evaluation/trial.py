@@ -23,6 +23,7 @@ class Trial:
     without: tuple[str, ...] = ()
     noise: float = 1.0
     faults: tuple[str, ...] = ()
+    rough: bool = False
     wants_picture: bool = False
 
     @classmethod
@@ -33,11 +34,12 @@ class Trial:
         family: str | None,
         seed: int,
         noise: float,
+        rough: bool,
         lists: dict[str, list[str] | None],
     ) -> "Trial":
         """`lists` has the options that may be repeated."""
         repeated: dict[str, Any] = {name: tuple(values or ()) for name, values in lists.items()}
-        return cls(mission, tree, None, family, seed, noise=noise, **repeated)
+        return cls(mission, tree, None, family, seed, noise=noise, rough=rough, **repeated)
 
     def prepare(self) -> "Run":
         from missiontree.launch.courses import load_course
@@ -48,8 +50,9 @@ class Trial:
         mission = load_mission(self.mission, self.tree, self.nodes)
         world = Path(self.world) if self.world else None
         course = load_course(mission.course_file, world, self.family, self.seed, self.without)
+        settings = parse_settings(self.settings)
         return Run(
-            mission, course, self.seed, parse_settings(self.settings), noise=self.noise, faults=self.faults
+            mission, course, self.seed, settings, noise=self.noise, faults=self.faults, rough=self.rough
         )
 
     @property
@@ -70,7 +73,7 @@ class Trial:
         }
         options += [(flag, value) for flag, values in repeated.items() for value in values]
         words = [str(word) for option in options if option[1] is not None for word in option]
-        return shlex.join(["missiontree", "run", self.mission, *words])
+        return shlex.join(["missiontree", "run", self.mission, *words, *(["--rough"] if self.rough else [])])
 
     def unfinished(self, status: str, reason: str) -> Record:
         """The record of a run that crashed or hung."""

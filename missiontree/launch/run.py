@@ -14,9 +14,11 @@ from missiontree.geometry import Pose
 from missiontree.hal import Robot
 from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.faults import SensorFaults
+from missiontree.hal.sim.roughness import AS_DESCRIBED, Roughness
 from missiontree.hal.sim.simulator import Simulator
 from missiontree.launch.mission import Mission
 from missiontree.launch.robots import open_robot
+from missiontree.missions import PRACTICE_ROOM
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.runner import Runner
@@ -24,7 +26,7 @@ from missiontree.trees.checks import check_tree
 
 
 class Run:
-    """With a robot other than the simulator, the course supplies only its briefing and what it reveals."""
+    """With a robot other than the simulator, the course gives only its briefing, reveals and time limit."""
 
     def __init__(
         self,
@@ -37,14 +39,21 @@ class Run:
         speed: float = 0.0,
         noise: float = 1.0,
         faults: Sequence[str] = (),
+        rough: bool = False,
     ) -> None:
+        roughness = Roughness.drawn(seed) if rough else AS_DESCRIBED
+        if rough and course.is_maze:
+            from missiontree.missions.families.skew import skewed
+
+            course = skewed(course, roughness.maze_skew)
         self.seed, self.course = seed, course
+        self.rough_figures = roughness.figures(course.spec, course.is_maze) if rough else {}
         if robot == "sim":
-            robot = Simulator(course, seed, VirtualClock(speed), noise)
+            robot = Simulator(course, seed, VirtualClock(speed), noise, roughness)
             robot.faults = SensorFaults(faults, robot.spec, seed) if faults else None
-        elif noise != 1 or faults:
+        elif noise != 1 or faults or rough:
             raise InputError(
-                "--noise and --fault are for the simulator. An emulator has a --fault of its own."
+                "--noise, --rough and --fault are for the simulator. An emulator has a --fault of its own."
             )
         elif isinstance(robot, str):
             robot = open_robot(robot)
@@ -79,7 +88,7 @@ class Run:
             problems.warn(f"No port reads {quoted(key)}, so setting it may do nothing. {hint}", None)
         problems.raise_if_errors()
         self.warnings = [*notes, *map(str, problems.listed())]
-        self.runner = Runner(cycle, time_limit=course.time_limit if self.simulator else math.inf)
+        self.runner = Runner(cycle, time_limit=self._time_limit())
         if simulator := self.simulator:
             self.runner.can_freeze = lambda: simulator.motors.at_rest
             self.runner.handlers |= {
@@ -99,7 +108,13 @@ class Run:
         verdict = self.simulator.referee.verdict()
         if result.status is Outcome.SUCCESS and not verdict.passed:
             result = replace(result, reason=f"the tree succeeded, but the robot {verdict.reason}")
-        return replace(result, referee=verdict)
+        return replace(result, referee=verdict, rough=self.rough_figures)
+
+    def _time_limit(self) -> float:
+        """The practice room only stands in for a missing course, so its limit does not bind a real robot."""
+        place = self.course.start.location
+        has_no_course = place is not None and Path(place.file) == PRACTICE_ROOM
+        return math.inf if has_no_course and not self.simulator else self.course.time_limit
 
     def _revealed(self, course: Course) -> dict[str, Any]:
         revealed: dict[str, Any] = {}

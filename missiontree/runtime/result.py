@@ -3,6 +3,7 @@ from enum import StrEnum
 from typing import Any
 
 from missiontree.hal.sim.referee import Verdict
+from missiontree.hal.sim.roughness import describe_figures
 from missiontree.trees import Status, Tree
 
 
@@ -37,6 +38,7 @@ class RunResult:
     warnings: tuple[str, ...] = ()
     traceback: str = field(default="", repr=False)  # of an exception in a node
     referee: Verdict | None = None
+    rough: dict[str, float] = field(default_factory=dict)  # what a rough run drew
     tree: Tree | None = field(default=None, repr=False, compare=False)  # as it ended, with its blackboard
 
     @property
@@ -51,9 +53,17 @@ class RunResult:
             lines.append(
                 f"{self.failed_node}: {self.reason}" if self.failed_node else f"Reason: {self.reason}."
             )
-        return lines + ([self.referee.summary()] if self.referee else [])
+        if self.referee:
+            lines.append(self.referee.summary())
+        if self.rough and not self.passed:
+            lines.append(describe_figures(self.rough))
+        return lines
 
     def to_json(self) -> dict[str, Any]:
         keys = "status passed reason failed_node seed time_s ticks overruns tick_ms warnings"
         result = {key: getattr(self, key) for key in keys.split()}
-        return result | ({"referee": vars(self.referee)} if self.referee else {})
+        if self.referee:
+            result["referee"] = vars(self.referee)
+        if self.rough:
+            result["rough"] = self.rough
+        return result

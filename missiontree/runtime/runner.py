@@ -3,7 +3,6 @@
 import math
 import time
 import traceback
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +11,7 @@ from missiontree.errors import HardwareError, InputError
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.debugger import TREE_ACTIONS, Action
 from missiontree.runtime.lifecycle import Lifecycle, Phase
+from missiontree.runtime.requests import Requests
 from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.safety import UnsafeCommandError
 from missiontree.runtime.timing import TickTimes
@@ -34,15 +34,18 @@ class Runner:
         self._period = 1 / rate_hz
         self._time_limit = time_limit
         self._times = TickTimes(self._period)
-        self._requests: deque[Action] = deque()
+        self._requests = Requests()
         self._elapsed = 0.0
 
     def request(self, trigger: str) -> None:
-        """From any thread: "pause", "step", "resume", "stop" or "emergency_stop" before the next tick."""
+        """From any thread: "pause", "step", "resume", "stop" or "emergency_stop" before the next tick.
+
+        A stop or a pause overtakes whatever is still waiting, and discards it.
+        """
         self.act({"do": trigger})
 
     def act(self, action: Action) -> None:
-        self._requests.append(action)
+        self._requests.add(action)
 
     def run(self) -> RunResult:
         """However this ends, the motors are stopped first, then the tree is halted and the robot closed."""
@@ -115,8 +118,8 @@ class Runner:
             for idler in self.idlers:
                 idler()
         self.actions = []
-        while self._requests and {"do": "step"} not in self.actions:
-            action = self._requests.popleft()
+        while self._requests and self.actions[-1:] != [{"do": "step"}]:
+            action = self._requests.take()
             try:
                 if handler := self.handlers.get(action["do"]):
                     handler(action)

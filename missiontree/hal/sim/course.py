@@ -124,6 +124,7 @@ class Course:
     briefing: dict[str, Any] = field(default_factory=dict)
     reveal: frozenset[str] = frozenset()
     bounds: Floats | None = None
+    is_maze: bool = False  # of a maze family, whose walls a rough run puts out of square
 
     @property
     def spec(self) -> RobotSpec:

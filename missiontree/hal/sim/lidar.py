@@ -10,17 +10,18 @@ from missiontree.geometry import Floats, Ints, Mask, Pose, Scan
 from missiontree.geometry.arrays import as_points, interpolate_rows, lengths
 from missiontree.geometry.shapes import Hits, Shapes
 from missiontree.hal.sim.course import Course
+from missiontree.hal.sim.roughness import Roughness
 from missiontree.hal.sim.terrain import Terrain
 from missiontree.hal.sim.world import Neighbourhood, World
 from missiontree.hal.spec import LidarSpec
 
-NOISE_FLOOR = 0.001  # m
 NOISE_GROWTH = 0.0015  # m per m² of range
 SCALE_SIGMA = 0.005
 MAX_INCIDENCE = math.radians(70)
 DARK_SHARE = 0.2
 DARK_LENGTHS = (0.05, 0.20)  # m
 LOSS_NEAR, LOSS_FAR, FAR_RANGE = 0.02, 0.12, 3.0
+LOST_RUNS = (3, 20)  # beams in each run that a rough lidar loses
 _LONGEST_PATTERN = 5000.0  # m of wall; the patches repeat after that
 
 
@@ -59,16 +60,18 @@ class SimulatedLidar:
         terrain: Terrain,
         rng: np.random.Generator,
         noise: float,
+        rough: Roughness,
     ) -> None:
         self._spec = spec
         self._nearby = Neighbourhood(world, 1.05 * spec.max_range + abs(spec.x), slack=1.0)
         self._terrain = terrain
         self._rng = rng
         self._noise = noise
+        self._rough = rough
         self._scale = 1 + rng.normal(0, noise * SCALE_SIGMA)
         self._dark = DarkPatches(course.shapes, rng)
         self._angles = np.arange(spec.beams) * math.tau / spec.beams
-        self._spokes = np.exp(1j * self._angles)
+        self._spokes = np.exp(1j * (self._angles + rough.lidar_yaw))
         self._delays = Scan(self._angles, self._angles, 0.0, spec.period).beam_times
         self._track: deque[tuple[float, Pose]] = deque()
         self._sweeps = 0
@@ -77,17 +80,18 @@ class SimulatedLidar:
     def follow(self, time: float, pose: Pose) -> None:
         """Note where the body is now, and finish a sweep if one is due."""
         self._track.append((time, pose))
-        end = self._sweeps * self._spec.period
-        if time >= end - 1e-9:
-            self.scan = self._sweep(end)
+        stamp = self._sweeps * self._spec.period
+        if time >= stamp - 1e-9:
+            end = stamp - self._rough.scan_age
+            self.scan = Scan(self._angles, self._sweep(end), stamp, self._spec.period)
             self._sweeps += 1
             while len(self._track) > 1 and self._track[1][0] <= end + 1e-9:
                 self._track.popleft()
 
-    def _sweep(self, end: float) -> Scan:
+    def _sweep(self, end: float) -> Floats:
         spec, rng, pose = self._spec, self._rng, self._track[-1][1]
         shapes, numbers = self._nearby.around(pose)
-        if self._terrain.is_level_around(pose, spec.max_range):
+        if self._terrain.is_level_around(pose, spec.max_range) and not self._rough.lidar_pitch:
             hits = shapes.cast(*self._level_beams(end + self._delays))
             true = hits.distances
             lost = (hits.facing < math.cos(MAX_INCIDENCE)) | self._dark.cover(hits, numbers)
@@ -103,12 +107,21 @@ class SimulatedLidar:
             lost = (to_ground > to_shape) & (glancing | self._dark.cover(hits, numbers))
         true = np.minimum(true, 2 * spec.max_range)
         lost |= rng.random(spec.beams) < np.where(true < FAR_RANGE, LOSS_NEAR, LOSS_FAR)
-        noise = rng.normal(0, self._noise, spec.beams) * (NOISE_FLOOR + NOISE_GROWTH * true * true)
-        ranges = np.rint(1000 * (true * self._scale + noise)) / 1000
+        if self._rough.beams_lost_in_runs:
+            lost |= self._lost_runs()
+        sigmas = self._rough.lidar_noise_floor + NOISE_GROWTH * true * true
+        noise = rng.normal(0, self._noise, spec.beams) * sigmas
+        ranges: Floats = np.rint(1000 * (true * self._scale + noise)) / 1000
         ranges[
             lost | (ranges < spec.min_range) | (ranges > spec.max_range) | (true > 1.05 * spec.max_range)
         ] = np.nan
-        return Scan(self._angles, ranges, end, spec.period)
+        return ranges
+
+    def _lost_runs(self) -> Mask:
+        beams, rng = self._spec.beams, self._rng
+        runs = rng.integers(*LOST_RUNS, size=beams // LOST_RUNS[0] + 1, endpoint=True)
+        lost: Mask = (rng.random(len(runs)) < self._rough.beams_lost_in_runs).repeat(runs)[:beams]
+        return lost
 
     def _level_beams(self, times: Floats) -> tuple[Floats, Floats]:
         known_at = [time for time, _ in self._track]
@@ -127,8 +140,8 @@ class SimulatedLidar:
         axes = np.array([self._terrain.body_axes(pose) for pose in poses])
         origins = np.column_stack((x, y, self._terrain.heights(x, y)))
         origins += self._spec.x * axes[:, 0] + self._spec.height * axes[:, 2]
-        frames = interpolate_rows(times, np.array(known_at), np.hstack((origins, axes[:, 0], axes[:, 1])))
-        directions = (
-            np.cos(self._angles)[:, None] * frames[:, 3:6] + np.sin(self._angles)[:, None] * frames[:, 6:]
-        )
+        pitch = self._rough.lidar_pitch
+        forward = math.cos(pitch) * axes[:, 0] + math.sin(pitch) * axes[:, 2]
+        frames = interpolate_rows(times, np.array(known_at), np.hstack((origins, forward, axes[:, 1])))
+        directions = self._spokes.real[:, None] * frames[:, 3:6] + self._spokes.imag[:, None] * frames[:, 6:]
         return frames[:, :3], directions / np.linalg.norm(directions, axis=1, keepdims=True)

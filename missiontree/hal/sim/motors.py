@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Twist
+from missiontree.hal.sim.roughness import Roughness
 
 SLIP_PER_ROOT_METRE = 0.003  # m
 COMMAND_LIFETIME = 1.0  # s; as on the real robots, motion that is not renewed runs out
@@ -26,15 +27,22 @@ DRIVE_ERRORS = {
 
 class Motors:
     def __init__(
-        self, drive: DifferentialDrive, errors: DriveErrors, rng: np.random.Generator, noise: float
+        self,
+        drive: DifferentialDrive,
+        errors: DriveErrors,
+        rng: np.random.Generator,
+        noise: float,
+        rough: Roughness,
     ) -> None:
         self._drive = drive
         self._rng = rng
+        self._rough = rough
         self._acceleration = drive.max_wheel_acceleration
         self._slip = noise * SLIP_PER_ROOT_METRE
         self._step = errors.encoder_step
         self._radius_scales: list[float] = (1 + rng.normal(0, noise * errors.radius_sigma, 2)).tolist()
-        self.true_wheel_base = drive.wheel_base * max(1 + rng.normal(0, noise * errors.base_sigma), 0.2)
+        base_error = max(1 + rng.normal(0, noise * errors.base_sigma), 0.2)
+        self.true_wheel_base = drive.wheel_base * rough.wheel_base_factor * base_error
         self._pending: deque[tuple[float, tuple[float, float]]] = deque()
         self._targets = (0.0, 0.0)
         self._speeds = [0.0, 0.0]
@@ -59,9 +67,15 @@ class Motors:
 
     def order(self, time: float, twist: Twist, lifetime: float = COMMAND_LIFETIME) -> None:
         arrival = time + self._drive.command_delay
+        if jitter := self._rough.delay_jitter:
+            arrival += self._rng.uniform(-jitter, jitter)
         while self._pending and self._pending[-1][0] >= arrival:
             self._pending.pop()
-        self._pending.append((arrival, self._drive.wheel_speeds(self._drive.limited(twist))))
+        left, right = (
+            speed if abs(speed) >= self._rough.dead_speed else 0.0
+            for speed in self._drive.wheel_speeds(self._drive.limited(twist))
+        )
+        self._pending.append((arrival, (left, right)))
         self._pending.append((arrival + lifetime, (0.0, 0.0)))
 
     def impose(self, left: float, right: float) -> None:

@@ -19,6 +19,7 @@ from missiontree.hal.sim.inertial import SimulatedAccelerometer, SimulatedGyro
 from missiontree.hal.sim.lidar import SimulatedLidar
 from missiontree.hal.sim.motors import DRIVE_ERRORS, Motors
 from missiontree.hal.sim.referee import Referee
+from missiontree.hal.sim.roughness import AS_DESCRIBED, Roughness
 from missiontree.hal.sim.sonar import SimulatedSonar
 from missiontree.hal.sim.terrain import Terrain
 from missiontree.hal.sim.world import World
@@ -33,10 +34,18 @@ _LEVEL = [0.0, 0.0, 1.0]
 class Simulator(Robot):
     """The physics catches up with the clock at each `read`. One seed gives one run.
 
-    `noise` multiplies the standard deviation of every random error.
+    `noise` multiplies the standard deviation of every random error. `rough` makes the robot differ from
+    its `spec`, which is all that a mission is told.
     """
 
-    def __init__(self, course: Course, seed: int, clock: Clock | None = None, noise: float = 1.0) -> None:
+    def __init__(
+        self,
+        course: Course,
+        seed: int,
+        clock: Clock | None = None,
+        noise: float = 1.0,
+        rough: Roughness = AS_DESCRIBED,
+    ) -> None:
         self.spec: RobotSpec = course.spec
         self.clock = clock or VirtualClock()
         self.course = course
@@ -46,7 +55,8 @@ class Simulator(Robot):
         self.watchers: list[Callable[[float, Pose], None]] = []
         # Separate streams, so that one part's draws never shift another's.
         placing, motors, lidar, shaking, sonar, gyro, camera = np.random.default_rng(seed).spawn(7)
-        spec, footprint = self.spec, self.spec.footprint
+        spec, footprint = rough.true_build(self.spec), self.spec.footprint
+        self._command_delay = spec.drive.command_delay
         self.start = place(course.start, course, footprint, placing)
         self._kidnaps = deque(
             sorted((each.time, place(each.to, course, footprint, placing)) for each in course.kidnaps)
@@ -55,13 +65,13 @@ class Simulator(Robot):
         self.world = World(course, footprint)
         self.world.move_doors(0.0, self.start)
         self._body = Body(footprint, self.world, self.start)
-        self.motors = Motors(spec.drive, DRIVE_ERRORS[spec.name], motors, noise)
+        self.motors = Motors(spec.drive, DRIVE_ERRORS[spec.name], motors, noise, rough)
         self._lidar = spec.lidar and SimulatedLidar(
-            spec.lidar, course, self.world, self._terrain, lidar, noise
+            spec.lidar, course, self.world, self._terrain, lidar, noise, rough
         )
         self.sonar = SimulatedSonar(spec.sonar, self.world, sonar, noise) if spec.sonar else None
         self._accelerometer = (
-            SimulatedAccelerometer(shaking, noise) if Sensor.ACCELEROMETER in spec.sensors else None
+            SimulatedAccelerometer(shaking, noise, rough) if Sensor.ACCELEROMETER in spec.sensors else None
         )
         self._gyro = SimulatedGyro(gyro, noise) if Sensor.GYRO in spec.sensors else None
         self._camera = None
@@ -92,7 +102,7 @@ class Simulator(Robot):
         acceleration = None
         if self._accelerometer:
             up = self._terrain.body_axes(self.true_pose)[:, 2].tolist() if self.course.hills else _LEVEL
-            acceleration = self._accelerometer.read(now, up, self._own_acceleration)
+            acceleration = self._accelerometer.read(now, up, self._own_acceleration, any(self.motors.twist))
         return Observation(
             time=now,
             wheels=Wheels(now, *self.motors.encoders),
@@ -108,7 +118,7 @@ class Simulator(Robot):
     def write(self, command: Command) -> None:
         self.motors.order(self.time, Twist(command.linear, command.angular))
         if command.turret is not None:
-            self._turret_orders.append((self.time + self.spec.drive.command_delay, command.turret))
+            self._turret_orders.append((self.time + self._command_delay, command.turret))
 
     def stop(self) -> None:
         self.motors.order(self.time, Twist())

@@ -38,6 +38,7 @@ def door_maze_course(rng: np.random.Generator) -> Course:
         time_limit=300.0,
         bounds=np.array(((-0.1, -0.1), (3.1, 3.1))),
         camera_pixels=64,
+        is_maze=True,
         walls=[_SIDE * edge_between(*link) for link in (*shut, *outer_links(_CELLS))],
         doors=[
             Door(_SIDE * edge_between(*link), *rng.uniform((8, 8, 0), (15, 20, 35)).tolist())

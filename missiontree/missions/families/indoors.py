@@ -62,6 +62,7 @@ def explore_course(rng: np.random.Generator) -> Course:
     return Course(
         start=Placement(Pose(side / 2, side / 2, rng.uniform(-math.pi, math.pi))),
         time_limit=600.0,
+        is_maze=True,
         walls=[side * edge_between(*link) for link in (*shut, *outer_links(cells))],
         goals=[StopIn(Disc(5.5 * side, 5.5 * side, 0.25))],
         reveal=frozenset({"start"}),

@@ -42,6 +42,7 @@ def wall_maze_course(rng: np.random.Generator) -> Course:
     return Course(
         start=Placement(Polygon(side * _OUTLINE)),
         time_limit=900.0,
+        is_maze=True,
         walls=walls,
         boxes=[
             Box(Pose(x, y, rng.integers(2) * math.pi / 2), rng.uniform(0.9, 1.2), 0.6) for x, y in middles[:3]

@@ -45,11 +45,17 @@ export async function follow(take, setConnected) {
 }
 
 let lastSent = Promise.resolve();
+let stops = 0;
 
-/** Resolves to a complaint, or to nothing. Actions keep their order, but a stop waits for none. */
+/** Resolves to a complaint, or to nothing. Actions keep their order, but a stop or pause discards those unsent. */
 export function send(action) {
   const post = () => fetch(`action${query}`, { method: "POST", body: JSON.stringify(action) })
     .then((response) => (response.ok ? "" : response.text()))
     .catch(() => "That did not reach the mission. If the robot is moving, stop it by hand.");
-  return action.do === "emergency_stop" ? post() : (lastSent = lastSent.then(post));
+  if (["emergency_stop", "pause"].includes(action.do)) {
+    stops += 1;
+    return (lastSent = post());
+  }
+  const stopsBefore = stops;
+  return (lastSent = lastSent.then(() => (stops === stopsBefore ? post() : "")));
 }
