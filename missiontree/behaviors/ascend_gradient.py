@@ -1,6 +1,7 @@
 import math
 
 from missiontree.behaviors.base import RobotAction
+from missiontree.behaviors.progress import Progress
 from missiontree.hal import Sensor
 from missiontree.planning.steering import steer_towards
 from missiontree.trees import Input, Steps
@@ -31,6 +32,7 @@ class AscendGradient(RobotAction):
     def steps(self) -> Steps:
         robot = self.robot
         on_slope = on_level = 0.0
+        progress = Progress(robot, self.speed)
         while not robot.bumped:
             tilt_deg = math.degrees(robot.tilt.angle)
             level = tilt_deg < self.level_deg
@@ -38,8 +40,10 @@ class AscendGradient(RobotAction):
                 return None
             if on_slope < _MIN_CLIMB and on_level > self.search_distance:
                 return self.fail(f"found no slope within {self.search_distance:g} m")
+            if trouble := progress.trouble:
+                return self.fail(trouble)
             self.feedback_message = f"slope {tilt_deg:.0f}°"
-            self.drive(*steer_towards(0.0 if level else robot.tilt.uphill, self.speed, robot.spec.drive))
+            self.drive(*steer_towards(0.0 if level else robot.tilt.uphill, self.speed, robot.dynamics))
             before = robot.travelled
             yield
             if tilt_deg >= self.slope_deg:

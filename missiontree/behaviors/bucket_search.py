@@ -7,7 +7,6 @@ import numpy as np
 from missiontree.behaviors.state import RobotState
 from missiontree.geometry import Cloud, Floats
 from missiontree.perception.bucket_tracker import Bucket, BucketTracker
-from missiontree.perception.circles import find_circles
 from missiontree.planning.costmap import Costmap
 from missiontree.planning.docking import choose_offset, choose_staging_point
 from missiontree.planning.lookouts import choose_lookout
@@ -30,7 +29,7 @@ class BucketSearch:
         self._scans = 0
         self.is_staging = False  # whether the goal is beside the bucket, and not a lookout
         self.tracker = BucketTracker()
-        self.navigator = Navigator(robot.spec.footprint, robot.spec.drive, speed)
+        self.navigator = Navigator(robot.spec.footprint, speed)
         self.start_over()
         # A wall that is edge-on from here, and so invisible, may have been in plain view on the way.
         self._backlog = list(robot.recent_clouds)
@@ -56,7 +55,7 @@ class BucketSearch:
             self._map.add(robot.cloud)
             self._scans, hunch, known = self._scans + 1, self.tracker.hunch, self.bucket
             near = known.centre if known and self._scans % _SCANS_PER_SEARCH else None
-            self.tracker.update(robot.cloud, find_circles(robot.cloud, self._radius, robot.rng, near))
+            self.tracker.look(robot.cloud, self._radius, robot.rng, near)
             goal = self.navigator.goal
             has_news = goal is None or robot.pose.distance_to(goal) < 0.1 or self.tracker.hunch is not hunch
             if has_news or robot.time - self._planned_at > _PLAN_EVERY:

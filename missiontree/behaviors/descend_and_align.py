@@ -2,6 +2,7 @@ import math
 
 from missiontree.behaviors.base import SIDES, RobotAction
 from missiontree.behaviors.moves import turn_by
+from missiontree.behaviors.progress import Progress
 from missiontree.geometry import wrap_angle
 from missiontree.hal import Sensor
 from missiontree.perception.lines import Segment
@@ -40,21 +41,24 @@ class DescendAndAlign(RobotAction):
             return self.fail("saw no wall to follow down")
 
         started, descended = robot.travelled, 0.0
+        progress = Progress(robot, self.speed)
         while descended < _MIN_DESCENT or robot.tilt.angle > _LEVEL:
             if robot.bumped:
                 return self.fail("bumped into something on the way down")
             if descended == 0 and robot.travelled - started > self.search_distance:
                 return self.fail(f"found no way down within {self.search_distance:g} m")
+            if trouble := progress.trouble:
+                return self.fail(trouble)
             wall = same_wall(wall, robot.segments, robot.pose) or wall
             offset = wall.offset_of(robot.pose.position)
             self.feedback_message = f"slope {math.degrees(robot.tilt.angle):.0f}°, wall {offset:.2f} m"
-            self.drive(*steer_towards(self._bearing(wall, offset), self.speed, robot.spec.drive))
+            self.drive(*steer_towards(self._bearing(wall, offset), self.speed, robot.dynamics))
             before = robot.travelled
             yield
             if robot.tilt.pitch_sine < -math.sin(_SLOPE):
                 descended += robot.travelled - before
         if abs(misalignment := self._bearing(wall, self.distance)) > math.radians(3):
-            yield from turn_by(self, misalignment)
+            return (yield from turn_by(self, misalignment))
         return None
 
     def _bearing(self, wall: Segment, offset: float) -> float:

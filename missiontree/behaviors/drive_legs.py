@@ -23,7 +23,8 @@ class DriveLegs(RobotAction):
             if (length := math.hypot(x2 - x1, y2 - y1)) < _SHORTEST_LEG:
                 continue
             line = Pose(x1, y1, math.atan2(y2 - y1, x2 - x1))
-            yield from turn_by(self, robot.map_pose.bearing_to(Pose(x2, y2)))
+            if failure := (yield from turn_by(self, robot.map_pose.bearing_to(Pose(x2, y2)))):
+                return failure
             if failure := (yield from drive_line(self, line, length, self.speed, lambda: robot.map_pose)):
                 return failure
         return None

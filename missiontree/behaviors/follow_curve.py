@@ -1,6 +1,7 @@
 import numpy as np
 
 from missiontree.behaviors.base import RobotAction
+from missiontree.behaviors.progress import Progress
 from missiontree.formats.formula import Formula
 from missiontree.geometry import Path
 from missiontree.planning.path_follower import PathFollower
@@ -37,10 +38,11 @@ class FollowCurve(RobotAction):
         path = Path(
             points if robot.pose.distance_to(points[0]) < 0.05 else np.vstack((robot.pose.position, points))
         )
-        follower = PathFollower(path, robot.spec.drive, self.speed)
+        follower = PathFollower(path, self.speed)
+        progress = Progress(robot, self.speed)
         robot.draw("plan", "line", path.points)
         while True:
-            twist = follower.steer(robot.pose, robot.velocity)
+            twist = follower.steer(robot.pose, robot.velocity, robot.dynamics)
             self.feedback_message = f"{follower.station:.1f} of {path.length:.1f} m"
             if robot.bumped:
                 return self.fail(f"bumped into something after {self.feedback_message}")
@@ -48,6 +50,8 @@ class FollowCurve(RobotAction):
                 return self.fail(f"strayed {off:.2f} m from the curve after {self.feedback_message}")
             if follower.remaining < _ARRIVED:
                 return None
+            if trouble := progress.trouble:
+                return self.fail(f"{trouble} (after {self.feedback_message})")
             self.drive(*twist)
             yield
 

@@ -2,6 +2,7 @@ import math
 
 from missiontree.behaviors.base import RobotAction
 from missiontree.behaviors.camera_guide import CameraGuide
+from missiontree.behaviors.progress import Progress
 from missiontree.hal import Sensor
 from missiontree.planning.ray_field import push
 from missiontree.planning.route import Route
@@ -23,11 +24,11 @@ class FollowField(RobotAction):
     )
 
     def steps(self) -> Steps:
-        robot, drive = self.robot, self.robot.spec.drive
+        robot, progress = self.robot, Progress(self.robot, self.speed)
         guide = robot.remember(CameraGuide, lambda: CameraGuide(robot))
         path, station = self.route.path, 0.0
         while not robot.bumped:
-            route, pose = self.route, robot.map_pose
+            route, pose, drive = self.route, robot.map_pose, robot.dynamics
             if route.path is not path:
                 path, station = route.path, 0.0
             station = path.project(pose.position, station, station + 2 * _LOOKAHEAD)
@@ -38,6 +39,8 @@ class FollowField(RobotAction):
                 f"{path.length - station:.1f} m to go" if to_go > _ARRIVED else "waiting for a door"
             )
             if to_go > _ARRIVED:
+                if trouble := progress.trouble:
+                    return self.fail(trouble)
                 # Along a straight leg it looks farther, so that noise in the pose turns it less.
                 to_corner = path.stations[1:-1][path.stations[1:-1] > station].min(initial=math.inf) - station
                 reach = min(max(to_corner, _LOOKAHEAD), 2 * _LOOKAHEAD)
@@ -56,5 +59,7 @@ class FollowField(RobotAction):
             elif route.hold is None:
                 self.feedback_message = "arrived"
                 return None
+            else:
+                progress.restart()
             yield
         return self.fail("bumped into something")

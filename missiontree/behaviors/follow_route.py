@@ -3,16 +3,16 @@ import math
 from missiontree.behaviors.base import RobotAction
 from missiontree.behaviors.guide import Guide
 from missiontree.behaviors.moves import come_to_rest, listen_at, turn_by
+from missiontree.behaviors.progress import Progress
 from missiontree.geometry import Twist
 from missiontree.hal import Sensor
 from missiontree.planning.path_follower import PathFollower
 from missiontree.planning.route import Route
-from missiontree.planning.steering import approach_speed
+from missiontree.planning.steering import above_friction, approach_speed
 from missiontree.trees import Input, Steps
 
 _ARRIVED = 0.02  # m
 _ASTRAY = 0.6  # m from the route
-_STUCK_AFTER = 10.0  # s without getting anywhere
 _SONAR_STOP = 0.035  # m between the body and an echo from ahead
 
 
@@ -32,19 +32,18 @@ class FollowRoute(RobotAction):
     def steps(self) -> Steps:
         robot = self.robot
         guide = self.robot.guide or Guide()
-        drive = self.robot.spec.drive
         path, station, views = self.route.path, 0.0, -1
         lookahead = 1.3 * robot.spec.footprint.radius
-        follower = PathFollower(path, drive, self.speed, lookahead)
-        anchor = robot.pose
-        moved_at = robot.mission_time
+        follower = PathFollower(path, self.speed, lookahead)
         if Sensor.SONAR in robot.spec.sensors:
             self.aim(0.0)
-            yield from turn_by(self, robot.map_pose.bearing_to(path.point_at(lookahead)))
+            if failure := (yield from turn_by(self, robot.map_pose.bearing_to(path.point_at(lookahead)))):
+                return failure
             yield from listen_at(self, 0.0)
         stop_at = robot.travelled + (self.travel or math.inf)
+        progress = Progress(robot, self.speed)
         while not robot.bumped:
-            route, pose = self.route, robot.map_pose
+            route, pose, drive = self.route, robot.map_pose, robot.dynamics
             if route.path is not path:
                 path, station, views = route.path, 0.0, -1
                 follower.switch_to(path)
@@ -53,34 +52,27 @@ class FollowRoute(RobotAction):
                 if views != guide.views and (stretch := guide.next_stretch(path, station)) is not None:
                     follower.switch_to(Route.through(stretch).path)
                 views = guide.views
-            wanted = follower.steer(pose, robot.velocity)
+            wanted = follower.steer(pose, robot.velocity, drive)
             to_go = min(stop_at - robot.travelled, math.inf if route.hold is None else route.hold - station)
             has_arrived = follower.remaining < _ARRIVED and path.length - station < 0.2
             if has_arrived or stop_at - robot.travelled < _ARRIVED:
                 return (yield from come_to_rest(self))
-            if robot.pose.distance_to(anchor) > 0.15 or to_go < _ARRIVED:
-                anchor, moved_at = robot.pose, robot.mission_time
-            if trouble := self._trouble(
-                pose.distance_to(path.point_at(station)), robot.mission_time - moved_at
-            ):
+            if to_go < _ARRIVED:
+                progress.restart()
+            if trouble := self._trouble(pose.distance_to(path.point_at(station))) or progress.trouble:
                 return self.fail(trouble)
             self.feedback_message = f"{path.length - station:.1f} m to go"
             share = min(
                 max(approach_speed(min(to_go, 9.0), self.speed, drive), 0.0) / max(wanted.linear, 1e-9), 1.0
             )
             bearing = pose.bearing_to(follower.path.point_at(follower.station + lookahead))
-            self.drive(*guide.make_safe(Twist(share * wanted.linear, share * wanted.angular), pose, bearing))
+            wanted = above_friction(Twist(share * wanted.linear, share * wanted.angular), drive)
+            self.drive(*guide.make_safe(wanted, pose, bearing))
             yield
         return self.fail("bumped into something")
 
-    def _trouble(self, off_route: float, idle_for: float) -> str:
+    def _trouble(self, off_route: float) -> str:
         echo = self.robot.observation.echo
         if echo and abs(echo.bearing) < 0.1 and echo.range < self.robot.spec.footprint.nose + _SONAR_STOP:
             return "something is close ahead"
-        return (
-            "strayed from the route"
-            if off_route > _ASTRAY
-            else "got stuck"
-            if idle_for > _STUCK_AFTER
-            else ""
-        )
+        return "strayed from the route" if off_route > _ASTRAY else ""

@@ -1,6 +1,7 @@
 import numpy as np
 
 from missiontree.behaviors.base import SIDES, RobotAction
+from missiontree.behaviors.progress import Progress
 from missiontree.geometry import Twist
 from missiontree.hal import Sensor
 from missiontree.perception.followed_wall import FollowedWall
@@ -15,7 +16,7 @@ _REACH = 1.1  # m beyond the wanted distance, past which a wall is not there to 
 
 
 class FollowWall(RobotAction):
-    """Drive beside a wall, round inside corners and wall ends. Fail on a bump or on losing the wall.
+    """Drive beside a wall, round inside corners and wall ends. Fail on a bump, stuck, or with no wall.
 
     Where something else stands close, it takes the middle of the gap and keeps to its own wall.
     """
@@ -42,10 +43,13 @@ class FollowWall(RobotAction):
         started = self.robot.travelled
         seen_at = self.robot.mission_time
         wall, cloud = FollowedWall(side, self.distance + _REACH), None
-        avoider = Avoider(robot.spec.footprint, robot.spec.drive)
+        avoider = Avoider(robot.spec.footprint)
+        progress = Progress(robot, self.speed)
         while self.travel is None or robot.travelled - started < self.travel:
             if robot.bumped:
                 return self.fail("bumped into something")
+            if trouble := progress.trouble:
+                return self.fail(trouble)
             if robot.cloud is not cloud:
                 cloud = robot.cloud
                 wall.see(robot.recent_points(8), robot.pose)
@@ -68,5 +72,5 @@ class FollowWall(RobotAction):
         robot = self.robot
         if self.mode == "bang-bang":
             return bang_bang(bearing, self.speed)
-        wanted = steer_towards(bearing, self.speed, robot.spec.drive)
-        return avoider.adjust(wanted, robot.pose, robot.velocity, bearing) or Twist()
+        wanted = steer_towards(bearing, self.speed, robot.dynamics)
+        return avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing)

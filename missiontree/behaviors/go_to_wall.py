@@ -25,7 +25,8 @@ class GoToWall(RobotAction):
         share = 1 - self.distance / max(wall.offset_of(robot.pose.position), self.distance)
         if (to_go := share * robot.pose.distance_to(spot)) > 0.1:
             bearing, slant = robot.pose.bearing_to(spot), self._slant(spot)
-            yield from turn_by(self, bearing + slant)
+            if failure := (yield from turn_by(self, bearing + slant)):
+                return failure
             if failure := (yield from drive_while_clear(self, to_go / math.cos(slant), self.speed)):
                 return failure
         along_x, along_y = -SIDES[self.side] * wall.direction

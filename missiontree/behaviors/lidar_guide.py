@@ -28,7 +28,7 @@ class LidarGuide(Guide):
         self.grid = RouteGrid(
             robot.spec.footprint, robot.map_pose, floor_plan.upright() if floor_plan else None
         )
-        self._avoider = Avoider(robot.spec.footprint, robot.spec.drive)
+        self._avoider = Avoider(robot.spec.footprint)
         self._suspects: deque[Floats] = deque(maxlen=6)
         self._edge_on = EdgeOnWalls()
         self._shadows: Floats = np.empty((0, 2))
@@ -66,7 +66,7 @@ class LidarGuide(Guide):
         return bend(path, station, self._robot.map_pose.position, self._obstacles, suspects)
 
     def make_safe(self, wanted: Twist, pose: Pose, turn_needed: float) -> Twist:
-        return self._avoider.adjust(wanted, pose, self._robot.velocity, turn_needed) or Twist()
+        return self._avoider.adjust(wanted, pose, self._robot.velocity, self._robot.dynamics, turn_needed)
 
     def _look(self) -> None:
         robot, locator = self._robot, self._robot.locator
@@ -80,7 +80,7 @@ class LidarGuide(Guide):
             self.grid.add_obstacle(pose.to_world(robot.felt_points()))
         if robot.cloud is not self._cloud:
             self._cloud, frame = robot.cloud, locator.frame if locator else Pose()
-            cloud = Cloud(frame.to_world(robot.cloud.points), frame.to_world(robot.cloud.origins))
+            cloud = robot.cloud.moved(frame)
             holes, onward = hidden_surfaces(cloud)
             self.grid.add(cloud, holes, pose.position)
             self._suspects.append(onward)

@@ -33,5 +33,6 @@ class MoveToOpenSpace(RobotAction):
         best = int(scores.argmax())
         if free[best] < 0.1:
             return self.fail("there is no room to move")
-        yield from turn_by(self, float(_BEARINGS[best]))
+        if failure := (yield from turn_by(self, float(_BEARINGS[best]))):
+            return failure
         return (yield from drive_while_clear(self, float(free[best]), self.speed))

@@ -4,6 +4,7 @@ from contextlib import suppress
 from missiontree.behaviors.base import RobotAction
 from missiontree.behaviors.lidar_locator import LidarLocator
 from missiontree.behaviors.moves import come_to_rest, drive_straight, listen_at, turn_by
+from missiontree.behaviors.progress import Progress
 from missiontree.behaviors.sonar_locator import SonarLocator
 from missiontree.behaviors.sweep_turret import sweep
 from missiontree.behaviors.wander import Wanderer
@@ -76,12 +77,17 @@ class Relocalize(RobotAction):
     def _by_lidar(self, locator: LidarLocator) -> Steps:
         robot, wanderer = self.robot, Wanderer(self.robot, locator)
         unsure_at, sure_since = robot.travelled, robot.mission_time
+        progress = Progress(robot)
         # A robot that has no room to move must make do with the view that it has.
         while robot.travelled - unsure_at < _TO_CONFIRM and robot.mission_time - sure_since < 8:
             if locator.confidence < self.confidence:
                 unsure_at, sure_since = robot.travelled, robot.mission_time
             if robot.bumped:
                 return self.fail("bumped into something")
+            if locator.work or locator.confidence >= self.confidence:
+                progress.restart()
+            if trouble := progress.trouble:
+                return self.fail(trouble)
             self.feedback_message = "searching the map" if locator.work else f"{locator.confidence:.0%} sure"
             self.drive(*wanderer.steer())
             yield
@@ -94,7 +100,8 @@ class Relocalize(RobotAction):
             yield from sweep(self, 8, [])
             self.feedback_message = f"{locator.confidence:.0%} sure"
             if reseedings != locator.filter.reseedings:  # its first readings were from another place
-                yield from turn_by(self, math.pi / 8)
+                if failure := (yield from turn_by(self, math.pi / 8)):
+                    return failure
                 continue
             if locator.confidence >= self.confidence and locator.filter.estimate.sigma < 0.035:
                 return None
@@ -103,15 +110,15 @@ class Relocalize(RobotAction):
                 poses, locator.map.grid, locator.distances, robot.spec.footprint.radius, robot.rng
             )
             self.aim(0.0)
-            yield from turn_by(self, bearing + (0 if distance else math.pi / 8))
+            if failure := (yield from turn_by(self, bearing + (0 if distance else math.pi / 8))):
+                return failure
             yield from listen_at(self, 0.0)
-            for _ in drive_straight(self, distance, _PROBE_SPEED):
-                echo = robot.observation.echo
-                if (
-                    echo and echo.range < robot.spec.footprint.nose + 0.08
-                ) or locator.filter.chance_of_being_lost > 0.1:
-                    break
-                yield
-            if robot.bumped:
-                return self.fail("bumped into something")
+            probe = drive_straight(self, distance, _PROBE_SPEED, lambda: self._must_stop(locator))
+            if failure := (yield from probe):
+                return failure
             yield from come_to_rest(self)
+
+    def _must_stop(self, locator: SonarLocator) -> bool:
+        echo = self.robot.observation.echo
+        is_close = echo is not None and echo.range < self.robot.spec.footprint.nose + 0.08
+        return is_close or locator.filter.chance_of_being_lost > 0.1

@@ -3,6 +3,7 @@ import math
 from missiontree.behaviors.base import RobotAction
 from missiontree.behaviors.bucket_search import BucketSearch
 from missiontree.behaviors.moves import come_to_rest
+from missiontree.behaviors.progress import Progress
 from missiontree.hal import Sensor
 from missiontree.perception.bucket_tracker import Bucket
 from missiontree.planning.docking import bearing_to_dock
@@ -38,7 +39,7 @@ class SeekBucket(RobotAction):
 
     def steps(self) -> Steps:
         robot, search = self.robot, self._search
-        anchor, moved_at, had_goal_at = robot.pose, robot.mission_time, robot.mission_time
+        progress, had_goal_at = Progress(robot, self.speed, patience=_STUCK_AFTER), robot.mission_time
         while not robot.bumped:
             search.look()
             goal, bucket = search.plan(), search.bucket
@@ -51,23 +52,21 @@ class SeekBucket(RobotAction):
                 if (result := (yield from self._touch(bucket))) is not None:
                     return result
                 continue
-            if robot.pose.distance_to(anchor) > 0.15:
-                anchor, moved_at = robot.pose, robot.mission_time
             if goal is not None:
                 had_goal_at = robot.mission_time
             if robot.mission_time - had_goal_at > _GIVE_UP_AFTER:
                 search.start_over()
                 return self.fail("found no way to the bucket" if bucket else "found no bucket")
-            if robot.mission_time - moved_at > _STUCK_AFTER:
-                return self.fail("got stuck between obstacles")
+            if trouble := progress.trouble:
+                return self.fail(trouble)
             self.feedback_message = "heading for the bucket" if bucket else "searching"
-            self.drive(*search.navigator.steer(robot.pose, robot.velocity))
+            self.drive(*search.navigator.steer(robot.pose, robot.velocity, robot.dynamics))
             yield
         return self._judge_bump(search.bucket)
 
     def _touch(self, bucket: Bucket) -> Steps:
         """Face the bucket and creep up to it. Gives None if it turns out not to be the bucket."""
-        robot, search, drive = self.robot, self._search, self.robot.spec.drive
+        robot, search, drive = self.robot, self._search, self.robot.dynamics
         self.feedback_message = "touching the bucket"
         yield from come_to_rest(self)
         offset = search.docking_offset(bucket)
@@ -89,7 +88,7 @@ class SeekBucket(RobotAction):
                 speed = max(approach_speed(gap - _CREEP_FROM, self.speed / 2, drive), self.touch_speed)
                 self.drive(*steer_towards(bearing, speed, drive))
             else:
-                self.drive(*search.navigator.turn(bearing, robot.pose, robot.velocity))
+                self.drive(*search.navigator.turn(bearing, robot.pose, robot.velocity, drive))
         return self._judge_bump(bucket)
 
     def _gap(self, bucket: Bucket) -> float:

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from missiontree.behaviors.guide import Guide
 from missiontree.behaviors.locators import CameraLocator, Locator
-from missiontree.geometry import Cloud, Floats, Map, Pose, Twist
+from missiontree.geometry import Cloud, DifferentialDrive, Floats, Map, Pose, Twist
 from missiontree.hal import Bumpers, Observation, RobotSpec, Sensor, Tone
+from missiontree.perception.drive_response import DriveResponse
 from missiontree.perception.heading import GyroHeading
 from missiontree.perception.lines import Segment, find_segments
 from missiontree.perception.pose_tracker import PoseTracker
@@ -44,6 +45,7 @@ class RobotState:
         self.rng = rng  # the only randomness that a repeatable behavior may use
         self.pose = Pose()  # the heading is not wrapped, so it counts whole turns
         self.velocity = Twist()
+        self.last_command = Twist()  # what the wheels were told on the tick before
         self.mission_time = 0.0  # unlike `time`, it stands still during a pause or a lost link
         self.cloud = Cloud(_NO_POINTS, _NO_POINTS, -math.inf)  # a new object for each scan
         self.recent_clouds: deque[Cloud] = deque(maxlen=_RECENT_CLOUDS)  # from places along the way here
@@ -61,6 +63,7 @@ class RobotState:
         self._cloud_kept_at = (-math.inf, 0.0)
         self._memory: dict[Hashable, Any] = {}
         self._tracker = PoseTracker(spec.drive.wheel_base)
+        self._response = DriveResponse(spec.drive)
 
     @property
     def time(self) -> float:
@@ -74,6 +77,16 @@ class RobotState:
     def travelled(self) -> float:
         """Metres driven so far, forwards or back."""
         return self._tracker.odometry.travelled
+
+    @property
+    def dynamics(self) -> DifferentialDrive:
+        """`spec.drive`, with the delay, acceleration and least speed that the wheels have shown."""
+        return self._response.drive
+
+    @property
+    def resting_pose(self) -> Pose:
+        """Where the robot would come to rest if it were told to stop now."""
+        return self.pose.advanced(*self._response.coasting)
 
     @property
     def bumped(self) -> bool:
@@ -153,6 +166,9 @@ class RobotState:
         self.turret_requests.clear()
         self.tone_request = None
         wheels, odometry = observation.wheels, self._tracker.odometry
+        if self._response.told != self.spec.drive:  # a real robot's is only known once it is connected
+            self._response = DriveResponse(self.spec.drive)
+        self._response.update(observation.time, self.last_command, wheels.time, wheels.left, wheels.right)
         slips, gyro_angle = self.gyro.slips, observation.gyro.angle if observation.gyro else None
         odometry.update(wheels.time, wheels.left, wheels.right, self.tilt.pitch_sine, gyro_angle)
         if self.gyro.slips > slips:

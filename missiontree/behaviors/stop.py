@@ -8,5 +8,4 @@ class Stop(RobotAction):
 
     def steps(self) -> Steps:
         self.drive()
-        yield from come_to_rest(self)
-        return None
+        return (yield from come_to_rest(self))

@@ -6,7 +6,7 @@ from missiontree.behaviors.base import RobotAction
 from missiontree.geometry.arrays import Floats, lengths
 from missiontree.hal import Sensor
 from missiontree.perception.bucket_tracker import BucketTracker
-from missiontree.perception.circles import find_circles
+from missiontree.perception.scan_stack import scans_wanted
 from missiontree.planning.charges import field_at, surface_charges
 from missiontree.planning.docking import away_from
 from missiontree.trees import Input, Output, Steps
@@ -26,11 +26,12 @@ class SumCharges(RobotAction):
     )
 
     def steps(self) -> Steps:
-        robot, stale = self.robot, self.robot.cloud
-        while robot.cloud is stale:
-            yield
-        tracker = robot.remember(self, BucketTracker)
-        tracker.update(robot.cloud, find_circles(robot.cloud, self.radius, robot.rng))
+        robot, tracker = self.robot, self.robot.remember(self, BucketTracker)
+        for _ in range(scans_wanted(robot.cloud)):
+            stale = robot.cloud
+            while robot.cloud is stale:
+                yield
+            tracker.look(robot.cloud, self.radius, robot.rng)
         walls = robot.cloud.points
         force: Floats = np.zeros(2)
         if bucket := tracker.hunch:

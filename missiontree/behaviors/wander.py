@@ -25,7 +25,7 @@ class Wanderer:
     def __init__(self, robot: RobotState, locator: LidarLocator) -> None:
         self._robot = robot
         self._locator = locator
-        self._avoider = Avoider(robot.spec.footprint, robot.spec.drive)
+        self._avoider = Avoider(robot.spec.footprint)
         self._trail: Floats = robot.pose.position[None]
         self._cloud = robot.cloud
         self._heading: float | None = None
@@ -42,9 +42,9 @@ class Wanderer:
             return Twist()
         bearing = wrap_angle(self._heading - robot.pose.theta)
         wanted = steer_towards(
-            bearing, max(approach_speed(self._room, _SPEED, robot.spec.drive), 0.0), robot.spec.drive
+            bearing, max(approach_speed(self._room, _SPEED, robot.dynamics), 0.0), robot.dynamics
         )
-        return self._avoider.adjust(wanted, robot.pose, robot.velocity, bearing) or Twist()
+        return self._avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing)
 
     def _choose(self) -> None:
         robot, pose = self._robot, self._robot.pose

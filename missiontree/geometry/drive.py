@@ -19,6 +19,7 @@ class DifferentialDrive:
     max_wheel_acceleration: float
     command_delay: float = 0.0
     turn_limit: float = math.inf  # rad/s, if something other than the wheels sets one
+    min_wheel_speed: float = 0.025  # m/s; friction may hold a wheel that is asked for less
 
     @property
     def max_turn_rate(self) -> float:

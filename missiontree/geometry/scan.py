@@ -4,6 +4,7 @@ from functools import cached_property
 import numpy as np
 
 from missiontree.geometry.arrays import Floats, Ints, Mask, lengths
+from missiontree.geometry.pose import Pose
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +37,17 @@ class Cloud:
     points: Floats
     origins: Floats
     time: float = 0.0
+    noise_floor: float = 0.001  # m; the standard deviation of the nearest ranges
 
     def __len__(self) -> int:
         return len(self.points)
 
     def __getitem__(self, selection: Mask | Ints) -> "Cloud":
-        return Cloud(self.points[selection], self.origins[selection], self.time)
+        return Cloud(self.points[selection], self.origins[selection], self.time, self.noise_floor)
+
+    def moved(self, frame: Pose) -> "Cloud":
+        """This cloud, given in that frame, in the outer frame."""
+        return Cloud(frame.to_world(self.points), frame.to_world(self.origins), self.time, self.noise_floor)
 
     @cached_property
     def ranges(self) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 
 from missiontree.geometry import Cloud, Floats
 from missiontree.geometry.arrays import cross, dot, lengths
-from missiontree.perception.circles import Circle
+from missiontree.perception.circles import Circle, find_circles
+from missiontree.perception.scan_stack import ScanStack
 
 _SAME_PLACE = 0.15  # m
 _BELIEVED = 10.0  # summed scores: one near sighting, or several far ones
@@ -28,6 +29,7 @@ class Bucket:
 class BucketTracker:
     def __init__(self) -> None:
         self._candidates: list[Bucket] = []
+        self._stack = ScanStack()
 
     @property
     def best(self) -> Bucket | None:
@@ -41,6 +43,11 @@ class BucketTracker:
 
     def forget(self, bucket: Bucket) -> None:
         self._candidates.remove(bucket)
+
+    def look(self, cloud: Cloud, radius: float, rng: np.random.Generator, near: Floats | None = None) -> None:
+        """Search a new scan for buckets of about this radius; with `near`, only about that point."""
+        cloud = self._stack.add(cloud)
+        self.update(cloud, find_circles(cloud, radius, rng, near))
 
     def update(self, cloud: Cloud, circles: list[Circle]) -> None:
         """Take in a cloud and the circles found in it."""

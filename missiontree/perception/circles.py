@@ -36,7 +36,7 @@ def find_circles(
     cloud: Cloud, radius: float, rng: np.random.Generator, near: Floats | None = None
 ) -> list[Circle]:
     """Circles within RADIUS_TOLERANCE of `radius`, best first; with `near`, only those about that point."""
-    noise = range_noise(cloud.ranges) + _ROUGHNESS
+    noise = range_noise(cloud.ranges, cloud.noise_floor) + _ROUGHNESS
     circles = []
     clusters = split_clusters(cloud, _MIN_POINTS)
     if near is not None:

@@ -62,7 +62,7 @@ def fit_segment(points: Floats, indices: Ints) -> Segment:
 
 def find_segments(cloud: Cloud, min_length: float = 0.1) -> list[Segment]:
     """The straight pieces of the cloud, longest first."""
-    noise = range_noise(cloud.ranges)
+    noise = range_noise(cloud.ranges, cloud.noise_floor)
     pieces = [
         fit_segment(cloud.points, run)
         for cluster in split_clusters(cloud, _MIN_POINTS)

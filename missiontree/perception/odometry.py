@@ -4,10 +4,10 @@ from collections import deque
 import numpy as np
 
 from missiontree.geometry import Floats, Pose, Twist
-from missiontree.geometry.arrays import interpolate_rows
+from missiontree.geometry.arrays import Complexes, interpolate_rows
 from missiontree.perception.heading import GyroHeading
 
-_MEMORY = 2.0  # s; longer than a sweep plus its time on the wire
+_MEMORY = 2.0  # s; longer than a sweep plus its time on the wire, and as long as the tilt looks back
 _SPEED_WINDOW = 0.1  # s
 
 
@@ -43,6 +43,11 @@ class WheelOdometry:
             self._history.popleft()
 
     @property
+    def time(self) -> float:
+        """Of the newest reading."""
+        return self._history[-1][0]
+
+    @property
     def velocity(self) -> Twist:
         newest = self._history[-1]
         for sample in reversed(self._history):
@@ -64,6 +69,11 @@ class WheelOdometry:
                 break
             later = earlier
         return Pose(*later[1:4])
+
+    def places_at(self, times: Floats) -> Complexes:
+        known_at, x, y, _, _ = zip(*self._history, strict=True)
+        places: Complexes = np.interp(times, known_at, list(map(complex, x, y)))
+        return places
 
     def poses_at(self, times: Floats) -> Floats:
         """Rows of (x, y, theta) at these recent times."""

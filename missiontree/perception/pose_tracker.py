@@ -1,27 +1,42 @@
 """Wheel odometry corrected by scan matching, and each scan placed in the same frame."""
 
 import math
+from collections import deque
+from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Pose, Scan
-from missiontree.geometry.arrays import unit_vectors
+from missiontree.geometry import Cloud, Mask, Pose, Scan
+from missiontree.geometry.arrays import as_complex, unit_vectors
+from missiontree.perception.lidar_calibration import AGES, LidarYaw, ScanAge
 from missiontree.perception.odometry import WheelOdometry
 from missiontree.perception.scan_matching import ScanMatcher
-from missiontree.perception.scans import level_scan, to_cloud, valid_beams
+from missiontree.perception.scans import level_scan, noise_floor_of, range_noise, to_cloud, valid_beams
 from missiontree.perception.tilt import Tilt
 
 _GROUND_MARGIN = 0.03  # m above the robot's own level, under which a return may be the floor
+_LEVEL_ENOUGH = math.radians(4)  # on steeper ground the wheels do slide sideways
+_TRIAL_BEAMS = 48  # that each age is tried on
+_TELLING = 0.025  # m or rad between the motions that the ages give, for a scan to tell them apart
+_NOISE_SCANS = 9
 
 
 class PoseTracker:
-    """Its frame is where the robot started."""
+    """Its frame is where the robot started.
+
+    The matcher keeps the walls as the lidar saw them, so its frame is turned by the lidar's yaw.
+    """
 
     def __init__(self, wheel_base: float) -> None:
         self.odometry = WheelOdometry(wheel_base)
         self.matcher = ScanMatcher()
+        self.scan_age, self.lidar_yaw = ScanAge(), LidarYaw()
         self._drift = Pose()  # takes the odometry's frame to the corrected one
-        self._matched_at = (0.0, 0.0)
+        self._matcher_frame = Pose()
+        self._matched_at = (0.0, Pose())  # the odometry's travel and pose
+        self._last_sweep: float | None = None  # the stamp of its middle
+        self._noise_floors: deque[float] = deque(maxlen=_NOISE_SCANS)
 
     @property
     def pose(self) -> Pose:
@@ -35,18 +50,68 @@ class PoseTracker:
     ) -> Cloud:
         """Correct the pose by this scan, and return its points without those that may be the ground."""
         keep = valid_beams(scan)
+        self._noise_floors.append(noise_floor_of(scan))
+        if self.lidar_yaw.angle:
+            scan = replace(scan, angles=scan.angles + self.lidar_yaw.angle)
         if tilt.angle > tilt_margin:
             uphill = math.sin(tilt.angle) * np.array((math.cos(tilt.uphill), math.sin(tilt.uphill)))
             scan, heights = level_scan(scan, uphill)
             keep &= heights * (1 - tilt_margin / tilt.angle) > _GROUND_MARGIN - lidar_height
-        poses = self.odometry.poses_at(scan.beam_times)
+        if not self.scan_age.is_settled:
+            self._learn_age(scan, keep, lidar_x)
+        self._last_sweep = scan.time - scan.duration / 2
+        poses = self.odometry.poses_at(scan.beam_times - self.scan_age.seconds)
         poses[:, 2] += self._drift.theta
         poses[:, :2] = self._drift.to_world(poses[:, :2]) + lidar_x * unit_vectors(poses[:, 2])
-        cloud = to_cloud(scan, keep, poses)
+        cloud = to_cloud(scan, keep, poses, median(self._noise_floors))
 
-        travelled, heading = self._matched_at
-        self._matched_at = (self.odometry.travelled, self.odometry.pose.theta)
-        motion = (self.odometry.travelled - travelled, abs(self.odometry.pose.theta - heading))
-        correction = self.matcher.match(cloud, self.pose, *motion)
+        travelled, earlier = self._matched_at
+        self._matched_at = (self.odometry.travelled, self.odometry.pose)
+        step = earlier.inverse().compose(self.odometry.pose)
+        correction = self._match(cloud, self.odometry.travelled - travelled, abs(step.theta))
+        middle = self.pose_at(self._last_sweep - self.scan_age.seconds)
         self._drift = correction.compose(self._drift)
-        return Cloud(correction.to_world(cloud.points), correction.to_world(cloud.origins), cloud.time)
+        if tilt.angle < _LEVEL_ENOUGH:
+            slide = middle.inverse().compose(correction.compose(middle)).y
+            self._learn_yaw(step, slide, lidar_x)
+        return cloud.moved(correction)
+
+    def _match(self, cloud: Cloud, distance: float, turn: float) -> Pose:
+        frame, back = self._matcher_frame, self._matcher_frame.inverse()
+        correction = self.matcher.match(cloud.moved(back), back.compose(self.pose), distance, turn)
+        return frame.compose(correction).compose(back)
+
+    def _learn_age(self, scan: Scan, keep: Mask, lidar_x: float) -> None:
+        """Place the scan as each age would have it, going on from where the last scan was matched."""
+        beams = np.flatnonzero(keep)[:: 1 + np.count_nonzero(keep) // _TRIAL_BEAMS]
+        if self._last_sweep is None or not len(beams):
+            return
+        candidates = self.scan_age.candidates
+        stamps = np.concatenate(((self._last_sweep, scan.time - scan.duration / 2), scan.beam_times[beams]))
+        times = stamps - AGES[candidates, None]
+        poses = self.odometry.poses_at(times.reshape(-1)).reshape(*times.shape, 3)
+        turns = poses[..., 2] - poses[:, :1, 2]
+        shifts = as_complex(poses[..., :2] - poses[:, :1, :2]) * np.exp(-1j * poses[:, :1, 2])
+        if np.ptp(turns[:, 1]) + np.ptp(shifts[:, 1].real) < _TELLING:
+            return
+        returns = lidar_x + scan.ranges[beams] * np.exp(1j * scan.angles[beams])
+        points = shifts[:, 2:] + returns * np.exp(1j * turns[:, 2:])
+        matched = self.pose_at(self._last_sweep - self.scan_age.seconds)
+        x, y, theta = self._matcher_frame.inverse().compose(matched)
+        noise = range_noise(scan.ranges[beams], median(self._noise_floors))
+        misfits = self.matcher.misfits(complex(x, y) + points * np.exp(1j * theta), noise)
+        if misfits is not None:
+            self.scan_age.weigh(candidates, misfits)
+            then = self.odometry.pose_at(self._last_sweep - self.scan_age.seconds)
+            self._drift = matched.compose(then.inverse())
+
+    def _learn_yaw(self, step: Pose, slide: float, lidar_x: float) -> None:
+        self.lidar_yaw.weigh(step.x, step.theta, slide)
+        if self.lidar_yaw.angle == self._matcher_frame.theta:
+            return
+        # All that was seen swings about where the lidar started, and the robot's place with it.
+        frame = Pose(lidar_x, 0.0, self.lidar_yaw.angle).compose(Pose(-lidar_x))
+        lidar = self.pose.advanced(lidar_x)
+        x, y, _ = frame.compose(self._matcher_frame.inverse()).compose(lidar)
+        self._drift = Pose(x - lidar.x, y - lidar.y).compose(self._drift)
+        self._matcher_frame = frame

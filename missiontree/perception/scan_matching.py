@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from missiontree.geometry import Cloud, Floats, Pose
-from missiontree.geometry.arrays import as_complex, as_points, dot, lengths, thinned
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, lengths, thinned
 from missiontree.perception.scans import range_noise
 
 _KEYFRAMES = 6
@@ -22,6 +22,8 @@ _MAP_SPACING = 0.04  # m
 # bends a kept map for good, until a corridor's two sides no longer meet.
 _VEER, _VEER_WHEN_MAPPING = 0.05, 0.3
 _ROUGH_SIGMAS = np.array((0.12, 0.12, 0.15))
+_PLACING_ERROR = 0.02  # m that the odometry alone may misplace a point by
+_INDEPENDENT_POINTS = 5  # neighbouring points share their errors, so a whole scan is worth only this many
 _NEIGHBOURS = 2  # on each side, for a point's normal
 
 
@@ -77,8 +79,19 @@ class ScanMatcher:
             self._add_keyframe(cloud, correction, pose, overlap)
         return correction
 
+    def misfits(self, trials: Complexes, noise: Floats) -> Floats | None:
+        """For each row of points, the negative log likelihood that it lies on what has been seen."""
+        if self._index is None:
+            return None
+        gaps, nearest = self._index.query(as_points(trials), distance_upper_bound=_PAIRING_DISTANCE)
+        surface = self._surface.take(nearest, axis=0, mode="clip")
+        errors = dot(as_points(trials) - surface[..., :2], surface[..., 2:4])
+        errors = np.where(np.isfinite(gaps), errors, _PAIRING_DISTANCE)
+        misfits: Floats = _INDEPENDENT_POINTS * np.log1p(errors**2 / (_PLACING_ERROR**2 + 2 * noise**2))
+        return misfits.mean(axis=1)
+
     def _noise(self, cloud: Cloud) -> Floats:
-        return range_noise(np.minimum(cloud.ranges, self._noisiest_range))
+        return range_noise(np.minimum(cloud.ranges, self._noisiest_range), cloud.noise_floor)
 
     def _align(self, cloud: Cloud, pose: Pose) -> tuple[Pose, float]:
         if self._index is None or len(cloud) < _MIN_MATCHES:

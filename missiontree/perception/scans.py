@@ -10,26 +10,45 @@ from missiontree.geometry.arrays import Complexes, as_complex, lengths, rotated,
 
 _SMALLEST_GAP = 0.06  # m
 _GAP_PER_METRE = 0.055  # three beams at 1 degree, or one on a wall met at 70 degrees
+_LEAST_NOISE, _NOISE_GROWTH = 0.001, 0.0015  # m, and m for each m² of range: a Neato's at its best
+_NEAR, _FEWEST_NEAR = 1.6, 25  # m; how many returns within it the noise floor can be told from
+_MEDIAN_BUMP = 0.6745 * math.sqrt(6)  # of a second difference of normal errors, in standard deviations
 
 
-def range_noise(ranges: Floats) -> Floats:
+def range_noise(ranges: Floats, floor: float) -> Floats:
     """The standard deviation to expect of a triangulating lidar's range, in metres."""
-    return 0.001 + 0.0015 * ranges**2
+    return floor + _NOISE_GROWTH * ranges**2
+
+
+def noise_floor_of(scan: Scan) -> float:
+    """The part of the range noise that even near returns have, from how each differs from its neighbours."""
+    ranges = np.where(valid_beams(scan), scan.ranges, np.nan)
+    before, middle, after = ranges[:-2], ranges[1:-1], ranges[2:]
+    # Along a straight wall this is zero, whatever its slant.
+    bumps = np.abs(1 / before + 1 / after - 2 * np.cos(np.diff(scan.angles[1:])) / middle) * middle**2
+    floors = bumps / _MEDIAN_BUMP - _NOISE_GROWTH * middle**2
+    is_known = np.isfinite(floors)
+    is_near = is_known & (middle < _NEAR)
+    floors = np.sort(floors[is_near if np.count_nonzero(is_near) >= _FEWEST_NEAR else is_known])
+    return max(float(floors[len(floors) // 2]), _LEAST_NOISE) if len(floors) else _LEAST_NOISE
 
 
 def valid_beams(scan: Scan, min_range: float = 0.02, max_range: float = 8.0) -> Mask:
     return (scan.ranges >= min_range) & (scan.ranges <= max_range)
 
 
-def to_cloud(scan: Scan, keep: Mask, lidar_poses: Floats | None = None) -> Cloud:
+def to_cloud(
+    scan: Scan, keep: Mask, lidar_poses: Floats | None = None, noise_floor: float | None = None
+) -> Cloud:
     """The kept beams as points.
 
     `lidar_poses` has a row (x, y, theta) for each beam, at that beam's moment, which undoes the smear of
-    a sweep made on the move. Without it the points are in the lidar's frame.
+    a sweep made on the move. Without it the points are in the lidar's frame. Without a
+    `noise_floor`, this scan's own is taken.
     """
     poses = np.zeros((int(keep.sum()), 3)) if lidar_poses is None else lidar_poses[keep]
     offsets = scan.ranges[keep, None] * unit_vectors(scan.angles[keep] + poses[:, 2])
-    return Cloud(poses[:, :2] + offsets, poses[:, :2], scan.time)
+    return Cloud(poses[:, :2] + offsets, poses[:, :2], scan.time, noise_floor or noise_floor_of(scan))
 
 
 def angles_to_next(beams: Complexes) -> Floats:

@@ -4,13 +4,22 @@ import cmath
 import math
 from collections import deque
 from collections.abc import Sequence
+from functools import cache
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
+from missiontree.geometry.arrays import Complexes, Floats, as_complex
 from missiontree.perception.odometry import WheelOdometry
 
-_HALF_WINDOW = 0.2  # s; the estimate lags by this much
+_STEP = 0.05  # s; readings and positions are resampled this far apart
+_LAGS = _STEP * np.arange(40)  # newest first
+_NARROWEST, _WIDEST = 4, 10  # steps in half the window, by which the estimate also lags
+_AVERAGINGS = (0, 2, 4, 6, 8, 10)  # steps over which an accelerometer may average
+_JITTER_SPAN = 6  # steps; the ground's slope changes evenly over this long, and errors do not
+_REVIEW_EVERY, _REVIEWS_KEPT = 0.5, 40  # s; a count
+_QUIET = 0.1  # m/s² of noise, up to which the narrowest window will do
 _MARGIN_RAW, _MARGIN_CALIBRATED = math.radians(4.0), math.radians(0.8)
 
 
@@ -31,11 +40,17 @@ class TiltEstimator:
 
     That average of an acceleration is exactly the second difference of position, so coarse encoders are
     never differentiated tick by tick. Working in the odometry's frame keeps turning from smearing it.
+
+    An accelerometer may average by itself, for a time that nobody tells. That time is taken to be the one
+    which leaves the smoothest slope, and the window is widened to suit the noise that is then left.
     """
 
     def __init__(self) -> None:
         self._to_body = np.eye(3)
-        self._samples: deque[tuple[float, complex, float]] = deque()
+        self._samples: deque[tuple[float, float, float, float]] = deque()  # time, and the force felt
+        self._roughness: deque[Floats] = deque(maxlen=_REVIEWS_KEPT)  # (m/s²)² for each averaging time
+        self._reviewed_at = -math.inf
+        self._averaging, self._half_window = 0, _NARROWEST  # steps
         self.margin = _MARGIN_RAW  # the tilt that a level robot could be mistaken to have
         self.tilt = Tilt()
 
@@ -53,17 +68,52 @@ class TiltEstimator:
 
     def update(self, time: float, reading: Sequence[float], odometry: WheelOdometry) -> None:
         """Take in a reading in m/s², once the odometry has had this tick's encoders."""
-        heading = cmath.rect(1, odometry.pose.theta)
         if not self._samples or time > self._samples[-1][0]:
             x, y, z = (self._to_body @ reading).tolist()
-            self._samples.append((time, complex(x, y) * heading, z))
-        while len(self._samples) > 1 and self._samples[1][0] <= time - 2 * _HALF_WINDOW:
+            level = complex(x, y) * cmath.rect(1, odometry.pose_at(time - self._averaging * _STEP / 2).theta)
+            self._samples.append((time, level.real, level.imag, z))
+        while len(self._samples) > 1 and self._samples[1][0] <= time - _LAGS[-1]:
             self._samples.popleft()
-        total, sideways, upward = 0.0, 0j, 0.0
-        for then, level, up in self._samples:  # about eight, for which numpy would be slower
-            weight = max(_HALF_WINDOW - abs(time - _HALF_WINDOW - then), 1e-9)
-            total, sideways, upward = total + weight, sideways + weight * level, upward + weight * up
-        early, middle, late = (complex(*odometry.pose_at(time - lag * _HALF_WINDOW)[:2]) for lag in (2, 1, 0))
-        own = (early - 2 * middle + late) / _HALF_WINDOW**2
-        felt = (sideways / total - own) / heading
-        self.tilt = Tilt(math.atan2(abs(felt), upward / total), cmath.phase(felt))
+        times, samples = min(time, odometry.time) - _LAGS, np.array(self._samples)
+        forces = np.interp(times, samples[:, 0], as_complex(samples[:, 1:3]))
+        places = odometry.places_at(times)
+        is_moving = places[0] != places[2 * _WIDEST + _AVERAGINGS[-1]]
+        if is_moving and time - self._reviewed_at >= _REVIEW_EVERY:
+            self._reviewed_at = time
+            self._review(forces, places)
+        of_force, of_place = _weights(self._half_window if is_moving else _NARROWEST, self._averaging)
+        felt = complex(of_force @ forces - of_place @ places) * cmath.rect(1, -odometry.pose.theta)
+        upward = float(of_force @ np.interp(times, samples[:, 0], samples[:, 3]))
+        self.tilt = Tilt(math.atan2(abs(felt), upward), cmath.phase(felt))
+
+    def _review(self, forces: Complexes, places: Complexes) -> None:
+        of_force, of_place = _jitter_weights()
+        self._roughness.append((np.abs(of_force @ forces - of_place @ places) ** 2).mean(axis=1))
+        roughness = np.array(self._roughness)
+        best = int(roughness.sum(axis=0).argmin())
+        noise = math.sqrt(median(roughness[:, best].tolist()))
+        self._averaging = _AVERAGINGS[best]
+        self._half_window = min(max(round(_NARROWEST * noise / _QUIET), _NARROWEST), _WIDEST)
+
+
+@cache
+def _weights(half_window: int, averaging: int) -> tuple[Floats, Floats]:
+    """What the force and the position at each lag add to the slope. Both arguments are in steps."""
+    lags = np.arange(len(_LAGS))
+    of_force = np.maximum(half_window - np.abs(lags - half_window), 0) / half_window**2
+    second_difference = np.zeros(len(_LAGS))
+    second_difference[[0, half_window, 2 * half_window]] = np.array((1, -2, 1)) / (half_window * _STEP) ** 2
+    of_place = np.convolve(second_difference, np.full(averaging + 1, 1 / (averaging + 1)))
+    return of_force, of_place[: len(_LAGS)]
+
+
+@cache
+def _jitter_weights() -> tuple[Floats, Floats]:
+    """For each averaging time and recent moment, how far the slope was from the mean of two either side."""
+
+    def jitter(weights: Floats) -> Floats:
+        bend = np.roll(weights, _JITTER_SPAN) - (weights + np.roll(weights, 2 * _JITTER_SPAN)) / 2
+        return np.array([np.roll(bend, lag) for lag in range(0, round(_REVIEW_EVERY / _STEP), 2)])
+
+    pairs = [_weights(_NARROWEST, averaging) for averaging in _AVERAGINGS]
+    return jitter(pairs[0][0]), np.array([jitter(of_place) for _, of_place in pairs])

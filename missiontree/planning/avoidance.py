@@ -22,9 +22,8 @@ _SHUFFLE = 0.05  # m
 class Avoider:
     """A D-shaped body can fit where it cannot turn, so turns are checked as carefully as arcs."""
 
-    def __init__(self, footprint: Footprint, drive: DifferentialDrive) -> None:
+    def __init__(self, footprint: Footprint) -> None:
         self._footprint = footprint
-        self._drive = drive
         self._points: Complexes = np.empty(0, dtype=complex)
         self._slack = np.empty(0)
         self._shuffle = 0.0  # direction of the shuffle under way
@@ -34,8 +33,10 @@ class Avoider:
         self._points = as_complex(np.concatenate((seen, suspected)))
         self._slack = np.repeat((0.0, _SUSPECT_SLACK), (len(seen), len(suspected)))
 
-    def adjust(self, wanted: Twist, pose: Pose, velocity: Twist, turn_needed: float) -> Twist | None:
-        """A safe motion near the wanted one, or None if the robot is hemmed in.
+    def adjust(
+        self, wanted: Twist, pose: Pose, velocity: Twist, drive: DifferentialDrive, turn_needed: float
+    ) -> Twist:
+        """A safe motion near the wanted one, or a standstill if the robot is hemmed in.
 
         `turn_needed` is the bearing of where it is trying to go.
         """
@@ -44,15 +45,15 @@ class Avoider:
         if not len(offsets := offsets[near]) or self._is_plainly_clear(offsets, pose.theta, wanted):
             self._shuffle = self._long_way = 0.0
             return wanted
-        delay = self._drive.command_delay + 0.04
+        delay = drive.command_delay + 0.04
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         local = (self._points[near] - complex(pose.x, pose.y)) * cmath.rect(1, -pose.theta)
         view = _View(self._footprint, local, self._slack[near])
         if wanted.linear > 0 and (arc := self._best_arc(view, wanted, velocity)):
             self._shuffle = self._long_way = 0.0
-            return arc
+            return drive.limited(arc)
         rate = abs(wanted.angular) if wanted.linear == 0 else 0.8
-        return self._turn(view, turn_needed, rate, velocity) or self._make_room(view)
+        return self._turn(view, turn_needed, rate, velocity) or self._make_room(view, drive)
 
     def _is_plainly_clear(self, offsets: Complexes, heading: float, wanted: Twist) -> bool:
         """A cheap test that spares most ticks the search over arcs."""
@@ -75,7 +76,7 @@ class Avoider:
         if math.isinf(costs[best := int(costs.argmin())]):
             return Twist() if velocity.linear > _CREEP else None
         speed = min(wanted.linear, _CREEP + 2.5 * max(float(least[best]) - _LEAST_GAP, 0.0))
-        return self._drive.limited(Twist(speed, speed * float(curvatures[best])))
+        return Twist(speed, speed * float(curvatures[best]))
 
     def _turn(self, view: "_View", angle: float, rate: float, velocity: Twist) -> Twist | None:
         if abs(velocity.linear) > _CREEP + 0.02:
@@ -93,7 +94,7 @@ class Avoider:
                 return Twist(0.0, math.copysign(min(rate, 0.6 + 25 * max(least - _LEAST_GAP, 0.0)), option))
         return None
 
-    def _make_room(self, view: "_View") -> Twist | None:
+    def _make_room(self, view: "_View", drive: DifferentialDrive) -> Twist:
         """Shuffle on, back or round, towards a spot with more room to turn."""
         along = np.repeat((_SHUFFLE, -_SHUFFLE), 5)
         turns = np.tile((0.0, 0.15, -0.15, 0.4, -0.4), 2)
@@ -101,10 +102,10 @@ class Avoider:
         room = view.room_after(2 * along, turns) + 0.03 * (along * self._shuffle > 0) + 0.002 * (along < 0)
         room = np.where(gaps >= view.floor, room - 0.005 * np.abs(turns), -np.inf)
         if not np.isfinite(room.max()):
-            return None
+            return Twist()
         best = int(room.argmax())
         self._shuffle = float(along[best])
-        speed = approach_speed(self._shuffle, _CREEP, self._drive)
+        speed = approach_speed(self._shuffle, _CREEP, drive)
         return Twist(speed, speed * float(turns[best] / along[best]))
 
 

@@ -18,11 +18,10 @@ _LOOKAHEAD = 0.24  # m
 class Navigator:
     """Call `survey` and `head_for` when the map has changed, and `steer` on every tick."""
 
-    def __init__(self, footprint: Footprint, drive: DifferentialDrive, speed: float) -> None:
-        self._drive = drive
+    def __init__(self, footprint: Footprint, speed: float) -> None:
         self._speed = speed
         self._follower: PathFollower | None = None
-        self._avoider = Avoider(footprint, drive)
+        self._avoider = Avoider(footprint)
         self._surveyed: tuple[Floats, Floats] = (np.empty((0, 2)), np.empty((0, 2)))
         self.goal: Floats | None = None
 
@@ -56,19 +55,19 @@ class Navigator:
         if route is None or math.dist(route[0], route[-1]) < 1e-6:
             self._follower = None
         elif self._follower is None:
-            self._follower = PathFollower(Path(route), self._drive, self._speed, _LOOKAHEAD)
+            self._follower = PathFollower(Path(route), self._speed, _LOOKAHEAD)
         else:
             self._follower.switch_to(Path(route))
 
-    def steer(self, pose: Pose, velocity: Twist) -> Twist:
+    def steer(self, pose: Pose, velocity: Twist, drive: DifferentialDrive) -> Twist:
         """The next motion; a standstill if there is no route or no safe move."""
         if self._follower is None:
             return Twist()
-        wanted = self._follower.steer(pose, velocity)
+        wanted = self._follower.steer(pose, velocity, drive)
         bearing = pose.bearing_to(self._follower.path.point_at(self._follower.station + _LOOKAHEAD))
-        return self._avoider.adjust(wanted, pose, velocity, bearing) or Twist()
+        return self._avoider.adjust(wanted, pose, velocity, drive, bearing)
 
-    def turn(self, angle: float, pose: Pose, velocity: Twist) -> Twist:
+    def turn(self, angle: float, pose: Pose, velocity: Twist, drive: DifferentialDrive) -> Twist:
         """The next motion in a turn on the spot, shuffling first if a corner would hit something."""
-        wanted = Twist(0.0, turn_rate(angle, 2.0, self._drive))
-        return self._avoider.adjust(wanted, pose, velocity, angle) or Twist()
+        wanted = Twist(0.0, turn_rate(angle, 2.0, drive))
+        return self._avoider.adjust(wanted, pose, velocity, drive, angle)

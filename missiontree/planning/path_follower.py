@@ -8,7 +8,7 @@ import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Path, Pose, Twist
 from missiontree.geometry.arrays import as_complex
-from missiontree.planning.steering import approach_speed, turn_rate
+from missiontree.planning.steering import above_friction, approach_speed, turn_rate
 
 _START_TURNING, _STOP_TURNING = 0.9, 0.2  # rad off course at which to turn on the spot, and to go on
 _PREVIEW_STEP = 0.06  # m
@@ -18,9 +18,8 @@ _PREVIEW = np.arange(-1, 8) * _PREVIEW_STEP
 class PathFollower:
     """A longer `lookahead` is smoother and cuts corners more."""
 
-    def __init__(self, path: Path, drive: DifferentialDrive, speed: float, lookahead: float = 0.15) -> None:
-        self._drive = drive
-        self._speed = min(speed, drive.max_wheel_speed)
+    def __init__(self, path: Path, speed: float, lookahead: float = 0.15) -> None:
+        self._speed = speed
         self._lookahead = lookahead
         self._turning = False
         self.switch_to(path)
@@ -33,11 +32,11 @@ class PathFollower:
     def remaining(self) -> float:
         return self.path.length - self.station
 
-    def steer(self, pose: Pose, velocity: Twist) -> Twist:
+    def steer(self, pose: Pose, velocity: Twist, drive: DifferentialDrive) -> Twist:
         # Looking only a little way on keeps the robot on the right branch where a path crosses itself.
         nearest = self.path.project(pose, self.station, self.station + 2 * self._lookahead)
         self.station = max(self.station, nearest)
-        delay = self._drive.command_delay + 0.04
+        delay = drive.command_delay + 0.04
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         # Aiming past the end makes the robot arrive straight.
         target = self.path.point_at(
@@ -46,19 +45,20 @@ class PathFollower:
         bearing = pose.bearing_to(target)
         self._turning = abs(bearing) > (_STOP_TURNING if self._turning else _START_TURNING)
         if self._turning:
-            return Twist(0.0, turn_rate(bearing, 2.0, self._drive))
+            return Twist(0.0, turn_rate(bearing, 2.0, drive))
         curvature = 2 * math.sin(bearing) / max(pose.distance_to(target), self._lookahead / 2)
+        top_speed = min(self._speed, drive.max_wheel_speed)
         speed = min(
-            approach_speed(self.remaining, self._speed, self._drive),
-            self._cornering_speed(),
-            self._speed * max(0.25, 1 - (bearing / _START_TURNING) ** 2),
+            approach_speed(self.remaining, top_speed, drive),
+            self._cornering_speed(drive),
+            top_speed * max(0.25, 1 - (bearing / _START_TURNING) ** 2),
         )
-        return self._drive.limited(Twist(speed, speed * curvature))
+        return above_friction(drive.limited(Twist(speed, speed * curvature)), drive)
 
-    def _cornering_speed(self) -> float:
+    def _cornering_speed(self, drive: DifferentialDrive) -> float:
         """The fastest speed from which the outer wheel can still manage every bend just ahead."""
         points = as_complex(self.path.at(self.station + _PREVIEW)).tolist()
-        chords, drive = [end - start for start, end in pairwise(points)], self._drive
+        chords = [end - start for start, end in pairwise(points)]
         least = math.inf
         for number, (before, after) in enumerate(pairwise(chords)):  # seven, for which numpy would be slower
             curvature = (

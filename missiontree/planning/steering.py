@@ -16,17 +16,31 @@ def stopping_speed(remaining: float, acceleration: float, command_delay: float) 
 
 
 def approach_speed(remaining: float, top_speed: float, drive: DifferentialDrive) -> float:
-    speed = stopping_speed(remaining, drive.max_wheel_acceleration, drive.command_delay)
-    return max(-top_speed, min(speed, top_speed))
+    """It never tapers to a speed that the wheels might ignore, so the caller must know when to stop."""
+    speed = stopping_speed(abs(remaining), drive.max_wheel_acceleration, drive.command_delay)
+    return math.copysign(min(max(speed, drive.min_wheel_speed), top_speed), remaining) if remaining else 0.0
+
+
+def least_turn_rate(drive: DifferentialDrive) -> float:
+    return 2 * drive.min_wheel_speed / drive.wheel_base
 
 
 def turn_rate(remaining: float, top_rate: float, drive: DifferentialDrive) -> float:
-    rate = stopping_speed(remaining, drive.max_turn_acceleration, drive.command_delay)
-    top_rate = min(top_rate, drive.max_turn_rate)
-    return max(-top_rate, min(rate, top_rate))
+    """For a turn on the spot. It does not taper to nothing either."""
+    rate = stopping_speed(abs(remaining), drive.max_turn_acceleration, drive.command_delay)
+    return math.copysign(min(max(rate, least_turn_rate(drive)), top_rate, drive.max_turn_rate), remaining)
+
+
+def above_friction(twist: Twist, drive: DifferentialDrive) -> Twist:
+    """The same arc, sped up if need be until the faster wheel is sure to turn."""
+    fastest = max(map(abs, drive.wheel_speeds(twist)))
+    factor = max(drive.min_wheel_speed / fastest, 1.0) if fastest else 1.0
+    return Twist(factor * twist.linear, factor * twist.angular)
 
 
 def steer_towards(bearing: float, speed: float, drive: DifferentialDrive) -> Twist:
     """Turn towards the bearing, and move forward only as far as the robot already faces it."""
     alignment = max(0.0, 1 - (bearing / 0.9) ** 2)
-    return drive.limited(Twist(speed * alignment, turn_rate(0.7 * bearing, 1.5, drive)))
+    rate = stopping_speed(0.7 * bearing, drive.max_turn_acceleration, drive.command_delay)
+    twist = drive.limited(Twist(speed * alignment, max(-1.5, min(rate, 1.5))))
+    return above_friction(twist, drive) if speed else twist

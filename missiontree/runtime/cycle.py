@@ -101,5 +101,5 @@ class Cycle:
             twist = twist if self.debugger.hit is None else Twist()
             command = Command(*twist, self.state.tone_request, turret)
         self.robot.write(command)
-        self.command = command
+        self.command, self.state.last_command = command, Twist(command.linear, command.angular)
         return status

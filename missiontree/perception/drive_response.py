@@ -1,0 +1,109 @@
+"""How the wheels really answer commands: how late, how briskly, and from what least speed."""
+
+import math
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from missiontree.geometry import DifferentialDrive, Floats, Twist
+
+# Each pair of these is a guess at the drive. The first of each is the robot's description.
+_EXTRA_DELAYS = np.array((0.0, -0.03, 0.03, 0.06, 0.09, 0.12, 0.15, 0.18, 0.22, 0.26, 0.3))  # s
+_ACCELERATION_FACTORS = np.array((1.0, 0.4, 0.5, 0.63, 0.8, 1.3, 1.7, 2.3, 3.2, 5.0))
+_MEMORY = 1.6  # s of commands; one review, and the longest delay before it
+_REVIEW_EVERY = 0.4  # s
+_SPAN = 0.1  # s over which speeds are compared, so that whole counts matter little
+_FADING = 0.98  # of the evidence is kept at a review
+_WORTH_CHANGING = 0.7  # another guess must leave only this share of the present one's misfit
+_MISFIT_OF_COUNTING = 0.02**2  # (m/s)²; less than this tells nothing
+_STALL_TIME = 0.8  # s beyond the delay, after which wheels that stand are ignoring their command
+_STALL_TRAVEL = 0.002  # m
+_RAISE, _HIGHEST_LEAST_SPEED = 1.4, 0.08  # a factor after each stall; m/s
+
+
+class DriveResponse:
+    """It runs a model of the wheels for every guess, and believes the one that follows the encoders best.
+
+    A delay only shifts a model's travel in time, so one model for each acceleration is enough.
+    """
+
+    def __init__(self, told: DifferentialDrive) -> None:
+        self.told = self.drive = told  # `drive` is as learned
+        self._accelerations = told.max_wheel_acceleration * _ACCELERATION_FACTORS[:, None]
+        self._delays = np.maximum(told.command_delay + _EXTRA_DELAYS, 0.0)
+        self._asked = (0.0, 0.0)
+        self._speeds: Floats = np.zeros((len(_ACCELERATION_FACTORS), 2))  # left and right in each model
+        self._modelled: deque[tuple[float, Floats]] = deque()  # time, and the travel in each model
+        self._counted: list[tuple[float, float, float]] = []  # time, left and right since the last review
+        self._misfits = np.zeros((len(_EXTRA_DELAYS), len(_ACCELERATION_FACTORS)))
+        self._best = (0, 0)
+        self._still = (0.0, math.inf, math.inf)  # since when the wheels have stood, and at which counts
+
+    def update(self, now: float, command: Twist, counted_at: float, left: float, right: float) -> None:
+        """Take in the command that has held since the last call, and the wheels' total travel."""
+        self._asked = self.told.wheel_speeds(command)
+        self._run_models(now)
+        self._notice_stall(now, left, right)
+        if not self._counted or counted_at - self._counted[-1][0] >= _SPAN - 1e-6:
+            self._counted.append((counted_at, left, right))
+            if counted_at - self._counted[0][0] >= _REVIEW_EVERY - 1e-6:
+                self._review()
+                del self._counted[:-1]
+
+    @property
+    def coasting(self) -> Twist:
+        """How far the robot will still go and turn if it is told to stop now, in metres and radians."""
+        delay, model = self._best
+        now, travel = self._modelled[-1]
+        speeds = self._speeds[model]
+        braking = speeds * np.abs(speeds) / (2 * self._accelerations[model])
+        on_its_way = travel[model] - self._travel_at(np.array([now - self._delays[delay]]))[0, model]
+        return self.told.twist(*(on_its_way + braking).tolist())
+
+    def _run_models(self, now: float) -> None:
+        then, travel = self._modelled[-1] if self._modelled else (now, np.zeros_like(self._speeds))
+        if self._modelled and now <= then:
+            return
+        changes = self._asked - self._speeds
+        ramps = np.minimum(np.abs(changes) / self._accelerations, now - then)
+        gains = np.copysign(ramps * self._accelerations, changes)
+        self._speeds = self._speeds + gains
+        self._modelled.append((now, travel + self._speeds * (now - then) - gains * ramps / 2))
+        while len(self._modelled) > 2 and self._modelled[1][0] < now - _MEMORY:
+            self._modelled.popleft()
+
+    def _travel_at(self, times: Floats) -> Floats:
+        known_at, travels = (np.array(column) for column in zip(*self._modelled, strict=True))
+        places = np.interp(times, known_at, np.arange(len(known_at)))
+        before = places.astype(int)
+        shares = (places - before)[..., None, None]
+        after = np.minimum(before + 1, len(known_at) - 1)
+        between: Floats = (1 - shares) * travels[before] + shares * travels[after]
+        return between
+
+    def _review(self) -> None:
+        counted = np.array(self._counted)
+        errors = self._travel_at(counted[:, 0] - self._delays[:, None]) - counted[:, None, 1:]
+        speed_errors = np.diff(errors, axis=1) / np.diff(counted[:, 0])[:, None, None]
+        misfits = (speed_errors**2).sum(axis=(1, 3))
+        # At a steady speed every guess fits alike, and what they all miss is no evidence.
+        self._misfits = _FADING * self._misfits + misfits - misfits.min()
+        delay, model = divmod(int(self._misfits.argmin()), len(_ACCELERATION_FACTORS))
+        if self._misfits[delay, model] + _MISFIT_OF_COUNTING < _WORTH_CHANGING * self._misfits[self._best]:
+            self._best = (delay, model)
+            # Brisk wheels may skid when they brake, so no more is counted on than was described.
+            acceleration = min(float(self._accelerations[model, 0]), self.told.max_wheel_acceleration)
+            self.drive = replace(
+                self.drive, command_delay=float(self._delays[delay]), max_wheel_acceleration=acceleration
+            )
+
+    def _notice_stall(self, now: float, left: float, right: float) -> None:
+        since, still_left, still_right = self._still
+        least = self.drive.min_wheel_speed
+        has_moved = abs(left - still_left) + abs(right - still_right) > _STALL_TRAVEL
+        if has_moved or max(map(abs, self._asked)) < least - 1e-9:
+            self._still = (now, left, right)
+        elif now - since > self.drive.command_delay + _STALL_TIME:
+            self._still = (now, left, right)
+            self.drive = replace(self.drive, min_wheel_speed=min(_RAISE * least, _HIGHEST_LEAST_SPEED))
