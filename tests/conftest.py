@@ -15,13 +15,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def _fail_a_skip_in_ci(report):
+    """CI installs all that the tests need, so only the platform can excuse one there."""
+    if os.environ.get("CI") and report.skipped and "platform" not in (reason := report.longrepr[2]):
+        report.outcome, report.longrepr = "failed", f"CI may not skip this. {reason}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_a_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_a_skip_in_ci((yield))
+
+
 @pytest.fixture(scope="session")
 def public_data():
     """Other people's data, which is not part of the project."""
     folder = Path(os.environ.get("MISSIONTREE_TEST_DATA", REPOSITORY.parent / "shared" / "data"))
     if not folder.is_dir():
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("the public test data is absent; point MISSIONTREE_TEST_DATA at it")
+        pytest.skip("the public test data is absent; point MISSIONTREE_TEST_DATA at it")
     return folder.resolve()
 
 

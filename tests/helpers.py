@@ -11,6 +11,7 @@ from missiontree.geometry import Cloud
 from missiontree.geometry.arrays import unit_vectors
 from missiontree.hal import Command
 from missiontree.hal.sim.course_file import parse_course
+from missiontree.hal.sim.roughness import AS_DESCRIBED
 from missiontree.hal.sim.simulator import Simulator
 
 COMMAND = [sys.executable, "-m", "missiontree"]
@@ -22,8 +23,8 @@ def course(text="", start="{at: [0, 0]}", robot="neato", time_limit=100):
     return parse_course(header + text, Path("course.yaml"))
 
 
-def simulator(text="", seed=0, **options):
-    robot = Simulator(course(text, **options), seed)
+def simulator(text="", seed=0, rough=AS_DESCRIBED, **options):
+    robot = Simulator(course(text, **options), seed, rough=rough)
     robot.connect()
     return robot
 

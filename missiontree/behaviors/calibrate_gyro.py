@@ -24,7 +24,8 @@ class CalibrateGyro(RobotAction):
         robot = self.robot
         if robot.observation.gyro is None:
             return self.fail("there is no gyro")
-        yield from come_to_rest(self)
+        if failure := (yield from come_to_rest(self)):
+            return failure
         readings = {}
         for _ in self.wait(self.duration):
             if gyro := robot.observation.gyro:

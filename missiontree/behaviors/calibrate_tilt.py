@@ -11,7 +11,8 @@ class CalibrateTilt(RobotAction):
     duration: Input[float] = Input(float, default=1.0, above=0, unit="s", doc="How long to average for.")
 
     def steps(self) -> Steps:
-        yield from come_to_rest(self)
+        if failure := (yield from come_to_rest(self)):
+            return failure
         readings = {}
         for _ in self.wait(self.duration):
             if felt := self.robot.observation.acceleration:

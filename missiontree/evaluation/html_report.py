@@ -12,6 +12,7 @@ from missiontree.evaluation.pool import Pool
 from missiontree.evaluation.reports import HEADINGS, comparison, table_row
 from missiontree.evaluation.summary import Summary
 from missiontree.evaluation.trial import Trial
+from missiontree.hal.sim.roughness import describe_figures
 
 _MOST_TRACKS, _BINS = 24, 24
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
@@ -83,7 +84,10 @@ def _section(summary: Summary, pictures: Mapping[Trial, str]) -> Iterator[str]:
     yield "</div>"
     for cause, group in summary.failures.items():
         yield f"<details><summary>{len(group)} × {_text(cause)}</summary>"
-        yield from (f"<code>{_text(trial.command)}</code>" for trial, _ in group)
+        for trial, record in group:
+            yield f"<code>{_text(trial.command)}</code>"
+            if "rough" in record:
+                yield f"<p>{_text(describe_figures(record['rough']))}</p>"
         yield "</details>"
     if summary.never_ran:
         yield f"<p>Never ran: {_text(', '.join(summary.never_ran))}</p>"

@@ -45,6 +45,9 @@ class LikelihoodField:
         spread = thinned(points, 0.15)
         return spread.take(np.linspace(0, len(spread) - 1, min(len(spread), BEAMS)).astype(int), axis=0)
 
+    def guesses(self, count: int, rng: np.random.Generator) -> Floats:
+        return np.empty((count, 0))
+
     def log_likelihoods(self, poses: Floats, reading: Floats) -> Floats:
         off_the_floor = ~self._is_floor[self._grid.flat_indices(poses[:, :2])]
         scores = _worth(reading) * self._scores(self._sharp, poses, reading)

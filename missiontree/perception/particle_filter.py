@@ -14,11 +14,15 @@ PoseSampler = Callable[[int, np.random.Generator], Floats]
 _KIDNAP_ODDS = math.log(0.01)  # before any reading, of being somewhere else entirely
 _NEAR_TIE = 1.4  # ratio of likelihoods
 _SETTLED = 0.99  # share of the weight in one place, past which the crowd thins out
+_SECOND_THOUGHTS = 0.08  # share of the particles that guess again at the sensor's build, at a resampling
 
 
 class SensorModel(Protocol):
     spread: float  # m; poses within this, and half a radian, count as one place
     jitter: tuple[float, float]  # m and rad added at resampling while the place is unsettled
+
+    def guesses(self, count: int, rng: np.random.Generator) -> Floats:
+        """Rows of guesses at the sensor's build. Each particle carries one in its last columns."""
 
     def log_likelihoods(self, poses: Floats, reading: Any) -> Floats: ...
 
@@ -60,7 +64,7 @@ class ParticleFilter:
         self.start_among(self._anywhere(self._count_while_lost, self._rng))
 
     def start_among(self, poses: Floats) -> None:
-        self.particles = self._motion.particles_at(poses, self._rng)
+        self.particles = self._particles_at(poses)
         self.weights: Floats = np.full(len(poses), 1 / len(poses))
         self._lost_odds = _KIDNAP_ODDS
         self._estimate()
@@ -110,6 +114,10 @@ class ParticleFilter:
         """Poses drawn by weight."""
         return self.particles[self._draw(self.weights, count), :3]
 
+    def _particles_at(self, poses: Floats) -> Floats:
+        guesses = self._sensor.guesses(len(poses), self._rng)
+        return np.hstack((self._motion.particles_at(poses, self._rng), guesses))
+
     def _draw(self, weights: Floats, count: int) -> Ints:
         """Low-variance sampling: one random offset, and then even steps."""
         totals = np.cumsum(weights)
@@ -150,9 +158,12 @@ class ParticleFilter:
         self.particles[:, :3] += self._rng.standard_normal((count, 3), dtype=np.float32) * (
             strength * np.array((shift, shift, turn))
         )
+        stride = round(1 / _SECOND_THOUGHTS)
+        guesses = self._sensor.guesses(len(self.particles[::stride]), self._rng)
+        self.particles[::stride, self.particles.shape[1] - guesses.shape[1] :] = guesses
 
     def _mix_in(self, poses: Floats, weight: float) -> None:
-        self.particles = np.vstack((self.particles, self._motion.particles_at(poses, self._rng)))
+        self.particles = np.vstack((self.particles, self._particles_at(poses)))
         kept = (1 - weight) * self.weights / self.weights.sum()
         self.weights = np.concatenate((kept, np.full(len(poses), weight / len(poses))))
 

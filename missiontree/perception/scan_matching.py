@@ -87,8 +87,8 @@ class ScanMatcher:
         surface = self._surface.take(nearest, axis=0, mode="clip")
         errors = dot(as_points(trials) - surface[..., :2], surface[..., 2:4])
         errors = np.where(np.isfinite(gaps), errors, _PAIRING_DISTANCE)
-        misfits: Floats = _INDEPENDENT_POINTS * np.log1p(errors**2 / (_PLACING_ERROR**2 + 2 * noise**2))
-        return misfits.mean(axis=1)
+        misfits: Floats = np.log1p(errors**2 / (_PLACING_ERROR**2 + 2 * noise**2)).mean(axis=1)
+        return _INDEPENDENT_POINTS * misfits
 
     def _noise(self, cloud: Cloud) -> Floats:
         return range_noise(np.minimum(cloud.ranges, self._noisiest_range), cloud.noise_floor)

@@ -81,7 +81,7 @@ def test_a_name_cannot_steer_the_terminal(cli, write):
     assert "\x9b" not in output
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.skipif(sys.platform == "win32", reason="this platform has no POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_a_signal_stops_the_motors_and_exits_130(write, tmp_path, name):
     mission = """

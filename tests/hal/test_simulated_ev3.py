@@ -38,6 +38,36 @@ def test_the_turret_takes_time_and_is_silent_meanwhile():
     assert (arrival.bearing, arrival.time) == pytest.approx((math.pi, 1.2), abs=0.051)
 
 
+def test_the_wheels_differ_from_run_to_run():
+    turn_errors, veers = [], []
+    for seed in range(80):
+        robot = ev3(seed=seed)
+        wheels = drive(robot, 4, angular=7)[-1].wheels
+        turn_errors.append(robot.true_pose.theta / ((wheels.right - wheels.left) / 0.12) - 1)
+        robot = ev3(seed=seed)
+        drive(robot, 1, linear=0.45)
+        twist = robot.motors.twist
+        veers.append(twist.angular * 0.12 / twist.linear)
+    assert np.std(turn_errors) == pytest.approx(0.03, rel=0.2)
+    assert np.std(veers) == pytest.approx(0.005 * math.sqrt(2), rel=0.2)
+
+
+def test_the_turret_points_two_degrees_off():
+    """A post two degrees outside the cone is heard when the error exceeds that: in 16 % of the runs."""
+    bearing = math.radians(24.5)
+    x, y = math.cos(bearing), math.sin(bearing)
+    post = f"walls: [[[{x}, {y}], [{2 * x}, {2 * y}]]]"
+    first = [ev3(post, seed) for seed in range(200)]
+    assert np.mean([drive(robot, 0.1)[-1].echo.range < 1.1 for robot in first]) == pytest.approx(
+        0.16, abs=0.07
+    )
+    robot, heard = ev3(post), []
+    for _ in range(150):  # and it is drawn again after each move
+        drive(robot, 0.15, turret=0.1)
+        heard.append(drive(robot, 0.35, turret=0.0)[-1].echo.range < 1.1)
+    assert np.mean(heard) == pytest.approx(0.16, abs=0.08)
+
+
 def test_the_sonar_model_predicts_the_simulator():
     text = (
         ROOM

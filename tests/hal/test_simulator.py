@@ -89,6 +89,16 @@ def test_a_fifth_of_the_walls_stay_dark_and_other_beams_are_lost_at_random():
     assert lost.mean(axis=1)[~dark].mean() == pytest.approx(0.02, abs=0.005)
 
 
+def test_more_beams_are_lost_beyond_three_metres():
+    def lost_share(distance):
+        return np.isnan(
+            ranges_at_rest(f"cylinders: [{{at: [{distance + 4}, 0], radius: 4}}]", 0, 200)[:, :6]
+        ).mean()
+
+    assert lost_share(2.5) == pytest.approx(0.02, abs=0.012)
+    assert lost_share(3.5) == pytest.approx(0.12, abs=0.03)
+
+
 def test_glancing_and_distant_walls_give_no_return():
     near = ranges_at_rest("walls: [[[-9, 0.5], [9, 0.5]]]", 0)
     assert np.isnan(near[:, :20]).all()

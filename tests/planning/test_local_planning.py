@@ -54,8 +54,8 @@ def test_an_obstacle_that_has_gone_is_cleared():
 
 
 def test_the_d_does_not_turn_where_its_corner_would_hit():
-    avoider = Avoider(NEATO.footprint, NEATO.drive)
+    avoider = Avoider(NEATO.footprint)
     beside = np.linspace(-1, 1, 80)
     avoider.set_obstacles(np.array([(x, y) for x in beside for y in (-0.205, 0.205)]), np.empty((0, 2)))
-    assert avoider.adjust(Twist(0.2, 0), Pose(), Twist(), 0.0).linear > 0
-    assert avoider.adjust(Twist(0, 1.0), Pose(), Twist(), 2.0).linear != 0
+    assert avoider.adjust(Twist(0.2, 0), Pose(), Twist(), NEATO.drive, 0.0).linear > 0
+    assert avoider.adjust(Twist(0, 1.0), Pose(), Twist(), NEATO.drive, 2.0).linear != 0

@@ -3,8 +3,10 @@ import time
 
 import pytest
 
+from missiontree import api
 from missiontree.behaviors import DriveDistance, RobotAction
-from missiontree.hal import STOP, Sensor
+from missiontree.hal import EV3, STOP, Sensor
+from missiontree.hal.fake import FakeRobot
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.lifecycle import TRANSITIONS, Lifecycle, Phase
 from missiontree.runtime.result import Outcome
@@ -158,3 +160,53 @@ def test_two_missions_share_nothing(fake_robot):
     ]
     assert [cycle.step() for cycle in cycles] == [Status.RUNNING] * 2
     assert fake_robot.command.linear == -other.command.linear > 0
+
+
+@pytest.mark.parametrize("trigger", ["emergency_stop", "stop", "pause"])
+def test_a_stop_or_pause_overtakes_a_thousand_steps_and_discards_them(fake_robot, trigger):
+    runner = runner_for(DriveDistance(distance=50), fake_robot)
+    asked_at = []
+
+    def operate():
+        ticks = len(fake_robot.commands)
+        if ticks == 5:
+            for action in ("pause", *["step"] * 1000):
+                runner.request(action)
+        elif ticks == 20:
+            assert fake_robot.command.linear > 0
+            runner.request(trigger)
+            asked_at.append(ticks)
+        elif ticks > 60:
+            runner.request("stop")
+
+    runner.observers.append(operate)
+    assert runner.run().status is Outcome.INTERRUPTED
+    assert set(fake_robot.commands[asked_at[0] :]) == {STOP}
+
+
+def test_nothing_asked_later_undoes_an_emergency_stop(fake_robot):
+    runner = runner_for(DriveDistance(distance=1), fake_robot)
+    for trigger in ("emergency_stop", "pause", "resume", "step"):
+        runner.request(trigger)
+    assert runner.run().reason == "emergency stop"
+    assert set(fake_robot.commands) == {STOP}
+
+
+def test_steps_asked_after_a_pause_each_take_one_tick(fake_robot):
+    runner = runner_for(DriveDistance(distance=1), fake_robot)
+    for trigger in ("pause", "step", "step", "step"):
+        runner.request(trigger)
+    runner.observers.append(lambda: fake_robot.clock.now() > 1 and runner.request("stop"))
+    runner.run()
+    assert sum(command != STOP for command in fake_robot.commands) == 3
+
+
+def test_the_courses_time_limit_binds_any_robot(fake_robot, write):
+    world = write("c.yaml", "format: 1\nrobot: neato\ntime_limit_s: 2\nstart: {at: [0, 0]}")
+    result = api.run(DriveDistance(distance=5), robot=fake_robot, world=world)
+    assert (result.reason, fake_robot.command) == ("ran out of time after 2 s", STOP)
+
+
+def test_with_no_course_only_the_simulator_has_a_time_limit():
+    assert api.run(Sleep(msec=301_000), robot=FakeRobot(EV3.without(Sensor))).passed
+    assert api.run(Sleep(msec=301_000), without=["lidar", "accelerometer"]).reason.endswith("after 300 s")

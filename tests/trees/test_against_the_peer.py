@@ -1,13 +1,17 @@
 """A quick part of benchmarks/differential.py, and the script language beside the same peer."""
 
+import platform
 import random
+import sys
 
 import pytest
 
 from missiontree.trees import Script, Tree
 from tests.trees.random_trees import RandomTree, run_ours, run_peer
 
-peer = pytest.importorskip("behaviortreepy", reason="behaviortreepy has no wheel for this platform")
+if sys.platform != "linux" or platform.machine() != "x86_64" or sys.version_info >= (3, 14):
+    pytest.skip("behaviortreepy has no wheel for this platform", allow_module_level=True)
+peer = pytest.importorskip("behaviortreepy")
 
 
 @pytest.mark.parametrize("first", range(0, 400, 100))

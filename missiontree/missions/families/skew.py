@@ -21,7 +21,7 @@ def skewed(maze: Course, angle: float) -> Course:
             return replace(place, corners=place.corners @ shear)
         assert isinstance(place, Pose | Disc)
         x = place.x + place.y * math.tan(angle)
-        return place._replace(x=x) if isinstance(place, Pose) else replace(place, x=x)  # type: ignore[return-value]
+        return place._replace(x=x) if isinstance(place, Pose) else replace(place, x=x)
 
     briefing = dict(maze.briefing)
     if "goal" in briefing:
