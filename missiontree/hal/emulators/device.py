@@ -1,4 +1,4 @@
-"""What both emulated firmwares have: a simulated body, and two wheels that run for a time."""
+"""An emulated firmware on a simulated body. Unless it models its motors, its wheels just run for a time."""
 
 import math
 from abc import ABC, abstractmethod

@@ -8,14 +8,16 @@ import struct
 from collections.abc import Callable
 
 from missiontree.hal.emulators.device import Device
+from missiontree.hal.emulators.ev3_motor import PERIOD
+from missiontree.hal.emulators.ev3_outputs import Outputs
 from missiontree.hal.emulators.ev3_parameters import Parameters
 from missiontree.hal.sim.simulator import Simulator
 from missiontree.hal.spec import Sensor
 
 FAMILIES = ("ev3", "nxt")  # which ultrasonic and touch sensors are fitted
 _DEGREES_PER_METRE = 360 / (math.pi * 0.056)
-_LARGE_RATE, _MEDIUM_RATE = 10.07, 15.9  # degrees a second for each percent
-_TURRET, _WHEELS = 0, {1: 0, 2: 1}
+_TURRET, _WHEELS = 0, (1, 2)
+_RUNS_PER_STEP = 25  # of the regulators, at most, for each step of the simulator
 _EMPTY, _NO_VALUE = 126, -(2**31)
 _MODE_CHANGE = 0.3  # s for which setting a sensor's mode blocks the brick
 
@@ -31,8 +33,8 @@ class Ev3Firmware(Device):
             **{16: 8, 17: 7, 18: 7},
         }
         self._modes: dict[int, int] = {}
-        self._zeros = [-1234.0, 5000.0, -300.0, 0.0]  # counts are seldom zero on connecting
-        self._set_speeds = [0, 0, 0, 0]
+        self.outputs = Outputs()
+        self._has_turret = True
         self._busy_for = 0.0
         self.opcodes: list[int] = []  # of the latest message
         self.tones: list[int] = []
@@ -44,22 +46,10 @@ class Ev3Firmware(Device):
             0x94: self._sound,
             0x99: self._input_device,
             0x9D: self._read_now,
-            0xA2: self._motors_of,
-            0xA3: self._stop,
-            0xA4: self._set_speed,
-            0xA5: self._set_speed,
-            0xA6: self._start,
-            0xA8: self._read_motor,
-            0xA9: self._test,
             0xAA: self._ready,
-            0xAE: self._step,
-            0xAF: self._timed,
-            0xB0: lambda parameters: self._synced(parameters, is_timed=False),
-            0xB1: lambda parameters: self._synced(parameters, is_timed=True),
-            0xB2: self._clear,
-            0xB3: self._get_count,
             0xC5: self._memory_usage,
             0xD3: self._text,
+            **self.outputs.operations,
         }
 
     def take_request(self) -> bytes | None:
@@ -83,100 +73,41 @@ class Ev3Firmware(Device):
         body = request[:2] + bytes([status]) + parameters.memory
         return (len(body).to_bytes(2, "little") + body if request[2] == 0x00 else b""), self._busy_for
 
-    def _motors_of(self, parameters: Parameters) -> list[int]:
-        _, mask = parameters.numbers(2)
-        return [motor for motor in range(4) if mask >> motor & 1]
+    def advance_to(self, now: float) -> None:
+        while (runs := min(math.floor((now - self.now) / PERIOD + 1e-6), _RUNS_PER_STEP)) > 0:
+            wheels = [self.outputs.motors[port].shaft for port in _WHEELS]
+            before = [wheel.angle for wheel in wheels]
+            for motor in self.outputs.motors:
+                for _ in range(runs):
+                    motor.run_once()
+            self.now = round(self.now + runs * PERIOD, 9)
+            rolled = [wheel.angle - angle for wheel, angle in zip(wheels, before, strict=True)]
+            self._turn_wheels(*(degrees / (runs * PERIOD) for degrees in rolled))
+            self._turn_sonar()
+            self.simulator.advance_to(self.now)
+            self._turn_wheels(*(wheel.speed for wheel in wheels))
 
-    def _run(
-        self, motor: int, percent: float, seconds: float = math.inf, degrees: float | None = None
-    ) -> None:
-        rate = max(-100, min(percent, 100)) * (_MEDIUM_RATE if motor == _TURRET else _LARGE_RATE)
-        seconds = 0.0 if not rate else seconds if degrees is None else abs(degrees / rate)
-        if motor in _WHEELS:
-            self.run_wheel(_WHEELS[motor], rate / _DEGREES_PER_METRE if seconds else 0.0, seconds)
-        elif motor == _TURRET and (sonar := self.simulator.sonar):
-            sonar.target = max(
-                -1.1 * math.pi, min(sonar.bearing + math.radians(rate * min(seconds, 99)), 1.1 * math.pi)
-            )
+    def jam(self, port: int) -> None:
+        """Hold the motor on this port, from 0 for A, where it is."""
+        shaft = self.outputs.motors[port].shaft
+        shaft.stops = (shaft.angle, shaft.angle)
 
-    def _stop(self, parameters: Parameters) -> None:
-        for motor in self._motors_of(parameters):
-            self._run(motor, 0)
-        parameters.number()
+    def fit_arm(self, lowest: float, highest: float) -> None:
+        """Give port A an arm with end stops, in degrees from where it starts, and fix the sonar ahead."""
+        self.outputs.motors[_TURRET].shaft.stops = (lowest, highest)
+        self._has_turret = False
 
-    def _set_speed(self, parameters: Parameters) -> None:
-        motors, percent = self._motors_of(parameters), parameters.number()
-        for motor in motors:
-            self._set_speeds[motor] = percent
-            if self._is_busy(motor):
-                self._run(motor, percent)
+    def _turn_wheels(self, left: float, right: float) -> None:
+        self.simulator.motors.impose(left / _DEGREES_PER_METRE, right / _DEGREES_PER_METRE)
 
-    def _start(self, parameters: Parameters) -> None:
-        for motor in self._motors_of(parameters):
-            self._run(motor, self._set_speeds[motor])
-
-    def _timed(self, parameters: Parameters) -> None:
-        motors = self._motors_of(parameters)
-        percent, *times, _ = parameters.numbers(5)
-        for motor in motors:
-            self._run(motor, percent, sum(times) / 1000)
-
-    def _step(self, parameters: Parameters) -> None:
-        motors = self._motors_of(parameters)
-        percent, *steps, _ = parameters.numbers(5)
-        for motor in motors:
-            self._run(motor, percent, degrees=sum(steps))
-
-    def _synced(self, parameters: Parameters, is_timed: bool) -> None:
-        motors = self._motors_of(parameters)
-        percent, turn, amount, _ = parameters.numbers(4)
-        seconds = amount / 1000 if is_timed else abs(amount / (percent * _LARGE_RATE or 1))
-        speeds = (percent, percent * (100 - abs(turn)) / 100)
-        for motor, speed in zip(motors, speeds if turn >= 0 else speeds[::-1], strict=False):
-            self._run(motor, speed, seconds or math.inf)  # a duration of 0 is for ever
-
-    def _is_busy(self, motor: int) -> bool:
-        sonar = self.simulator.sonar
-        return bool(
-            self.speeds[_WHEELS[motor]]
-            if motor in _WHEELS
-            else motor == _TURRET and sonar and sonar.bearing != sonar.target
-        )
-
-    def _test(self, parameters: Parameters) -> None:
-        parameters.store("b", any(map(self._is_busy, self._motors_of(parameters))))
+    def _turn_sonar(self) -> None:
+        sonar, bearing = self.simulator.sonar, math.radians(self.outputs.motors[_TURRET].tacho.count)
+        if sonar and self._has_turret and bearing != sonar.target:
+            # Left a hair short of its target, it counts as turning and gives no reading in this step.
+            sonar.bearing, sonar.target = math.nextafter(bearing, math.inf), bearing
 
     def _ready(self, parameters: Parameters) -> None:
-        ends = [
-            self._until[_WHEELS[motor]] - self.now
-            for motor in self._motors_of(parameters)
-            if motor in _WHEELS
-        ]
-        self._busy_for += min(max([0.0, *ends]), 60.0)
-
-    def _count(self, motor: int) -> int:
-        sonar, degrees = self.simulator.sonar, 0.0
-        if motor in _WHEELS:
-            degrees = self.simulator.motors.encoders[_WHEELS[motor]] * _DEGREES_PER_METRE
-        elif motor == _TURRET and sonar:
-            degrees = math.degrees(sonar.bearing)
-        return round(degrees - self._zeros[motor])
-
-    def _get_count(self, parameters: Parameters) -> None:
-        _, index = parameters.numbers(2)
-        parameters.store("i", self._count(index) if 0 <= index < 4 else 0x5A5A5A5A)
-
-    def _read_motor(self, parameters: Parameters) -> None:
-        _, index = parameters.numbers(2)
-        parameters.store(
-            "b",
-            round(self.speeds[_WHEELS[index]] * _DEGREES_PER_METRE / _LARGE_RATE) if index in _WHEELS else 0,
-        )
-        parameters.store("i", self._count(index))
-
-    def _clear(self, parameters: Parameters) -> None:
-        for motor in self._motors_of(parameters):
-            self._zeros[motor] += self._count(motor)
+        self._busy_for += self.outputs.seconds_until_ready(parameters)
 
     def _reading(self, port: int) -> float:
         """In SI units; NaN at an empty port."""
@@ -187,7 +118,7 @@ class Ev3Firmware(Device):
             return (round(-math.degrees(seen.gyro.angle)) + 32_768) % 65_536 - 32_768  # clockwise, in 16 bits
         if kind in (5, 30):
             return round(100 * seen.echo.range, kind == 30) if seen.echo and seen.echo.range < 2.55 else 255.0
-        return self._count(port - 16) if kind in (7, 8) else math.nan
+        return self.outputs.count(port - 16) if kind in (7, 8) else math.nan
 
     def _read_now(self, parameters: Parameters) -> None:
         parameters.store("f", self._reading(parameters.numbers(4)[1]))
