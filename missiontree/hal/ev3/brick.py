@@ -10,6 +10,7 @@ from missiontree.errors import HardwareError
 from missiontree.hal.ev3.commands import SUCCESS, Message, find_reply
 from missiontree.hal.ev3.transports import WIFI_PORT, UsbTransport, WifiTransport
 from missiontree.hal.ev3.turret import Turret
+from missiontree.hal.ev3.wheel import Wheel
 from missiontree.hal.ev3.wiring import (
     DEGREES_PER_PERCENT,
     INPUT_PORTS,
@@ -26,7 +27,7 @@ from missiontree.hal.link.transport import LinkError, SerialTransport, Transport
 from missiontree.hal.messages import Battery, Bumpers, Echo, Gyro
 from missiontree.hal.spec import EV3, Sensor
 
-MOVE_TIME = 500  # ms of each motor command
+_HOMING_TIME, _RESTING_TIME = 4.0, 1.5  # s allowed at the end for the turret to return, and for all to stop
 _PATIENCE, _SETUP_PATIENCE, _SILENCE = 0.35, 1.5, 1.5  # s
 _SLOWEST_TICK = 0.06  # s; with no new orders it asks for readings anyway
 _NO_ECHO = 254.5  # cm and over
@@ -64,8 +65,8 @@ class Brick(Session):
         self._counter = first_counter
         self._metres_per_degree = math.pi * settings.wheel_diameter / 360
         self._wiring: Wiring | None = None
-        self._turret: Turret | None = None
-        self._remainders = [0.0, 0.0]
+        self._wheels: dict[str, Wheel] = {}
+        self.turret: Turret | None = None
         self._orders_seen = -1
         self._sent_at = self._heard_at = self._echo_at = -math.inf
         self._gyro: tuple[float, float] | None = None  # time and degrees, as last read
@@ -77,48 +78,92 @@ class Brick(Session):
         if self._wiring and wiring != self._wiring:
             raise HardwareError(f"the EV3's cables changed while the link was down. Found {describe(types)}")
         self._wiring, self.notes = wiring, [f"Ports: {describe(types)}"]
-        self._speed_steps = [
-            DEGREES_PER_PERCENT[types[MOTOR_PORTS[motor]]] for motor in (wiring.left, wiring.right)
-        ]
-        if wiring.turret is not None and self._turret is None:
-            self._turret = Turret(
-                wiring.turret,
-                DEGREES_PER_PERCENT[types[MOTOR_PORTS[wiring.turret]]],
-                self.settings.turret_ratio,
-            )
+        self._take_motors(wiring, types)
+        self._insist(self._stopping())
         absent = [sensor for role, sensor in _SENSORS.items() if role not in wiring.sensors]
-        self.spec = self.spec.without(absent if self._turret else [*absent, Sensor.SONAR])
+        self.spec = self.spec.without(absent if self.turret else [*absent, Sensor.SONAR])
         for role, port in wiring.sensors.items():
             self._insist(Message().set_mode(role, port, types[INPUT_PORTS[port]], 0))
         started = self._heard_at = self.clock.now()
         while missing := self._silent_since(started):
             if self.clock.now() - started > 4:
                 raise HardwareError(f"the EV3 gives no reading from its {missing}. Check that cable")
-            self.exchange()
+            self._pause()
+            self._pass_on((0.0, 0.0), None)
 
     def exchange(self) -> None:
-        assert self._wiring is not None
         if self.orders.count == self._orders_seen and self.clock.now() - self._sent_at < _SLOWEST_TICK:
             self.clock.sleep_until(self.clock.now() + 0.002)
             return
         self._orders_seen = self.orders.count
-        wiring = self._wiring
+        self._pass_on(self.wheel_speeds(), self.orders.turret)
+
+    def finish(self) -> None:
+        if not self._wheels:
+            return
+        self._insist(self._stopping())
+        try:
+            self._wind_up()
+        finally:
+            self._let_go()
+
+    @property
+    def _driven_motors(self) -> list[int]:
+        turret = [self.turret.motor] if self.turret and self.turret.has_been_driven else []
+        return [wheel.motor for wheel in self._wheels.values()] + turret
+
+    def _take_motors(self, wiring: Wiring, types: dict[str, int]) -> None:
+        def speed_step(port: int) -> float:
+            return DEGREES_PER_PERCENT[types[MOTOR_PORTS[port]]]
+
+        self._wheels = {
+            side: Wheel(port, speed_step(port))
+            for side, port in (("left", wiring.left), ("right", wiring.right))
+        }
+        if wiring.turret is not None and self.turret is None:
+            ratio, is_named = self.settings.turret_ratio, bool(self.settings.turret_port)
+            self.turret = Turret(wiring.turret, speed_step(wiring.turret), ratio, is_named)
+
+    def _stopping(self) -> Message:
         message = Message()
-        for side, (motor, speed) in enumerate(
-            zip((wiring.left, wiring.right), self.wheel_speeds(), strict=True)
-        ):
-            # Speeds are whole percents, 5 mm/s apart, so what is rounded off is carried to the next tick.
-            wanted = (
-                speed / self._metres_per_degree / self._speed_steps[side] + self._remainders[side]
-                if speed
-                else 0.0
-            )
-            percent = max(-100, min(round(wanted), 100))
-            self._remainders[side] = wanted - round(wanted)
-            if percent:
-                message.run_for(motor, percent, MOVE_TIME)
-            else:
-                message.brake(motor)
+        for motor in self._driven_motors:
+            message.halt(motor)
+        if self.turret:
+            self.turret.note_halt()
+        return message
+
+    def _wind_up(self) -> None:
+        """Play the last tone, and turn the turret back to where it started."""
+        deadline, turret = self.clock.now() + _HOMING_TIME, self.turret
+        while self.orders.tones and self.clock.now() < deadline:
+            self._pass_on((0.0, 0.0), None)
+        if turret and turret.has_been_driven and not turret.has_stalled:
+            turret.end_trial()
+            while not turret.is_settled(self._sent_at, 0.0) and self.clock.now() < deadline:
+                self._pause()
+                self._pass_on((0.0, 0.0), 0.0)
+
+    def _let_go(self) -> None:
+        """Brake until the counts stand still, and then leave the motors free to be turned by hand."""
+        deadline, earlier = self.clock.now() + _RESTING_TIME, None
+        while self.clock.now() < deadline:
+            message = self._stopping()
+            for motor in self._driven_motors:
+                message.count(MOTOR_PORTS[motor], motor)
+            if (counts := self._insist(message)) == earlier:
+                break
+            earlier = counts
+            self._pause()
+        self._insist(Message().coast(*self._driven_motors))
+
+    def _pause(self) -> None:
+        self.clock.sleep_until(self._sent_at + _SLOWEST_TICK)
+
+    def _pass_on(self, speeds: tuple[float, float], aim: float | None) -> None:
+        assert self._wiring is not None
+        message, now = Message(), self.clock.now()
+        for wheel, speed in zip(self._wheels.values(), speeds, strict=True):
+            wheel.add_to(message, now, speed / self._metres_per_degree)
         if self.orders.tones:
             tone = self.orders.tones.popleft()
             message.tone(
@@ -126,28 +171,24 @@ class Brick(Session):
                 round(min(max(tone.frequency, 250), 10_000)),
                 round(min(max(1000 * tone.duration, 1), 30_000)),
             )
-        message.count("left", wiring.left).count("right", wiring.right)
-        for role, port in wiring.sensors.items():
+        for side, wheel in self._wheels.items():
+            message.count(side, wheel.motor)
+        for role, port in self._wiring.sensors.items():
             message.sense(role, port)
-        if self._turret:
-            self._turret.add_to(message, self.orders.turret or 0.0)
+        if self.turret:
+            self.turret.add_to(message, aim)
         if values := self._ask(message.battery("battery"), _PATIENCE):
-            self._take_in(values, self._sent_at + min(self.round_trips[-1], 0.13) / 2)
-        elif self.clock.now() - self._heard_at > _SILENCE:
+            self._take_in(values, self._sent_at + min(self.round_trips[-1], 0.13) / 2, aim)
+            return
+        for wheel in self._wheels.values():
+            wheel.doubt()
+        if self.turret:
+            self.turret.doubt()
+        if self.clock.now() - self._heard_at > _SILENCE:
             raise LinkError("the EV3 fell silent")
 
-    def finish(self) -> None:
-        if self._wiring is None:
-            return
-        self._insist(Message().brake(self._wiring.left, self._wiring.right))
-        self.orders.turret, deadline = 0.0, self.clock.now() + 3
-        while self.clock.now() < deadline and (
-            self.orders.tones or (self._turret and not self._turret.is_settled(self._sent_at, 0.0))
-        ):
-            self.exchange()
-
     def _survey(self) -> dict[str, int]:
-        message = Message().brake(0, 1, 2, 3)
+        message = Message()
         for index, name in enumerate(INPUT_PORTS + MOTOR_PORTS):
             message.device_type(name, index if index < 4 else index + 12)
         earlier = None
@@ -181,13 +222,15 @@ class Brick(Session):
         self.damaged += 1
         return None
 
-    def _take_in(self, values: dict[str, Any], time: float) -> None:
+    def _take_in(self, values: dict[str, Any], time: float, aim: float | None) -> None:
         before = self.latest.wheels if self.latest else None
         if not self.count_wheels(
             time, values["left"] * self._metres_per_degree, values["right"] * self._metres_per_degree
         ):
             return
         has_restarted, self.has_restarted = self.has_restarted, False
+        for side, wheel in self._wheels.items():
+            wheel.note(time, values[side])
         # An empty port answers with NaN. Its reading then goes stale, which stops the robot.
         if values.get("touch") in (0, 1):
             self.publish(bumpers=Bumpers(time, bool(values["touch"]), bool(values["touch"])))
@@ -199,12 +242,12 @@ class Brick(Session):
             self._take_gyro(time, angle, by_wheels, has_restarted)
         if 0 <= values["battery"] <= 100:
             self.publish(battery=Battery(time, values["battery"]))
-        if self._turret:
-            self._turret.note(time, values["turret"], values["turret busy"] != 0, has_restarted)
-            is_due = self._turret.is_settled(time, self.orders.turret or 0.0) and time - self._echo_at >= 0.09
+        if self.turret:
+            self.turret.note(time, values["turret"], values["turret busy"] != 0, has_restarted)
+            is_due = self.turret.is_settled(time, aim) and time - self._echo_at >= 0.09
             if is_due and 0 <= (centimetres := values.get("sonar", math.nan)) < 256:
                 self._echo_at, metres = time, centimetres / 100 if centimetres < _NO_ECHO else math.nan
-                self.publish(echo=Echo(time - 0.05, self._turret.bearing, metres))
+                self.publish(echo=Echo(time - 0.05, self.turret.bearing, metres))
 
     def _take_gyro(self, time: float, degrees: float, by_wheels: float, has_restarted: bool) -> None:
         (then, earlier), self._gyro = self._gyro or (time, degrees), (time, degrees)

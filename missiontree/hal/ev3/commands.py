@@ -5,6 +5,7 @@ from typing import Any
 
 _LAYER = 0
 _MOST_GLOBALS = 1019
+_HALTING_TIME = 400  # ms; enough to stop from top speed
 SUCCESS, FAILURE = 0x02, 0x04
 KEEP_TYPE, KEEP_MODE = 0, -1
 
@@ -65,15 +66,24 @@ class Message:
             raise ValueError("a direct command can return at most 1,019 bytes")
         return self
 
-    def run_for(self, motor: int, percent: int, milliseconds: int) -> "Message":
-        """It brakes by itself afterwards. Nothing else stops a motor if the link goes."""
-        return self.add(0xAF, _LAYER, 1 << motor, percent, 0, milliseconds, 0, 1)
+    def run_for(self, motor: int, percent: int, steady_ms: int, ramp_down_ms: int = 0) -> "Message":
+        """Nothing else stops a motor if the link goes. It then coasts, since a brake would keep it powered."""
+        return self.add(0xAF, _LAYER, 1 << motor, percent, 0, steady_ms, ramp_down_ms, 0)
 
-    def step(self, motor: int, percent: int, degrees: int) -> "Message":
-        return self.add(0xAE, _LAYER, 1 << motor, percent, 0, degrees, 0, 1)
+    def set_speed(self, motor: int, percent: int) -> "Message":
+        """Changes a timed command that is running. It neither prolongs one nor starts the motor."""
+        return self.add(0xA5, _LAYER, 1 << motor, percent)
 
     def brake(self, *motors: int) -> "Message":
+        """The brick then holds their positions, under power, until the next command."""
         return self.add(0xA3, _LAYER, sum(1 << motor for motor in motors), 1)
+
+    def coast(self, *motors: int) -> "Message":
+        return self.add(0xA3, _LAYER, sum(1 << motor for motor in motors), 0)
+
+    def halt(self, motor: int) -> "Message":
+        """The brake cuts the power at once. A timed speed of zero then replaces its endless hold."""
+        return self.brake(motor).run_for(motor, 0, _HALTING_TIME)
 
     def count(self, name: str, motor: int) -> "Message":
         return self.add(0xB3, _LAYER, motor, **{name: "i"})  # an index, where its neighbours take a mask

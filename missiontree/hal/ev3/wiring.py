@@ -19,7 +19,7 @@ _NAMES |= {30: "ultrasonic", 32: "gyro", 33: "infrared", 125: "not yet known", 1
 class Wiring:
     left: int
     right: int
-    turret: int | None
+    turret: int | None  # None too if there is no ultrasonic sensor for it to carry
     sensors: dict[str, int]  # the input of each of sonar, gyro and touch that is there
 
 
@@ -65,6 +65,6 @@ def find_wiring(types: Mapping[str, int], settings: Settings) -> Wiring:
     return Wiring(
         MOTOR_PORTS.index(str(left)),
         MOTOR_PORTS.index(str(right)),
-        MOTOR_PORTS.index(turret) if turret else None,
+        MOTOR_PORTS.index(turret) if turret and inputs["sonar"] else None,
         {role: INPUT_PORTS.index(port) for role, port in inputs.items() if port},
     )
