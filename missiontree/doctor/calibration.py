@@ -8,14 +8,21 @@ from typing import Any
 import numpy as np
 
 from missiontree.doctor.survey import watch
+from missiontree.errors import HardwareError
 from missiontree.geometry import Floats, Twist
 from missiontree.hal import Command, Observation, Sensor
+from missiontree.hal.ev3.brick import Brick
+from missiontree.hal.ev3.turret import Turret
+from missiontree.hal.ev3.wiring import MOTOR_PORTS
 from missiontree.hal.link.driver import Driver
 from missiontree.planning.steering import approach_speed, turn_rate
 
 # A question and its answers, of which the last is the safe default.
 Ask = Callable[[str, tuple[str, ...]], str]
 _YES_NO = ("y", "n")
+_LEAST_SPEED = 0.025  # m/s of a wheel; some ignore anything under 0.02
+_MOVE_PATIENCE, _AIM_PATIENCE = 20.0, 10.0  # s; several times what either needs
+_AIM_TOLERANCE = 0.1  # rad; near enough to tell by eye which way it points
 
 
 class Calibration:
@@ -39,8 +46,8 @@ class Calibration:
                 == "y"
             ):
                 self._turn_round()
-        if Sensor.SONAR in sensors and self._ask("Check the turret? It will turn a quarter.", _YES_NO) == "y":
-            self._turret_direction()
+        if isinstance(session := self._robot.session, Brick) and session.turret:
+            self._check_turret(session.turret)
         if (
             Sensor.ACCELEROMETER in sensors
             and self._ask("Check the accelerometer? You will tilt it.", _YES_NO) == "y"
@@ -116,12 +123,55 @@ class Calibration:
         self._set(wheel_base=round(wheels / (math.tau + extra), 4))
         self._say(f"The wheel base is {1000 * wheels / (math.tau + extra):.1f} mm.")
 
-    def _turret_direction(self) -> None:
-        for bearing in (math.pi / 2, 0.0):
-            self._robot.write(Command(turret=bearing))
-            list(watch(self._robot, 1.2))
-            if bearing and self._ask("Does it point right (r), or left (l)?", ("r", "l")) == "r":
-                self._set(turret_ratio=-self._robot.session.settings.turret_ratio)
+    def _check_turret(self, turret: Turret) -> None:
+        port = MOTOR_PORTS[turret.motor]
+        answer = self._ask(
+            f"Check the turret? The motor on port {port.upper()} will turn a quarter. "
+            "If it works an arm or anything else but the ultrasonic sensor, answer a.",
+            ("y", "a", "n"),
+        )
+        if answer == "a":
+            self._rule_out_turret(port)
+        elif answer == "y":
+            try:
+                self._try_turret(port)
+            except HardwareError:
+                if not turret.has_stalled:
+                    raise
+                self._say(f"The motor on port {port.upper()} stalled, and was switched off.")
+                if (
+                    self._ask("Is it an arm or a gripper (a), or a turret that is jammed (t)?", ("a", "t"))
+                    == "a"
+                ):
+                    self._rule_out_turret(port)
+                else:
+                    self._say("Free it and its cable, point it straight ahead, and run doctor again.")
+
+    def _try_turret(self, port: str) -> None:
+        self._aim(math.pi / 2)
+        points = self._ask(
+            "Does the ultrasonic sensor point left (l) or right (r), or has it not turned (n)? Or skip (s).",
+            ("l", "r", "n", "s"),
+        )
+        self._aim(0.0)
+        if points == "n":
+            self._rule_out_turret(port)
+        elif points != "s":
+            ratio = self._robot.session.settings.turret_ratio
+            self._set(turret_port=port, turret_ratio=-ratio if points == "r" else ratio)
+            self._say(f'That is the turret, so the robot file will say "turret_port: {port}".')
+
+    def _rule_out_turret(self, port: str) -> None:
+        self._set(turret_port="none")
+        self._say(f'The robot file will say "turret_port: none", so that port {port.upper()} is left alone.')
+
+    def _aim(self, bearing: float) -> None:
+        asked_at = self._robot.clock.now()
+        self._robot.write(Command(turret=bearing))
+        for now in watch(self._robot, _AIM_PATIENCE):
+            if now.echo and now.echo.time > asked_at and abs(now.echo.bearing - bearing) < _AIM_TOLERANCE:
+                return
+        self._say("The turret did not reach its bearing, or the ultrasonic sensor is silent.")
 
     def _accelerometer_axes(self) -> None:
         earlier = self._robot.session.settings
@@ -150,17 +200,22 @@ class Calibration:
         """By the encoders, until a bump or a lifted wheel. Returns the readings at rest before and after."""
         robot, drive = self._robot, self._robot.spec.drive
         before = robot.read()
-        for now in watch(robot, 20.0):
+        least_rate = drive.twist(-_LEAST_SPEED, _LEAST_SPEED).angular
+        for now in watch(robot, _MOVE_PATIENCE):
             rolled = drive.twist(now.wheels.left - before.wheels.left, now.wheels.right - before.wheels.right)
             is_there = distance - rolled.linear < 0.005 if distance else angle - rolled.angular < 0.02
             if is_there or now.wheels.lifted or (now.bumpers and now.bumpers.pressed):
                 break
             twist = (
-                Twist(approach_speed(distance - rolled.linear, 0.08, drive))
+                Twist(max(approach_speed(distance - rolled.linear, 0.08, drive), _LEAST_SPEED))
                 if distance
-                else Twist(0, turn_rate(angle - rolled.angular, 1.0, drive))
+                else Twist(0, max(turn_rate(angle - rolled.angular, 1.0, drive), least_rate))
             )
             robot.write(Command(*twist))
+        else:
+            self._say(
+                f"That move did not finish in {_MOVE_PATIENCE:g} s. Check that both wheels turn freely."
+            )
         robot.stop()
         return before, list(watch(robot, 1.2))[-1]
 

@@ -5,6 +5,7 @@ from missiontree.hal import Command
 from missiontree.hal.emulators.emulator import make_wire
 from missiontree.hal.emulators.wire import Faults
 from missiontree.hal.ev3.brick import Brick
+from missiontree.hal.link.driver import Driver
 from missiontree.hal.link.link import Link, LinkState
 from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import READ_WAIT, LinkError
@@ -82,3 +83,16 @@ class Rig:
     @property
     def is_still(self):
         return self.simulator.motors.twist == (0, 0)
+
+
+class SteppedDriver(Driver):
+    """A connected rig as a robot. Each reading steps the link, in place of the driver's thread."""
+
+    def __init__(self, rig):
+        super().__init__(rig.session)
+        self.link = rig.link
+
+    def read(self):
+        if self.link.is_open:
+            self.link.step()
+        return super().read()

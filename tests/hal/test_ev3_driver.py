@@ -16,11 +16,11 @@ EXAMPLES = {
     "06 00 2a 00 00 00 00 01": Message().add(0x01),
     "0c 00 2b 00 80 00 00 a5 00 06 1e a6 00 06": Message().add(0xA5, 0, 6, 30).add(0xA6, 0, 6),
     "1b 00 2c 00 00 00 00 af 00 02 81 32 00 82 f4 01 00 01 af 00 04 81 ce 00 82 f4 01 00 01": (
-        Message().run_for(1, 50, 500).run_for(2, -50, 500)
+        Message().add(0xAF, 0, 2, 50, 0, 500, 0, 1).add(0xAF, 0, 4, -50, 0, 500, 0, 1)
     ),
     "0f 00 2d 00 00 00 00 b1 00 06 81 28 27 82 90 01 00": Message().add(0xB1, 0, 6, 40, -25, 400, 0),
     "10 00 2e 00 00 00 00 b0 00 06 19 82 c8 00 82 68 01 01": Message().add(0xB0, 0, 6, 25, 200, 360, 1),
-    "0e 00 2f 00 00 00 00 ae 00 01 2c 00 81 5a 00 01": Message().step(0, -20, 90),
+    "0e 00 2f 00 00 00 00 ae 00 01 2c 00 81 5a 00 01": Message().add(0xAE, 0, 1, -20, 0, 90, 0, 1),
     "09 00 30 00 00 00 00 a3 00 0f 01": Message().brake(0, 1, 2, 3),
     "08 00 31 00 00 00 00 b2 00 07": Message().add(0xB2, 0, 7),
     "0d 00 32 00 00 08 00 b3 00 01 60 b3 00 02 64": Message().count("b", 1).count("c", 2),
@@ -88,17 +88,24 @@ def test_late_split_and_failed_replies():
 
 def test_once_moving_every_message_is_timed_and_none_blocks():
     rig, used = Rig("ev3").connect(), set()
+    rig.written.clear()
     for _ in range(30):
         rig.run(0.05, 0.2, 0.5, turret=1.0, tone=Tone(440))
         used |= set(rig.device.opcodes)
-    assert used == {0xAF, 0xAE, 0xA9, 0xB3, 0x9D, 0x81, 0x94}
+    assert used == {0xAF, 0xA5, 0xA3, 0xA9, 0xB3, 0x9D, 0x81, 0x94}
     assert set(rig.device.tones) == {440}
-    assert len(rig.written) < 45
+    assert len(rig.written) < 40
 
 
 def test_speeds_between_whole_percents_average_out():
     rig = Rig("ev3").connect()
-    assert rig.run(10.0, 0.0125)[-1].wheels.left == pytest.approx(0.125, abs=0.006)
+    for speed in (0.051, 0.053):  # both lie between 10 and 11 %
+        before = rig.run(2.0, speed)[-1].wheels
+        after = rig.run(10.0, speed)[-1].wheels
+        # The brick rounds its measured speed down, so a wheel runs about 2.5 mm/s fast.
+        assert (after.left - before.left) / (after.time - before.time) == pytest.approx(
+            speed + 0.0025, abs=0.001
+        )
 
 
 def test_the_gyro_counts_to_the_left_and_through_its_16_bit_wrap():
@@ -112,9 +119,9 @@ def test_the_gyro_counts_to_the_left_and_through_its_16_bit_wrap():
 @pytest.mark.parametrize("firmware", ["ev3", "nxt"])
 def test_ranges_are_metres_at_the_turrets_bearing_and_no_echo_is_unknown(firmware):
     rig = Rig("ev3", firmware=firmware, text="walls: [[[-2, 0.8], [2, 0.8]]]\n").connect()
-    left = rig.run(1.5, turret=math.pi / 2)[-1].echo
+    left = rig.run(5.0, turret=math.pi / 2)[-1].echo
     assert (left.bearing, left.range) == pytest.approx((math.pi / 2, 0.8), abs=0.07)
-    assert math.isnan(rig.run(2.0, turret=-math.pi / 2)[-1].echo.range)
+    assert math.isnan(rig.run(5.0, turret=-math.pi / 2)[-1].echo.range)
     rig.link.close()
     assert rig.simulator.sonar.bearing == pytest.approx(0, abs=0.05)
 

@@ -20,11 +20,10 @@ class Shaft:
     def turn(self, duty: float | None, seconds: float) -> None:
         """`duty` is from -1 to 1. At 0 the windings brake the motor; None leaves them open, to coast."""
         push = 0.0 if duty is None else duty - self.speed / self.free_speed
-        if not self.speed and abs(push) <= _BREAKAWAY * self.friction:
-            return
+        is_stuck = not self.speed and abs(push) <= _BREAKAWAY * self.friction
         direction = math.copysign(1.0, self.speed or push)
         speed = self.speed + (push - direction * self.friction) * self.free_speed * seconds / self.lag
-        if speed * direction < 0:  # friction stops a shaft, but does not turn it back
+        if is_stuck or speed * direction < 0:  # friction stops a shaft, but does not turn it back
             speed = 0.0
         unhindered = self.angle + speed * seconds
         self.angle = max(self.stops[0], min(unhindered, self.stops[1]))

@@ -8,6 +8,7 @@ from typing import Any
 from missiontree.clock import Clock, WallClock
 from missiontree.errors import HardwareError
 from missiontree.hal.ev3.commands import SUCCESS, Message, find_reply
+from missiontree.hal.ev3.gyro import Heading, is_angle
 from missiontree.hal.ev3.transports import WIFI_PORT, UsbTransport, WifiTransport
 from missiontree.hal.ev3.turret import Turret
 from missiontree.hal.ev3.wheel import Wheel
@@ -31,7 +32,6 @@ _HOMING_TIME, _RESTING_TIME = 4.0, 1.5  # s allowed at the end for the turret to
 _PATIENCE, _SETUP_PATIENCE, _SILENCE = 0.35, 1.5, 1.5  # s
 _SLOWEST_TICK = 0.06  # s; with no new orders it asks for readings anyway
 _NO_ECHO = 254.5  # cm and over
-_GYRO_LIMIT = 32_767  # degrees, at which its angle wraps or sticks
 _SENSORS = {"sonar": Sensor.SONAR, "gyro": Sensor.GYRO, "touch": Sensor.BUMPERS}
 _SILENT = (
     "the EV3 does not answer. Switch it on, with its stock firmware and no SD card. "
@@ -69,8 +69,7 @@ class Brick(Session):
         self.turret: Turret | None = None
         self._orders_seen = -1
         self._sent_at = self._heard_at = self._echo_at = -math.inf
-        self._gyro: tuple[float, float] | None = None  # time and degrees, as last read
-        self._turned = 0.0
+        self._heading = Heading()
 
     def start(self) -> None:
         types = self._survey()
@@ -234,12 +233,15 @@ class Brick(Session):
         # An empty port answers with NaN. Its reading then goes stale, which stops the robot.
         if values.get("touch") in (0, 1):
             self.publish(bumpers=Bumpers(time, bool(values["touch"]), bool(values["touch"])))
-        if abs(angle := values.get("gyro", math.nan)) <= _GYRO_LIMIT + 1 and self.latest:
+        if is_angle(angle := values.get("gyro", math.nan)) and self.latest:
             wheels, earlier = self.latest.wheels, before or self.latest.wheels
             by_wheels = (
                 wheels.right - earlier.right - wheels.left + earlier.left
             ) / self.spec.drive.wheel_base
-            self._take_gyro(time, angle, by_wheels, has_restarted)
+            self._heading.note(
+                time, angle, by_wheels, is_reversed=self.settings.gyro_reversed, has_restarted=has_restarted
+            )
+            self.publish(gyro=Gyro(time, self._heading.angle))
         if 0 <= values["battery"] <= 100:
             self.publish(battery=Battery(time, values["battery"]))
         if self.turret:
@@ -248,17 +250,6 @@ class Brick(Session):
             if is_due and 0 <= (centimetres := values.get("sonar", math.nan)) < 256:
                 self._echo_at, metres = time, centimetres / 100 if centimetres < _NO_ECHO else math.nan
                 self.publish(echo=Echo(time - 0.05, self.turret.bearing, metres))
-
-    def _take_gyro(self, time: float, degrees: float, by_wheels: float, has_restarted: bool) -> None:
-        (then, earlier), self._gyro = self._gyro or (time, degrees), (time, degrees)
-        clockwise = (degrees - earlier + _GYRO_LIMIT + 1) % (2 * _GYRO_LIMIT + 2) - _GYRO_LIMIT - 1
-        turn = math.radians(clockwise if self.settings.gyro_reversed else -clockwise)
-        is_stuck = clockwise == 0 and abs(degrees) >= _GYRO_LIMIT
-        is_impossible = (
-            abs(clockwise) > 440 * min(time - then + 0.1, 1.5) or degrees % 1 != 0 or earlier % 1 != 0
-        )
-        self._turned += by_wheels if is_stuck or is_impossible or has_restarted else turn
-        self.publish(gyro=Gyro(time, self._turned))
 
     def _silent_since(self, time: float) -> str:
         """The first sensor with no reading since then."""

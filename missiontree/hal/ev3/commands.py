@@ -67,7 +67,7 @@ class Message:
         return self
 
     def run_for(self, motor: int, percent: int, steady_ms: int, ramp_down_ms: int = 0) -> "Message":
-        """Nothing else stops a motor if the link goes. It then coasts, since a brake would keep it powered."""
+        """Nothing else stops a motor if the link goes. It then coasts: a brake would keep it powered."""
         return self.add(0xAF, _LAYER, 1 << motor, percent, 0, steady_ms, ramp_down_ms, 0)
 
     def set_speed(self, motor: int, percent: int) -> "Message":

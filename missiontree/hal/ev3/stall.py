@@ -20,8 +20,9 @@ class StallWatch:
             asked = abs(earlier_rate) * (time - then)
             moved = max(count - earlier_count if rate > 0 else earlier_count - count, 0)
             # Half speed counts as keeping up, to allow for a heavy load or a low battery.
-            self._degrees_behind = max(self._degrees_behind + asked - 2 * moved, 0.0)
-            self._seconds_behind = self._seconds_behind + time - then if self._degrees_behind else 0.0
+            shortfall = asked - 2 * moved
+            self._degrees_behind = max(self._degrees_behind + shortfall, 0.0)
+            self._seconds_behind = self._seconds_behind + time - then if shortfall > 0 else 0.0
 
     def is_behind_by(self, degrees: float, seconds: float) -> bool:
         return self._degrees_behind > degrees and self._seconds_behind > seconds
