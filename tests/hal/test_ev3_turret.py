@@ -30,6 +30,7 @@ def track(rig):
 def listen_at(rig, degrees):
     """The first fresh echo, within the patience that the leaves have."""
     asked_at = rig.clock.now()
+    rig.session.orders.put(Command(turret=math.radians(degrees)))
     while (echo := rig.run(0.01, turret=math.radians(degrees))[-1].echo).time <= asked_at:
         assert rig.link.is_open, rig.link.cause
         assert rig.clock.now() - asked_at < 8
@@ -37,7 +38,7 @@ def listen_at(rig, degrees):
 
 
 @pytest.mark.parametrize("latency", ["usb", "bluetooth"])
-@pytest.mark.parametrize(("friction", "lag"), [(0.03, 0.03), (0.08, 0.1), (0.15, 0.05), (0.25, 0.05)])
+@pytest.mark.parametrize(("friction", "lag"), [(0.03, 0.05), (0.08, 0.1), (0.15, 0.05), (0.25, 0.05)])
 def test_a_turret_reaches_each_bearing_and_reads_from_there_with_no_robot_file(latency, friction, lag):
     rig = Rig("ev3", latency=latency).connect()
     shaft = third_motor(rig).shaft
