@@ -20,7 +20,6 @@ from missiontree.planning.steering import approach_speed, turn_rate
 # A question and its answers, of which the last is the safe default.
 Ask = Callable[[str, tuple[str, ...]], str]
 _YES_NO = ("y", "n")
-_LEAST_SPEED = 0.025  # m/s of a wheel; some ignore anything under 0.02
 _MOVE_PATIENCE, _AIM_PATIENCE = 20.0, 10.0  # s; several times what either needs
 _AIM_TOLERANCE = 0.1  # rad; near enough to tell by eye which way it points
 
@@ -200,16 +199,15 @@ class Calibration:
         """By the encoders, until a bump or a lifted wheel. Returns the readings at rest before and after."""
         robot, drive = self._robot, self._robot.spec.drive
         before = robot.read()
-        least_rate = drive.twist(-_LEAST_SPEED, _LEAST_SPEED).angular
         for now in watch(robot, _MOVE_PATIENCE):
             rolled = drive.twist(now.wheels.left - before.wheels.left, now.wheels.right - before.wheels.right)
             is_there = distance - rolled.linear < 0.005 if distance else angle - rolled.angular < 0.02
             if is_there or now.wheels.lifted or (now.bumpers and now.bumpers.pressed):
                 break
             twist = (
-                Twist(max(approach_speed(distance - rolled.linear, 0.08, drive), _LEAST_SPEED))
+                Twist(approach_speed(distance - rolled.linear, 0.08, drive))
                 if distance
-                else Twist(0, max(turn_rate(angle - rolled.angular, 1.0, drive), least_rate))
+                else Twist(0, turn_rate(angle - rolled.angular, 1.0, drive))
             )
             robot.write(Command(*twist))
         else:
