@@ -7,6 +7,7 @@ import pytest
 
 from missiontree.hal import Sensor, Tone
 from missiontree.hal.ev3.commands import FAILURE, SUCCESS, Message, constant, find_reply, variable
+from missiontree.hal.ev3.gyro import Heading
 from missiontree.hal.ev3.transports import UsbTransport
 from missiontree.hal.link.link import LinkState
 from tests.hal.rig import Rig
@@ -114,6 +115,28 @@ def test_the_gyro_counts_to_the_left_and_through_its_16_bit_wrap():
     seen = rig.connect().run(3.0, 0.0, 1.0)[-1]
     assert seen.gyro.angle == pytest.approx(rig.simulator.true_pose.theta, abs=0.15)
     assert seen.gyro.angle > 2
+
+
+@pytest.mark.parametrize(("before", "after"), [(10, 900), (32_767, 32_767)], ids=["too fast", "stuck"])
+def test_the_wheels_stand_in_for_a_gyro_reading_that_cannot_be_right(before, after):
+    heading = Heading()
+    heading.note(0.0, before, 0.0, is_reversed=False, has_restarted=False)
+    heading.note(0.05, after, 0.04, is_reversed=False, has_restarted=False)
+    assert heading.angle == 0.04
+
+
+def test_the_touch_sensor_reports_a_wall():
+    rig = Rig("ev3", text="walls: [[[0.3, -1], [0.3, 1]]]\n").connect()
+    pressed = [seen.bumpers.pressed for seen in rig.run(2.0, 0.2)]
+    assert (pressed[0], pressed[-1]) == (False, True)
+
+
+def test_cables_that_were_moved_while_the_link_was_down_end_the_run():
+    rig = Rig("ev3").connect()
+    rig.outage("unplug", 1.0)
+    rig.device.types[19] = rig.device.types.pop(17)
+    rig.run(5.0)
+    assert "cables changed" in rig.link.cause
 
 
 @pytest.mark.parametrize("firmware", ["ev3", "nxt"])

@@ -69,6 +69,22 @@ def test_a_swing_that_is_lost_on_the_way_does_not_make_the_next_one_overshoot(mo
     assert max(angle for angle, _, _ in states) < 160
 
 
+def test_a_count_that_no_turret_could_reach_does_not_set_it_swinging():
+    rig = Rig("ev3", turret_port="a").connect()
+    rig.device.outputs._zeros[A] += 4096
+    rig.run(1.0, turret=0.0)
+    assert A not in rig.device.outputs.addressed
+
+
+def test_a_swing_that_the_link_interrupts_is_finished_when_it_comes_back():
+    rig = Rig("ev3").connect()
+    rig.run(2.0, turret=math.radians(170))
+    rig.outage("unplug", 2.0)
+    rig.run(8.0)
+    assert rig.link.losses == 1
+    assert math.degrees(listen_at(rig, 170).bearing) == pytest.approx(170, abs=3)
+
+
 @pytest.mark.parametrize("settings", [{}, {"turret_port": "a"}])
 @pytest.mark.parametrize(("has_sonar", "aim"), [(True, None), (True, 0.0), (False, 1.0)])
 def test_the_third_motor_is_left_alone_unless_a_sonar_is_aimed_aside(settings, has_sonar, aim):
