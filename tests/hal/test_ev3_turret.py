@@ -1,4 +1,5 @@
 import math
+import random
 import subprocess
 import threading
 
@@ -67,6 +68,25 @@ def test_a_swing_that_is_lost_on_the_way_does_not_make_the_next_one_overshoot(mo
         rig.link.step()
     listen_at(rig, 150)
     assert max(angle for angle, _, _ in states) < 160
+
+
+@pytest.mark.parametrize("latency", ["usb", "bluetooth"])
+def test_a_busy_computer_that_mistimes_the_counts_does_not_see_a_stall(latency):
+    rig, rng = Rig("ev3", latency=latency).connect(), random.Random(0)
+    write, read, waiting = rig.write, rig.read, []
+
+    def write_and_be_held_up(data):
+        write(data)
+        if rng.random() < 0.2:
+            heard = b""
+            for _ in range(28):
+                rig.clock.advance(0.01)
+                heard += rig.wire.take(rig.clock.now())
+            waiting.append(heard)
+
+    rig.write, rig.read = write_and_be_held_up, lambda: waiting.pop() if waiting else read()
+    for degrees in (-90, 90) * 15:
+        listen_at(rig, degrees)
 
 
 def test_a_count_that_no_turret_could_reach_does_not_set_it_swinging():

@@ -1,6 +1,6 @@
 """Noticing from its counts that a motor has stalled. The brick does not tell how much power it is giving."""
 
-_LONGEST_GAP = 0.3  # s between counts; over a longer one the command may have run out
+_LONGEST_STEP = 0.1  # s that one count can stand for, since a busy computer mistimes them
 
 
 class StallWatch:
@@ -16,13 +16,13 @@ class StallWatch:
         self._earlier = (time, count, rate)
         if rate * earlier_rate <= 0:
             self._degrees_behind = self._seconds_behind = 0.0
-        elif time - then <= _LONGEST_GAP:
-            asked = abs(earlier_rate) * (time - then)
-            moved = max(count - earlier_count if rate > 0 else earlier_count - count, 0)
-            # Half speed counts as keeping up, to allow for a heavy load or a low battery.
-            shortfall = asked - 2 * moved
-            self._degrees_behind = max(self._degrees_behind + shortfall, 0.0)
-            self._seconds_behind = self._seconds_behind + time - then if shortfall > 0 else 0.0
+            return
+        seconds = min(time - then, _LONGEST_STEP)
+        moved = max(count - earlier_count if rate > 0 else earlier_count - count, 0)
+        # Half speed counts as keeping up, to allow for a heavy load or a low battery.
+        shortfall = abs(earlier_rate) * seconds - 2 * moved
+        self._degrees_behind = max(self._degrees_behind + shortfall, 0.0)
+        self._seconds_behind = self._seconds_behind + seconds if shortfall > 0 else 0.0
 
     def is_behind_by(self, degrees: float, seconds: float) -> bool:
         return self._degrees_behind > degrees and self._seconds_behind > seconds

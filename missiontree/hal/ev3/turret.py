@@ -13,7 +13,7 @@ _SETTLE = 0.11  # s; a reading takes 0.1 s, and must lie wholly after the move
 _TRIAL, _TRIAL_PASSED = 20.0, 10.0  # degrees each way that are asked for, and that must be reached
 _WORTH_HURRYING = 40.0  # degrees; a shorter way is not worth a quick swing of its own
 _STALL, _GENTLE_STALL = 36.0, 22.0  # motor degrees behind; the second is about half power
-_STALL_TIME = 0.15  # s; a motor takes nearly this long to start
+_STALL_TIME = 0.22  # s; at least three counts, so more than a slow start and one that is mistimed
 _FURTHEST = 225.0  # degrees; a count beyond it is a damaged reply
 
 
