@@ -1,3 +1,4 @@
+import math
 import signal
 from contextlib import ExitStack
 from dataclasses import replace
@@ -20,7 +21,7 @@ def emulate(
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="For the robot's noise and the faults.")] = 0,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the true pose as CSV.")] = None,
     link: Annotated[
-        str | None, typer.Option(metavar="NAME", help="pty, tcp, or pi for a Neato's bridge.")
+        str | None, typer.Option(metavar="NAME", help="pty or tcp; pi or pi-old for a Neato's bridge.")
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65_535, metavar="N", help="On the loopback address.")] = 0,
     firmware: Annotated[
@@ -34,11 +35,19 @@ def emulate(
         ),
     ] = None,
     without: common.WithoutOption = None,
+    stairs: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="METRES", help="A Neato's floor ends this far ahead of its start."),
+    ] = None,
+    battery: Annotated[
+        int | None, typer.Option(min=0, max=100, metavar="PERCENT", help="A Neato's charge at the start.")
+    ] = None,
 ) -> None:
     """Put a simulated robot behind its real protocol. The first line printed is the value for --robot."""
     from missiontree.formats.outputs import check_output
     from missiontree.hal import SPECS
     from missiontree.hal.emulators.emulator import Emulator, make_wire
+    from missiontree.hal.emulators.neato import NeatoFirmware
     from missiontree.hal.emulators.wire import Faults
     from missiontree.hal.sim.simulator import Simulator
     from missiontree.hal.sim.trace import writing_trace
@@ -54,7 +63,17 @@ def emulate(
         )
     check_output(trace, [world])
     simulator = Simulator(replace(course, robot=kind), seed)
-    emulator = Emulator(make_wire(simulator, seed, firmware, latency, Faults.parse(faults or [])), link, port)
+    wire = make_wire(simulator, seed, firmware, latency, Faults.parse(faults or []))
+    neato = wire.device if isinstance(wire.device, NeatoFirmware) else None
+    if neato is None and (stairs, battery) != (None, None):
+        raise InputError("--stairs and --battery are for a Neato.")
+    if stairs is not None and not math.isfinite(stairs):
+        raise InputError(f"--stairs must be a distance such as 1.5, not {stairs}.")
+    if neato and stairs is not None:
+        neato.drop_sensors.edge = stairs
+    if neato and battery is not None:
+        neato.starting_fuel = battery
+    emulator = Emulator(wire, link, port)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(emulator, "is_running", False))
     with ExitStack() as stack:
@@ -63,3 +82,8 @@ def emulate(
         print(emulator.robot, flush=True)
         emulator.serve()
     common.warn(simulator.referee.verdict().summary())
+    if neato and stairs is not None:
+        room = neato.drop_sensors.least_room
+        common.warn(
+            f"The wheels stayed {100 * room:.0f} cm from the stairs." if room > 0 else "It fell down the stairs."
+        )

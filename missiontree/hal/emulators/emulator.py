@@ -11,7 +11,7 @@ from missiontree.hal.emulators.wire import LATENCIES, Faults, Wire
 from missiontree.hal.sim.simulator import Simulator
 
 _FIRMWARE = {"neato": ("botvac", *sorted(neato.FAMILIES.keys() - {"botvac"})), "ev3": ev3.FAMILIES}
-_LINKS = {"neato": ("pty", "tcp", "pi"), "ev3": ("pty", "tcp")}
+_LINKS = {"neato": ("pty", "tcp", "pi", "pi-old"), "ev3": ("pty", "tcp")}
 
 
 def make_wire(
@@ -43,14 +43,11 @@ class Emulator:
         kind = wire.device.simulator.spec.name
         link = _choice("link", link or ("tcp" if port or sys.platform == "win32" else "pty"), _LINKS[kind])
         try:
-            self._port: Port = (
-                Terminal(kind) if link == "pty" else PiBridge(port) if link == "pi" else Listener(port)
-            )
+            self._port, scheme = _open_port(wire, link, port)
         except (OSError, ImportError) as error:
             raise InputError(
                 f"Cannot open the emulator's {link} link: {error}. Try another --link or --port."
             ) from None
-        scheme = {"pty": ":", "pi": "-pi:", "tcp": ":socket://" if kind == "neato" else ":tcp://"}[link]
         self.robot = kind + scheme + self._port.address
         self.is_running = True
 
@@ -78,6 +75,18 @@ class Emulator:
                     port.send(arrived)
         finally:
             port.close()
+
+
+def _open_port(wire: Wire, link: str, number: int) -> tuple[Port, str]:
+    """Also gives what stands between the kind and the address in --robot."""
+    device, kind = wire.device, wire.device.simulator.spec.name
+    if link == "pty":
+        return Terminal(kind), ":"
+    if link == "tcp":
+        return Listener(number), ":socket://" if kind == "neato" else ":tcp://"
+    # The current server finds no battery voltage in an XV's reply and dies, so an XV has the old one.
+    is_xv = isinstance(device, neato.NeatoFirmware) and device.family != "botvac"
+    return PiBridge(number, is_old=link == "pi-old" or is_xv), "-pi:"
 
 
 def _choice(what: str, word: str, choices: tuple[str, ...]) -> str:

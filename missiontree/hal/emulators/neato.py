@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from missiontree.hal.emulators.device import Device
+from missiontree.hal.emulators.neato_senses import AveragingAccelerometer, DropSensors
 from missiontree.hal.messages import GRAVITY
 from missiontree.hal.sim.simulator import Simulator
 
@@ -31,18 +32,37 @@ _MOTOR_WORDS = (
     "LWheelEnable",
     "RWheelEnable",
 )
+# Rows that no driver reads. They give each reply its true length, which is what counts on a UART.
+_IDLE_BOTVAC_ANALOG = (
+    *("BatteryTemperature,mC", "ExternalVoltage,mV", "VacuumCurrent,mA", "SideBrushCurrent,mA"),
+    *(f"{chip}{axis},mG" for chip in ("Accelerometer", "Compassmeter", "IMUAccelerometer") for axis in "XYZ"),
+    *(f"Gyroscope{axis},dps" for axis in "XYZ"),
+    *("MagSensorLeft,VAL", "MagSensorRight,VAL"),
+)
+_IDLE_XV_ANALOG = (
+    *("LeftMagSensor", "RightMagSensor", "UIButtonInmV", "VacuumCurrentInmA", "ChargeVoltInmV"),
+    *("BatteryTemp0InC", "BatteryTemp1InC", "SideBrushCurrentInmA", "VoltageReferenceInmV"),
+    *(f"Accel{axis}InmG" for axis in "XYZ"),
+)
+_IDLE_CHARGER = (
+    *("BatteryOverTemp", "ChargingActive", "ChargingEnabled", "ConfidentOnFuel", "OnReservedFuel"),
+    *("BatteryFailure", "ExtPwrPresent", "ThermistorPresent", "Charger_mAH", "Discharge_mAH"),
+)
 
 
 class NeatoFirmware(Device):
     def __init__(self, simulator: Simulator, family: str, seed: int) -> None:
         super().__init__(simulator)
-        self._family = family
+        self.family = family
         self._rng = random.Random(seed)
         self._counter_start = [self._rng.randint(-2000, 120_000) for _ in range(2)]
         self._lidar_on_at = math.inf
         self._refuses_test_mode_once = family == "botvac"
         self._scan_rows: tuple[object, list[str]] = (None, [])
-        self.test_mode = self.wheel_lifted = False
+        self._averaging = AveragingAccelerometer(simulator, self._rng) if family == "botvac" else None
+        self.drop_sensors = DropSensors(simulator, family)
+        self.starting_fuel = 100.0  # %
+        self.test_mode = self.wheel_lifted = self.is_shut_down = False
         self.wheels_enabled = True
         self.sounds: list[int] = []
         self._commands: dict[str, Callable[[list[str]], list[str]]] = {
@@ -50,6 +70,7 @@ class NeatoFirmware(Device):
             **{"GetDigitalSensors": self._digital, "GetErr": self._error, "GetLDSScan": self._scan},
             **{"GetMotors": self._motors, "GetVersion": self._version, "PlaySound": self._play},
             **{"SetLDSRotation": self._rotate, "SetMotor": self._move, "TestMode": self._test},
+            "SetSystemMode": self._set_mode,
             "Help": lambda _: list(self._commands),
         }
 
@@ -66,6 +87,8 @@ class NeatoFirmware(Device):
         return request
 
     def answer(self, request: bytes) -> tuple[bytes, float]:
+        if self.is_shut_down:
+            return b"", 0.0
         typed = request.decode("latin-1")
         word, *arguments = typed.split() or [""]
         names = _completions(word, tuple(self._commands))
@@ -89,6 +112,10 @@ class NeatoFirmware(Device):
             self._run(0, 0, 0)
         return []
 
+    def _set_mode(self, words: list[str]) -> list[str]:
+        self.is_shut_down = [word.lower() for word in words] == ["shutdown"]
+        return self._test(["off"]) if self.is_shut_down else []
+
     def _rotate(self, words: list[str]) -> list[str]:
         self._lidar_on_at = (
             min(self._lidar_on_at, self.now) if _switch(words, self._lidar_on_at < math.inf) else math.inf
@@ -106,7 +133,7 @@ class NeatoFirmware(Device):
             if word.removeprefix("-").isdecimal():
                 values[label or _MOTOR_WORDS[min(len(values), 3)]], label = int(word[:9]), ""
             elif len(names := _completions(word, _MOTOR_WORDS)) != 1 or (
-                names == ["Accel"] and self._family == "botvac"
+                names == ["Accel"] and self.family == "botvac"
             ):
                 return ["No recognizable parameters"]
             elif names[0].endswith("able"):
@@ -115,7 +142,7 @@ class NeatoFirmware(Device):
                 label = names[0]
         left, right, speed = (values.get(name, 0) for name in _MOTOR_WORDS[:3])
         if max(abs(left), abs(right)) >= 10_000 or not 0 <= speed <= (
-            350 if self._family == "botvac" else 300
+            350 if self.family == "botvac" else 300
         ):
             return ["Out of range"]
         if not self.wheels_enabled:
@@ -142,7 +169,7 @@ class NeatoFirmware(Device):
                 "PositionInMM": start + round(1000 * rolled),
                 "Speed": round(1000 * speed),
             }
-            if self._family == "xv":
+            if self.family == "xv":
                 cells = {
                     "MaxPWM": 65536,
                     "PWM": 0,
@@ -152,7 +179,7 @@ class NeatoFirmware(Device):
                     "RPM": cells["RPM"],
                 }
             rows += [f"{side}Wheel_{label},{value}" for label, value in cells.items()]
-        rows += [f"ROTATION_SPEED,{self.lidar_speed:.2f}"] if self._family == "botvac" else ["Charger_mAH, 0"]
+        rows += [f"ROTATION_SPEED,{self.lidar_speed:.2f}"] if self.family == "botvac" else ["Charger_mAH, 0"]
         return [
             "Parameter,Value",
             *(row for row in rows if not words or row.lower().startswith(tuple(map(str.lower, words)))),
@@ -161,8 +188,10 @@ class NeatoFirmware(Device):
     def _accel(self, _: list[str]) -> list[str]:
         felt = self.simulator.observe(self.now).acceleration
         forward, left, z = (felt.x / GRAVITY, felt.y / GRAVITY, felt.z / GRAVITY) if felt else (0.0, 0.0, 1.0)
-        x, y = (left, forward) if self._family == "xv" else (forward, left)
-        pitch = math.degrees(math.atan2(forward, z)) * (-1 if self._family == "botvac" else 1)
+        if self._averaging:
+            forward, left, z = self._averaging.read()
+        x, y = (left, forward) if self.family == "xv" else (forward, left)
+        pitch = math.degrees(math.atan2(forward, z)) * (-1 if self.family == "botvac" else 1)
         angles = [f"PitchInDegrees,{pitch:6.2f}", f"RollInDegrees,{math.degrees(math.atan2(left, z)):6.2f}"]
         return [
             "Label,Value",
@@ -177,7 +206,7 @@ class NeatoFirmware(Device):
         felt = self.simulator.observe(self.now).bumpers
         assert felt is not None
         bits = {
-            "SNSR_DC_JACK_IS_IN" if self._family == "botvac" else "SNSR_DC_JACK_CONNECT": False,
+            "SNSR_DC_JACK_IS_IN" if self.family == "botvac" else "SNSR_DC_JACK_CONNECT": False,
             "SNSR_DUSTBIN_IS_IN": True,
             **dict.fromkeys(("SNSR_LEFT_WHEEL_EXTENDED", "SNSR_RIGHT_WHEEL_EXTENDED"), self.wheel_lifted),
             **{
@@ -186,7 +215,7 @@ class NeatoFirmware(Device):
                 "RSIDEBIT": felt.right_side,
                 "RFRONTBIT": felt.right_front,
             },
-            **({"LLDSBIT": False, "RLDSBIT": False} if self._family == "botvac" else {}),
+            **({"LLDSBIT": False, "RLDSBIT": False} if self.family == "botvac" else {}),
         }
         return ["Digital Sensor Name, Value", *(f"{label},{bit:d}" for label, bit in bits.items())]
 
@@ -210,42 +239,48 @@ class NeatoFirmware(Device):
 
     def _charger(self, _: list[str]) -> list[str]:
         battery = self.simulator.observe(self.now).battery
-        percent = round(battery.percent) if battery else 100
+        used = 100 - battery.percent if battery else 0.0
+        percent = max(round(self.starting_fuel - used), 0)
         return [
             "Label,Value",
             f"FuelPercent,{percent}",
-            "ChargingActive,0",
             f"EmptyFuel,{percent == 0:d}",
-            "ExtPwrPresent,0",
+            *(f"{label},0" for label in _IDLE_CHARGER),
             "VBattV,16.10",
         ]
 
     def _analog(self, _: list[str]) -> list[str]:
-        if self._family == "botvac":
+        left, right = self.drop_sensors.millimetres(self.wheel_lifted)
+        if self.family == "botvac":
             return [
                 "SensorName,Unit,Value",
                 "BatteryVoltage,mV,16100,",
                 "BatteryCurrent,mA,-150,",
+                *(f"{label},0," for label in _IDLE_BOTVAC_ANALOG),
                 "WallSensor,mm,255,",
+                f"DropSensorLeft,mm,{left},",
+                f"DropSensorRight,mm,{right},",
             ]
-        end = "," if self._family == "xv34" else ""
-        return [
-            "SensorName,Value",
-            f"WallSensorInMM,60{end}",
-            f"BatteryVoltageInmV,16100{end}",
-            f"CurrentInmA,150{end}",
+        rows = [
+            "WallSensorInMM,60",
+            "BatteryVoltageInmV,16100",
+            f"LeftDropInMM,{left}",
+            f"RightDropInMM,{right}",
+            *(f"{label},0" for label in _IDLE_XV_ANALOG),
+            "CurrentInmA,150",
         ]
+        return ["SensorName,Value", *(row + "," * (self.family == "xv34") for row in rows)]
 
     def _error(self, _: list[str]) -> list[str]:
         none = "200 -  (UI_ALERT_INVALID)"
         return (
-            ["Error", none, "Alert", none, "USB state ", " connected"] if self._family == "botvac" else [""]
+            ["Error", none, "Alert", none, "USB state ", " connected"] if self.family == "botvac" else [""]
         )
 
     def _version(self, _: list[str]) -> list[str]:
         return [
-            "Component,Major,Minor,Build" + ",Aux" * (self._family == "botvac"),
-            *FAMILIES[self._family],
+            "Component,Major,Minor,Build" + ",Aux" * (self.family == "botvac"),
+            *FAMILIES[self.family],
             "ChassisRev,1,,",
         ]
 
