@@ -22,6 +22,7 @@ def doctor(
 ) -> None:
     """Find, check and calibrate a robot. It asks before anything moves."""
     from missiontree.doctor.calibration import Calibration
+    from missiontree.doctor.drop_sensors import calibrate_drop_sensors
     from missiontree.doctor.survey import measure
     from missiontree.errors import InputError, Location
     from missiontree.formats.outputs import check_output
@@ -46,7 +47,10 @@ def doctor(
         driver.connect()
         for line in (session.model, *session.notes, *measure(driver, 2.0)):
             say("  " + line)
+        for warning in session.warnings:
+            say(f"Warning: {warning}")
         Calibration(driver, _ask, say).run()
+        calibrate_drop_sensors(driver, _ask, say)
     finally:
         try:
             driver.close()

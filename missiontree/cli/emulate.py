@@ -85,5 +85,7 @@ def emulate(
     if neato and stairs is not None:
         room = neato.drop_sensors.least_room
         common.warn(
-            f"The wheels stayed {100 * room:.0f} cm from the stairs." if room > 0 else "It fell down the stairs."
+            f"The wheels stayed {100 * room:.0f} cm from the stairs."
+            if room > 0
+            else "It fell down the stairs."
         )

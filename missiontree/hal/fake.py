@@ -17,6 +17,7 @@ from missiontree.hal.messages import (
     Acceleration,
     Battery,
     Bumpers,
+    Cliff,
     Command,
     Echo,
     Gyro,
@@ -55,6 +56,7 @@ class FakeRobot(Robot):
         self._velocity = np.zeros(2)
         self._slope = np.zeros(2)
         self._pressed: dict[str, bool] = {}
+        self._missing_floor = (False, False)
         self._frozen: set[Sensor] = set()
         self._previous: Observation | None = None
         self._polylines: list[Floats] = []
@@ -95,6 +97,12 @@ class FakeRobot(Robot):
         Bumpers(0.0, **{switch: pressed})  # refuses an unknown switch here, not at the next read
         self._pressed[switch] = pressed
 
+    def meet_drop(self, *, left: bool = True, right: bool = True) -> None:
+        """Take the floor from under the front corners. The fake's spec must have `Sensor.CLIFF`."""
+        if Sensor.CLIFF not in self.spec.sensors:
+            raise ValueError("this fake has no drop sensors: give it a spec with Sensor.CLIFF")
+        self._missing_floor = (left, right)
+
     def freeze(self, sensor: Sensor, *, frozen: bool = True) -> None:
         """Keep repeating the sensor's last reading, with its old time, as a dead link would."""
         (self._frozen.add if frozen else self._frozen.discard)(sensor)
@@ -127,6 +135,7 @@ class FakeRobot(Robot):
             battery=Battery(now, self.battery_percent),
             echo=self._echo(shapes, now),
             gyro=Gyro(now, self.pose.theta + math.radians(self.gyro_drift_deg) * now),
+            cliff=Cliff(now, *self._missing_floor),
         )
         absent = {sensor.value: None for sensor in Sensor if sensor not in self.spec.sensors}
         frozen = {sensor.value: getattr(self._previous, sensor.value, None) for sensor in self._frozen}

@@ -57,6 +57,15 @@ class Bumpers:
 
 
 @dataclass(frozen=True)
+class Cliff:
+    """Whether the floor is missing under each front corner."""
+
+    time: float
+    left: bool = False
+    right: bool = False
+
+
+@dataclass(frozen=True)
 class Battery:
     time: float
     percent: float
@@ -106,6 +115,7 @@ class Observation:
     echo: Echo | None = None
     gyro: Gyro | None = None
     overhead: Overhead | None = None
+    cliff: Cliff | None = None
     is_link_up: bool = True  # false while a driver is reconnecting
 
 
@@ -125,6 +135,7 @@ class Command:
     angular: float = 0.0
     tone: Tone | None = None
     turret: float | None = None  # a bearing to turn it to, where it then stays
+    spare_lidar: bool = False  # no leaf needs scans now, so a slow link may fetch fewer
 
 
 STOP = Command()

@@ -18,6 +18,7 @@ class Sensor(Enum):
     SONAR = "echo"
     GYRO = "gyro"
     CAMERA = "overhead"
+    CLIFF = "cliff"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class LidarSpec:
     max_range: float
     beams: int
     period: float
+    fetch_time: float = 0.0  # s for which each scan keeps the other readings off a slow link
 
 
 @dataclass(frozen=True)

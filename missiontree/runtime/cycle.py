@@ -1,5 +1,6 @@
 """One tick: read, estimate, tick the tree, gate, write."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -14,8 +15,11 @@ from missiontree.behaviors.checks import check_robot_nodes
 from missiontree.errors import HardwareError, Problems
 from missiontree.geometry import Twist
 from missiontree.hal import STOP, Command, Observation, Robot, Sensor
+from missiontree.hal.fake import FakeRobot
+from missiontree.hal.sim.simulator import Simulator
 from missiontree.runtime.debugger import Debugger
 from missiontree.runtime.safety import SafetyGate
+from missiontree.runtime.scan_demand import ScanDemand
 from missiontree.trees import Node, Status, Tree
 
 
@@ -50,6 +54,11 @@ class Cycle:
         self.robot.connect()
         self.state.spec = self.robot.spec.without(self._ignored)
         self._gate = SafetyGate(self.state.spec)
+        self._watch_scan_demand()
+        if Sensor.CLIFF not in self.state.spec.sensors and not isinstance(self.robot, Simulator | FakeRobot):
+            is_left_out = Sensor.CLIFF in self.robot.spec.sensors
+            remedy = 'Leave out "--without cliff".' if is_left_out else self.robot.stairs_remedy
+            self.state.report(f"Nothing stops this robot at stairs. {remedy}")
         problems = Problems()
         check_robot_nodes(self.tree, self.state.spec, problems)
         for problem in problems.listed():
@@ -70,6 +79,16 @@ class Cycle:
         for node in self.tree.nodes:
             if not node.children:
                 node.wrap("timing", partial(self._timed, node))
+        self._watch_scan_demand()
+
+    def _watch_scan_demand(self) -> None:
+        """Only a slow link has to choose between scans and the other readings."""
+        lidar = self.state.spec.lidar
+        self._demand = ScanDemand(self.tree, self.state) if lidar and lidar.fetch_time else None
+
+    @property
+    def _scans_since(self) -> float | None:
+        return self._demand.awaited_since if self._demand else -math.inf
 
     def _timed(self, leaf: Node, execute: Callable[[], Status]) -> Status:
         started = time.perf_counter()
@@ -86,10 +105,12 @@ class Cycle:
         before, self.observation = self.observation, observation
         self.command, self.was_paused, self.tree.context.visits = None, paused, []
         self.leaf_times.clear()
-        self.stale = self._gate.stale_sensors(observation)
+        self.stale = self._gate.stale_sensors(observation, self._scans_since)
         self.state.update(observation)
         if before and before.is_link_up and not observation.is_link_up:
             self.state.report(f"The link to the robot was lost {self.mission_time:.1f} s into the mission.")
+        for warning in self.robot.operator_warnings:
+            self.state.report(warning)
         status, command = Status.RUNNING, STOP
         if not paused and not self.stale:
             if before and self._has_ticked:
@@ -100,6 +121,10 @@ class Cycle:
             turret = self._gate.admit_aim(self.state.turret_requests)
             twist = twist if self.debugger.hit is None else Twist()
             command = Command(*twist, self.state.tone_request, turret)
+            if self._demand:
+                self._demand.update()
+        if self._scans_since is None:
+            command = replace(command, spare_lidar=True)
         self.robot.write(command)
         self.command, self.state.last_command = command, Twist(command.linear, command.angular)
         return status

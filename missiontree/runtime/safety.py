@@ -4,7 +4,7 @@ import math
 
 from missiontree.errors import HardwareError
 from missiontree.geometry import Twist
-from missiontree.hal import Observation, RobotSpec, Sensor
+from missiontree.hal import Cliff, Observation, RobotSpec, Sensor
 from missiontree.trees import Failure, Node, Status
 
 # The age in seconds past which a reading is not to be driven on. The battery changes too slowly to
@@ -15,6 +15,7 @@ _MAX_AGES = {
     Sensor.BUMPERS: 0.6,
     Sensor.GYRO: 0.6,
     Sensor.CAMERA: 1.0,
+    Sensor.CLIFF: 0.3,
 }
 _MAX_WHEEL_AGE = 0.6
 STALE_LIMIT = 5.0  # s of waiting for a sensor before it counts as a hardware fault
@@ -31,18 +32,26 @@ class UnsafeCommandError(Exception):
 class SafetyGate:
     def __init__(self, spec: RobotSpec) -> None:
         self._spec = spec
+        self._fetch_time = spec.lidar.fetch_time if spec.lidar else 0.0
         self._stale_since: float | None = None
 
-    def stale_sensors(self, observation: Observation) -> list[str]:
-        """The sensors too old to drive on. Raises HardwareError if that lasts, or if a wheel is lifted."""
+    def stale_sensors(self, observation: Observation, scans_since: float | None = -math.inf) -> list[str]:
+        """The sensors too old to drive on. Raises HardwareError if that lasts, at a drop, or if it is lifted.
+
+        `scans_since` is when the tree began to need scans, or None while it needs none.
+        """
         if observation.wheels.lifted:
             raise HardwareError("a wheel is off the ground")
+        if (cliff := observation.cliff) and (cliff.left or cliff.right):
+            raise HardwareError(f"there is a drop under {_corners(cliff)}. Move it away from the edge")
         if not observation.is_link_up:  # the driver bounds this wait itself
             self._stale_since = None
             return ["link"]
         now = observation.time
-        stale = ["wheel encoders"] if now - observation.wheels.time > _MAX_WHEEL_AGE else []
-        for sensor, max_age in _MAX_AGES.items():
+        stale = (
+            ["wheel encoders"] if now - observation.wheels.time > _MAX_WHEEL_AGE + self._fetch_time else []
+        )
+        for sensor, max_age in self._max_ages(now, scans_since).items():
             reading = getattr(observation, sensor.value)
             if sensor in self._spec.sensors and (reading is None or now - reading.time > max_age):
                 stale.append(sensor.name.lower())
@@ -53,6 +62,15 @@ class SafetyGate:
         elif now - self._stale_since > STALE_LIMIT:
             raise HardwareError(f"no fresh reading from the {' or '.join(stale)} for {STALE_LIMIT:g} s")
         return stale
+
+    def _max_ages(self, now: float, scans_since: float | None) -> dict[Sensor, float]:
+        """On a slow link every reading waits behind a scan, and a scan behind itself and the next."""
+        ages = {sensor: age + self._fetch_time for sensor, age in _MAX_AGES.items()}
+        if scans_since is None:
+            del ages[Sensor.LIDAR]
+        elif lidar := self._spec.lidar:
+            ages[Sensor.LIDAR] = min(ages[Sensor.LIDAR] + self._fetch_time, now - scans_since + lidar.period)
+        return ages
 
     def admit(self, requests: dict[Node, Twist]) -> Twist:
         """The one motion that this tick's requests come to, within the wheels' limits.
@@ -81,3 +99,9 @@ class SafetyGate:
             if node.outcome is not Status.INVALID:
                 return max(-math.pi, min(bearing, math.pi))
         return None
+
+
+def _corners(cliff: Cliff) -> str:
+    if cliff.left and cliff.right:
+        return "the robot's front"
+    return f"the robot's {'left' if cliff.left else 'right'} front corner"

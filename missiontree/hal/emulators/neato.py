@@ -273,9 +273,7 @@ class NeatoFirmware(Device):
 
     def _error(self, _: list[str]) -> list[str]:
         none = "200 -  (UI_ALERT_INVALID)"
-        return (
-            ["Error", none, "Alert", none, "USB state ", " connected"] if self.family == "botvac" else [""]
-        )
+        return ["Error", none, "Alert", none, "USB state ", " connected"] if self.family == "botvac" else [""]
 
     def _version(self, _: list[str]) -> list[str]:
         return [

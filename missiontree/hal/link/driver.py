@@ -17,6 +17,7 @@ class Driver(Robot):
     def __init__(self, session: Session) -> None:
         self.session = session
         self.spec, self.clock = session.spec, session.clock
+        self.stairs_remedy, self.operator_warnings = session.stairs_remedy, session.warnings
         self.link = Link(session)
         self._is_closing = False
         self._thread = threading.Thread(target=self._work, name="robot link", daemon=True)

@@ -11,6 +11,7 @@ from missiontree.geometry import Twist
 from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import Transport
 from missiontree.hal.messages import Command, Observation, Tone, Wheels
+from missiontree.hal.robot import Robot
 from missiontree.hal.spec import RobotSpec
 
 LEASE = 0.3  # s for which a command is passed on. A hung tick must not keep the wheels turning
@@ -24,6 +25,7 @@ class Orders:
         self._motion = (-math.inf, Twist())
         self.tones: deque[Tone] = deque(maxlen=1)
         self.turret: float | None = None
+        self.spare_lidar = False
         self.count = 0
 
     def put(self, command: Command) -> None:
@@ -31,6 +33,7 @@ class Orders:
         if command.tone:
             self.tones.append(command.tone)
         self.turret = self.turret if command.turret is None else command.turret
+        self.spare_lidar = command.spare_lidar
         self.count += 1
 
     @property
@@ -43,6 +46,7 @@ class Session(ABC):
     """After a LinkError or OSError from any method, `start` is called again on a reopened transport."""
 
     is_binary = False
+    stairs_remedy = Robot.stairs_remedy
 
     def __init__(self, spec: RobotSpec, transport: Transport, settings: Settings, clock: Clock) -> None:
         self.spec = replace(
@@ -54,6 +58,7 @@ class Session(ABC):
         self.orders = Orders(clock)
         self.model = spec.name
         self.notes: list[str] = []  # for `doctor`
+        self.warnings: list[str] = []  # for `doctor`, and for whoever runs a mission
         self.damaged = 0  # rows and replies that were skipped
         self.round_trips: deque[float] = deque(maxlen=200)
         self.has_restarted = False  # set when the counts start anew
@@ -62,6 +67,7 @@ class Session(ABC):
         self._doubted: tuple[float, float, float] | None = None
         self._rolled = (0.0, 0.0)
         self._driven_at = -math.inf
+        self._top_speed = spec.drive.max_wheel_speed  # the wheels' own, whatever limit is set later
 
     @abstractmethod
     def start(self) -> None:
@@ -120,5 +126,5 @@ class Session(ABC):
     def _could_follow(self, earlier: tuple[float, float, float], later: tuple[float, float, float]) -> bool:
         # However long the link was down, the last command ran out within about a second.
         seconds = min(later[0] - earlier[0] + 0.1, max(self._driven_at - earlier[0], 0.0) + 1.6)
-        reach = 1.2 * self.spec.drive.max_wheel_speed * seconds
+        reach = 1.2 * self._top_speed * seconds
         return max(abs(later[1] - earlier[1]), abs(later[2] - earlier[2])) <= reach

@@ -11,6 +11,15 @@ from missiontree.formats.text import read_text
 from missiontree.formats.yaml_document import Value, parse_yaml
 
 FORMAT = 1
+LEAST_DROP_MM = 20  # between a drop sensor's two readings; dirt and dark floors move it by about as much
+
+
+@dataclass(frozen=True)
+class DropCalibration:
+    """What the left and the right drop sensor read, in mm."""
+
+    floor: tuple[float, float]
+    held_up: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,8 @@ class Settings:
     touch_port: str = ""
     turret_ratio: float = 1.0  # motor degrees for one degree to the left
     gyro_reversed: bool = False
+    # A Neato on its own console
+    drop_sensors_mm: DropCalibration | None = None
 
 
 _AXES, _MOTORS, _INPUTS = ("x", "-x", "y", "-y"), ("a", "b", "c", "d"), ("1", "2", "3", "4", "none")
@@ -45,6 +56,7 @@ _CHOICES = {
     **{"left_port": _MOTORS, "right_port": _MOTORS, "turret_port": (*_MOTORS, "none")},
     **dict.fromkeys(("sonar_port", "gyro_port", "touch_port"), _INPUTS),
 }
+_MOST_DROP_MM = 65_535
 _RANGES = {
     "wheel_base": (0.03, 1),
     "wheel_diameter": (0.01, 0.3),
@@ -83,9 +95,26 @@ def _read(key: str, value: Value) -> Any:
         if any(len(sector) != 2 for sector in sectors):
             raise value.error("lidar_masked_deg is a list of [from, to] pairs, such as [[170, 190]].")
         return tuple(sectors)
+    if key == "drop_sensors_mm":
+        return _read_drop_calibration(key, value)
     if key == "robot" or isinstance(getattr(Settings, key), bool):
         return value.text(key) if key == "robot" else value.flag(key)
     number, (low, high) = value.number(key), _RANGES.get(key, (-100, 100))
     if not low <= number <= high or (key == "turret_ratio" and abs(number) < 0.01):
         raise value.error(f"{key} must be from {low:g} to {high:g}, not {number:g}. Lengths are in metres.")
     return number
+
+
+def _read_drop_calibration(key: str, value: Value) -> DropCalibration:
+    readings = {}
+    for place, pair in value.fields(key, "floor held_up").items():
+        numbers = [side.number(place) for side in pair.items(place)]
+        if len(numbers) != 2 or not all(0 <= number <= _MOST_DROP_MM for number in numbers):
+            raise pair.error(f"{place} is [left, right], each from 0 to {_MOST_DROP_MM}, such as [12, 14].")
+        readings[place] = (numbers[0], numbers[1])
+    if any(abs(up - down) < LEAST_DROP_MM for down, up in zip(*readings.values(), strict=True)):
+        raise value.error(
+            f"Each drop sensor's floor and held_up must differ by {LEAST_DROP_MM} or more. "
+            'Measure them with "missiontree doctor".'
+        )
+    return DropCalibration(**readings)

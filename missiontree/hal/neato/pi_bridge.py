@@ -3,26 +3,32 @@
 import math
 import select
 import socket
-import struct
 from dataclasses import replace
 
 import numpy as np
 
 from missiontree.clock import Clock, WallClock
+from missiontree.errors import HardwareError
 from missiontree.hal.link.driver import Driver
 from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import READ_WAIT, LinkError, TcpTransport, split_address
-from missiontree.hal.messages import Bumpers
+from missiontree.hal.messages import Battery, Bumpers
 from missiontree.hal.neato.base import SOUND, STOP_MOVE, NeatoSession
+from missiontree.hal.neato.digest import Digest, DigestError, parse_digest
 from missiontree.hal.spec import NEATO, Sensor
 
 PORT = 7777
-_HEAD = struct.Struct("<6f2d4d")
 _SPACING = 0.05  # s; the Pi tests only the start of each chunk that it receives
 _KEEPALIVE_AFTER = 10.0  # s with nothing else to say
 _SILENCE, _START_TIME, _ASK_AGAIN_AFTER = 2.0, 15.0, 2.0  # s
-_WHEEL_AGE, _SCAN_AGE = 0.025, 0.06  # s before a digest arrives; it carries no time
-_TURN_LIMIT = 1.0  # rad/s; a scan is only timed to within 50 ms, which in a quick turn would smear the map
+# A digest carries no time. These are the seconds from each poll to its arrival: the scan's, the wheels'
+# and the accelerometer's. A server that reports the battery makes two more polls after the wheels'.
+_OLD_AGES, _AGES = (0.09, 0.05, 0.025), (0.135, 0.09, 0.025)
+_SWEEP = 0.2  # s; nor does it carry the lidar's speed
+_COMMAND_DELAY = 0.2  # s; a command waits for the end of the Pi's cycle
+_SHUTDOWN_UNDER, _WARN_UNDER = 25, 35  # % of fuel
+_SHUTDOWN = f"the Pi switches the Neato off under {_SHUTDOWN_UNDER} %"
+_TURN_LIMIT = 1.0  # rad/s; a scan is only timed to within 75 ms, which in a quick turn would smear the map
 
 
 def open_pi_bridge(address: str, settings: Settings | None = None) -> Driver:
@@ -35,24 +41,32 @@ class BridgeTransport(TcpTransport):
     """Writes go over TCP, and each read is one UDP datagram from that same host."""
 
     _datagrams: socket.socket | None = None
+    _pi_host = ""
     receiving_port = 0
 
     def open(self) -> None:
         super().open()
         self._datagrams = socket.socket(self._socket.family, socket.SOCK_DGRAM)
-        self._datagrams.connect(self._socket.getpeername())
-        self._datagrams.send(b"\n")  # opens a way back through a campus firewall
+        self._datagrams.bind((self._socket.getsockname()[0], 0))
+        self._datagrams.sendto(
+            b"\n", self._socket.getpeername()
+        )  # opens a way back through a campus firewall
         self.receiving_port = self._datagrams.getsockname()[1]
+        self._pi_host = self._socket.getpeername()[0]
 
     def read(self) -> bytes:
         assert self._datagrams is not None
         ready = select.select([self._datagrams, self._socket], [], [], READ_WAIT)[0]
         if self._socket in ready:
             super().read()  # only to notice a closed connection
+        if self._datagrams not in ready:
+            return b""
         try:
-            return self._datagrams.recv(4096) if self._datagrams in ready else b""
+            data, sender = self._datagrams.recvfrom(65_535)
         except ConnectionError:
             return b""  # the opening packet bounced, which is harmless
+        # Any port will do: the server sends from 7777, whichever it listens on.
+        return data if sender[0] == self._pi_host else b""
 
     def close(self) -> None:
         super().close()
@@ -64,17 +78,21 @@ class BridgedNeato(NeatoSession):
     """It asks for the plain form of digest. The pickled form could run code, and is never read."""
 
     is_binary = True
-    least_gap = 0.1  # the Pi passes commands on only between its polls
+    least_gap = 0.1  # the Pi passes commands on only between its cycles
+    stairs_remedy = (
+        "The Pi bridge does not pass on the drop sensors. Keep it away from stairs, or connect by USB and "
+        'calibrate them with "missiontree doctor".'
+    )
 
     def __init__(self, transport: BridgeTransport, settings: Settings, clock: Clock) -> None:
-        drive = replace(NEATO.drive, command_delay=0.14, turn_limit=_TURN_LIMIT)
-        spec = replace(NEATO.without([Sensor.BATTERY]), drive=drive)
-        super().__init__(spec, transport, settings, clock)
+        drive = replace(NEATO.drive, command_delay=_COMMAND_DELAY, turn_limit=_TURN_LIMIT)
+        super().__init__(replace(NEATO, drive=drive), transport, settings, clock)
         self._bridge = transport
         self.model = "Neato behind a Raspberry Pi bridge"
         self._written_at = self._heard_at = -math.inf
         self._digest = b""
-        self._has_seen = False
+        self._has_seen = self._sends_battery = self._is_flat = False
+        self._refused: tuple[float, str] = (-math.inf, "")  # when a packet last was, and why
 
     def start(self) -> None:
         started, asked_at = self.clock.now(), -math.inf
@@ -84,12 +102,7 @@ class BridgedNeato(NeatoSession):
             self._has_seen and self.latest and self.latest.scan and self.latest.scan.time > started + 1.5
         ):
             if self.clock.now() - started > _START_TIME:
-                trouble = (
-                    "its lidar does not turn" if self._heard_at > started else "no readings come from it"
-                )
-                raise LinkError(
-                    f"the Pi answers, but {trouble}. Wake the Neato by hand, and let UDP through the firewall"
-                )
+                raise LinkError(self._why_not_started(started))
             # The Pi empties its queue after any slow reply.
             if self.clock.now() - asked_at > _ASK_AGAIN_AFTER:
                 asked_at = self.clock.now()
@@ -97,6 +110,8 @@ class BridgedNeato(NeatoSession):
                 for line in (preference, "TestMode On", STOP_MOVE, "SetLDSRotation On"):
                     self._write(line, gap=4 * _SPACING)
             self._listen()
+        if not self._sends_battery:
+            self.spec = self.spec.without([Sensor.BATTERY])
 
     def exchange(self) -> None:
         idle = self.clock.now() - self._written_at
@@ -110,7 +125,9 @@ class BridgedNeato(NeatoSession):
                 self._write("keepalive")
         self._listen()
         if self.clock.now() - self._heard_at > _SILENCE:
-            raise LinkError("the Pi has no new readings. The Neato may be asleep")
+            refused_at, refusal = self._refused
+            asleep = "the Pi has no new readings. The Neato may be asleep"
+            raise LinkError(refusal if refused_at > self._heard_at else asleep)
 
     def finish(self) -> None:
         self._write(STOP_MOVE)
@@ -127,31 +144,51 @@ class BridgedNeato(NeatoSession):
         self.transport.write(line.encode("ascii") + b"\n")
         self._written_at = self.clock.now()
 
-    def _listen(self) -> None:
-        digest, now = self.transport.read(), self.clock.now()
-        # When the robot does not answer, the Pi sends its old values again.
-        if not digest or digest == self._digest:
-            return
-        if len(digest) < _HEAD.size or len(digest) % 2 or len(digest) > _HEAD.size + 720:
-            self.damaged += 1
-            return
-        _, _, x, y, z, _, left, right, left_front, left_side, right_front, right_side = _HEAD.unpack_from(
-            digest
+    def _why_not_started(self, started: float) -> str:
+        refused_at, refusal = self._refused
+        if refused_at > max(self._heard_at, started):
+            return refusal
+        if self._heard_at > started:
+            return "the Pi sends readings, but no whole scan. Check the lidar's belt and the battery"
+        return (
+            "the Pi answers, but no readings come from it. Wake the Neato by hand, and let UDP through the "
+            "firewall. The current server also sends none for an XV"
         )
-        switches = (left_front, right_front, left_side, right_side)
-        if not set(switches) <= {0, 1} or not math.isfinite(left + right):  # perhaps a pickle
+
+    def _listen(self) -> None:
+        data, now = self.transport.read(), self.clock.now()
+        # When a reply cannot be read, the Pi sends its old values again.
+        if not data or data == self._digest:
+            return
+        try:
+            digest = parse_digest(data, self._sends_battery)
+        except DigestError as error:
+            self.damaged, self._refused = self.damaged + 1, (now, str(error))
+            return
+        self._sends_battery |= digest.has_battery
+        self._take_in(digest, now)
+        self._digest, self._heard_at = data, now
+        if digest.fuel is not None:
+            self._check_fuel(digest.fuel, now)
+
+    def _take_in(self, digest: Digest, now: float) -> None:
+        scanned_at, counted_at, felt_at = (now - age for age in (_AGES if digest.has_battery else _OLD_AGES))
+        self.count_wheels(counted_at, *digest.wheels)
+        self.publish(bumpers=Bumpers(counted_at, *digest.switches))
+        if acceleration := self.acceleration(felt_at, *digest.felt):
+            self.publish(acceleration=acceleration)
+        if digest.ranges is None:
             self.damaged += 1
             return
-        # A new scan ended at some time between the last poll and this one.
-        scan_age = _SCAN_AGE + min(now - self._heard_at, 0.2) / 2
-        self._digest, self._heard_at, time = digest, now, now - _WHEEL_AGE
-        self.count_wheels(time, left / 1000, right / 1000)
-        self.publish(bumpers=Bumpers(time, *map(bool, switches)))
-        if acceleration := self.acceleration(time, x, y, z):
-            self.publish(acceleration=acceleration)
-        millimetres = np.frombuffer(digest, "<u2", offset=_HEAD.size)
-        self._has_seen |= bool(millimetres.any())
-        if len(millimetres) < 360:  # with rows missing, no beam's angle is known
-            self.damaged += 1
-        elif scan := self.scan(np.where(millimetres > 0, millimetres / 1000, np.nan), now - _SCAN_AGE, 0.2):
-            self.publish(scan=replace(scan, time=now - scan_age))
+        self._has_seen |= bool(np.isfinite(digest.ranges).any())
+        if scan := self.scan(digest.ranges, scanned_at, _SWEEP):
+            # A new scan ended at some time between the last poll and this one.
+            self.publish(scan=replace(scan, time=scanned_at - min(now - self._heard_at, _SWEEP) / 2))
+
+    def _check_fuel(self, fuel: float, now: float) -> None:
+        self.publish(battery=Battery(now, fuel))
+        if fuel < _SHUTDOWN_UNDER and not self._is_flat:
+            self._is_flat = True
+            raise HardwareError(f"the battery is at {fuel:g} %, and {_SHUTDOWN}. Charge it")
+        if fuel < _WARN_UNDER and not self.warnings:
+            self.warnings.append(f"The battery is at {fuel:g} %, and {_SHUTDOWN}. Charge it soon.")

@@ -12,13 +12,16 @@ from missiontree.hal.messages import Battery, Bumpers
 from missiontree.hal.neato import replies
 from missiontree.hal.neato.base import SOUND, STOP_MOVE, NeatoSession
 from missiontree.hal.neato.console import Console, Request
-from missiontree.hal.spec import NEATO
+from missiontree.hal.neato.drop_guard import DropGuard
+from missiontree.hal.neato.link_share import LinkShare
+from missiontree.hal.spec import NEATO, Sensor
 
 _PATIENCE = 0.3  # s for a reply to begin or go on
 _SILENCE = 1.5  # s, after which the link counts as lost
 _SPIN_UP_TIME = 10.0  # s
 _GOOD_SPEEDS = (4.5, 5.6)  # turns a second
 _SENSE_EVERY, _BATTERY_EVERY = 0.045, 10.0  # s
+_SLOW_LINK_GAP = 0.1  # s between motor commands, whose echoes take up the link too
 _XV_ACCELERATION = 300  # mm/s²; its most. Left out, a slow move would take a second to get going
 _BUMPERS = ("LFRONTBIT", "RFRONTBIT", "LSIDEBIT", "RSIDEBIT")
 _LIFTS = ("SNSR_LEFT_WHEEL_EXTENDED", "SNSR_RIGHT_WHEEL_EXTENDED")
@@ -30,6 +33,8 @@ def open_neato(address: str, settings: Settings | None = None) -> Driver:
 
 
 class SerialNeato(NeatoSession):
+    stairs_remedy = 'Calibrate its drop sensors with "missiontree doctor", and use the file that it saves.'
+
     def __init__(self, transport: Transport, settings: Settings, clock: Clock) -> None:
         super().__init__(
             replace(NEATO, drive=replace(NEATO.drive, command_delay=0.08)), transport, settings, clock
@@ -38,6 +43,13 @@ class SerialNeato(NeatoSession):
         self._is_lifted = self._is_in_test_mode = False
         self._sensed_at = self._battery_due = self._scanned_at = -math.inf
         self._lidar_speed = 0.0
+        self._share = LinkShare()
+        self._has_set_limits = False
+        self._guard = DropGuard(settings.drop_sensors_mm) if settings.drop_sensors_mm else None
+        self.reads_drop_sensors = self._guard is not None  # `doctor` sets it, to calibrate them
+        self.drop_reading: tuple[float, tuple[float, float]] | None = None  # time; left and right in mm
+        if self._guard:
+            self.spec = replace(self.spec, sensors=self.spec.sensors | {Sensor.CLIFF})
 
     @property
     def console(self) -> Console:
@@ -61,8 +73,11 @@ class SerialNeato(NeatoSession):
                     raise HardwareError(
                         f"the lidar turns at {self._lidar_speed:g} Hz, not 5. Check its belt and the battery"
                     )
-                raise LinkError("the Neato's sensor replies cannot be read")
+                what = "drop sensors" if self._guard and not self.drop_reading else "sensor replies"
+                raise LinkError(f"the Neato's {what} cannot be read")
             self.exchange()
+        if not self._has_set_limits:  # a mission has planned by them, so a reconnection keeps them
+            self._set_limits()
 
     def exchange(self) -> None:
         now = self.clock.now()
@@ -72,7 +87,7 @@ class SerialNeato(NeatoSession):
             self.console.send(SOUND)
         if self.latest and now >= self._battery_due:  # first, since on a slow UART the others are always due
             self._check_battery()
-        elif now >= self.sweeps.next_due:
+        elif now >= self.sweeps.next_due and self._share.has_room_for_scan(now, self.orders.spare_lidar):
             self._take_scan()
         elif now - self._sensed_at >= _SENSE_EVERY:
             self._sense()
@@ -98,6 +113,27 @@ class SerialNeato(NeatoSession):
                 self._insist(line, tries=2)
         if not self.has_stopped:
             raise HardwareError("the Neato's wheels were still turning")
+
+    def wheel_speeds(self) -> tuple[float, float]:
+        if self._guard and not self._guard.allows_motion(self.clock.now()):
+            return 0.0, 0.0
+        return super().wheel_speeds()
+
+    def _set_limits(self) -> None:
+        self._has_set_limits = True
+        self.spec = self._share.settle(self.spec)
+        drive, fetch_time = self.spec.drive, self._share.fetch_time
+        if self._guard:
+            self._guard.allow_for_scans(fetch_time)
+            speed = min(drive.max_wheel_speed, self._guard.top_speed(drive.max_wheel_acceleration))
+            self.spec = replace(self.spec, drive=replace(drive, max_wheel_speed=speed))
+            self.notes.append(f"To stop in time at a drop, it drives at up to {speed:.2f} m/s.")
+        if self._share.is_slow:
+            self.least_gap = _SLOW_LINK_GAP
+            self.warnings.append(
+                f"This link is slow: each scan takes {fetch_time:.2f} s, in which no other sensor is heard. "
+                f"So the robot drives at up to {self.spec.drive.max_wheel_speed:.2f} m/s. USB is quicker."
+            )
 
     def _identify(self) -> None:
         version = next(
@@ -160,6 +196,7 @@ class SerialNeato(NeatoSession):
 
     def _sense(self) -> None:
         self._sensed_at = self.clock.now()
+        self._look_down()
         self._count()
         table, time = self._table("GetDigitalSensors")
         if (bits := table.get(*_BUMPERS, *_LIFTS)) and set(bits) <= {0, 1}:
@@ -169,6 +206,18 @@ class SerialNeato(NeatoSession):
         if (felt := table.get("XInG", "YInG", "ZInG")) and (acceleration := self.acceleration(time, *felt)):
             self.publish(acceleration=acceleration)
 
+    def _look_down(self) -> None:
+        if not self.reads_drop_sensors:
+            return
+        request, time = self._ask("GetAnalogSensors")
+        analog = replies.parse_analog(request.reply or "")
+        if "left_drop_mm" in analog and "right_drop_mm" in analog:
+            millimetres = (analog["left_drop_mm"], analog["right_drop_mm"])
+            self.drop_reading = (time, millimetres)
+            if self._guard:
+                self.publish(cliff=self._guard.judge(time, millimetres))
+                self._send_motor_command()
+
     def _check_battery(self) -> None:
         table, time = self._table("GetCharger")
         self._battery_due = time + 1.0
@@ -177,13 +226,22 @@ class SerialNeato(NeatoSession):
             self._battery_due = time + _BATTERY_EVERY
 
     def _take_scan(self) -> None:
+        if self._share.is_slow:
+            self._count()
+            self._look_down()
         request, time = self._ask("GetLDSScan")
         sweep, scan = replies.parse_scan(request.reply or ""), None
+        self._share.note_fetch(
+            request.sent_at, self.clock.now(), bool(sweep and sweep.speed and not sweep.damaged)
+        )
         if sweep:
             self.damaged, self._lidar_speed = self.damaged + sweep.damaged, sweep.speed
         # A stopped lidar answers with rows of zeros that carry no error, and a slow one smears its angles.
         if sweep and _GOOD_SPEEDS[0] <= sweep.speed <= _GOOD_SPEEDS[1]:
             scan = self.scan(sweep.ranges, time, 1 / sweep.speed)
+        if scan and self._share.is_slow:
+            # Only a repeat shows when the turns end, and so slow a link sees none. This is the best guess.
+            scan = replace(scan, time=time - scan.duration / 2)
         if scan or self.clock.now() - self._sensed_at > 2 * _SENSE_EVERY:
             self._sense()  # the encoders must cover a scan's whole sweep before it is handed on
         if scan:
@@ -197,5 +255,6 @@ class SerialNeato(NeatoSession):
         return (
             all(reading and reading.time >= time for reading in fresh)
             and bool(latest and latest.battery)
+            and (self._guard is None or bool(latest and latest.cliff))
             and is_timed
         )

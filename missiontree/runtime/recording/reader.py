@@ -11,7 +11,7 @@ from mcap.stream_reader import StreamReader, breakup_chunk
 
 from missiontree.errors import InputError, Location
 from missiontree.hal import Observation, RobotSpec
-from missiontree.runtime.recording import FORMAT, HEADER, METADATA, RESULT, TICK, VIEW
+from missiontree.runtime.recording import FORMAT, HEADER, METADATA, READABLE_FORMATS, RESULT, TICK, VIEW
 from missiontree.runtime.recording.observations import following
 from missiontree.runtime.recording.values import decode
 
@@ -100,6 +100,6 @@ class Recording:
                     self.warnings.append(warning)
 
     def _check_format(self, number: str | None) -> None:
-        if number != str(FORMAT):
-            message = f"This missiontree reads recordings of format {FORMAT}, not {number}. Upgrade it."
+        if number not in [str(each) for each in READABLE_FORMATS]:
+            message = f"This missiontree reads recordings up to format {FORMAT}, not {number}. Upgrade it."
             raise InputError(message, Location(self.path))

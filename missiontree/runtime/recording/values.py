@@ -21,7 +21,7 @@ _CLASSES: dict[str, Any] = {
     for each in (
         *(DifferentialDrive, Footprint, Grid, Map, Point, Pose, Scan, Shapes, Twist),
         *(messages.Acceleration, messages.Battery, messages.Bumpers, messages.Command, messages.Echo),
-        *(messages.Gyro, messages.Overhead, messages.Tone, messages.Wheels),
+        *(messages.Cliff, messages.Gyro, messages.Overhead, messages.Tone, messages.Wheels),
         *(spec.LidarSpec, spec.RobotSpec, spec.SonarSpec),
     )
 }
