@@ -102,6 +102,18 @@ def test_a_port_that_will_not_open_names_the_fix(cli, emulate, tmp_path):
         assert "dialout" in cli("doctor", "--robot", robot).stderr
 
 
+def test_over_a_uart_doctor_warns_and_a_run_stops_at_the_stairs(emulate, cli, write, tmp_path):
+    address = emulate("neato", "--latency", "uart", "--stairs", "0.4")
+    calibration = "drop_sensors_mm: {floor: [12, 14], held_up: [150, 150]}"
+    robot = write("robot.yaml", f"format: 1\nrobot: {address}\n{calibration}\n")
+    checked = subprocess.run([*COMMAND, "doctor", "--robot", robot], input="", capture_output=True, text=True)
+    assert "Warning: This link is slow" in checked.stdout
+    assert "Calibrate the drop sensors" in checked.stdout
+    done = cli("run", write("go.xml", document('<DriveDistance distance="1"/>')), "--robot", robot)
+    assert (done.returncode, "there is a drop" in done.stdout) == (3, True)
+    assert max(x for _, x, _, _ in poses(tmp_path)) < 0.4
+
+
 def test_doctor_moves_nothing_unasked(emulate, tmp_path):
     command = [
         *COMMAND,

@@ -40,6 +40,15 @@ def test_a_recording_of_format_1_still_opens_and_replays():
     assert missiontree.replay(REPOSITORY / "tests" / "stored" / "format-1.mcap").ticks == 21
 
 
+def test_a_recording_of_format_2_keeps_its_slow_link_and_its_drop():
+    recording = Recording(REPOSITORY / "tests" / "stored" / "format-2.mcap")
+    ticks = list(recording.ticks())
+    assert recording.robot.lidar.fetch_time > 0.4
+    assert decode(ticks[0][1]["command"]).spare_lidar
+    assert (ticks[0][0].cliff.left, ticks[-1][0].cliff.left) == (False, True)
+    assert missiontree.replay(recording.path).ticks == len(ticks)
+
+
 def test_a_changed_mission_is_caught_at_its_first_tick_and_node(errand, cli, write):
     assert "ticks agree" in cli("replay", errand, "--mission", "errand.xml").stdout
     done = cli("replay", errand, "--mission", write("right.xml", document(ERRAND.format(-90, ""))), "--json")
@@ -114,7 +123,7 @@ def test_any_cut_or_other_file_gives_a_warning_or_a_clear_error(errand, cli, wri
         done = cli("replay", write("cut.mcap", content))
         assert done.returncode == (0 if len(content) == len(data) - 20 else 2)
         assert "cut off" in done.stderr or "not a missiontree recording" in done.stderr
-    newer = data.replace(b"format\x01\0\0\x001", b"format\x01\0\0\x002")
+    newer = data.replace(b"format\x01\0\0\x002", b"format\x01\0\0\x003")
     assert "Upgrade" in cli("replay", write("newer.mcap", newer)).stderr
 
 

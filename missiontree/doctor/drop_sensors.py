@@ -12,7 +12,8 @@ from missiontree.hal.link.driver import Driver
 from missiontree.hal.link.settings import LEAST_DROP_MM, DropCalibration
 from missiontree.hal.neato.serial import SerialNeato
 
-_WATCH_FOR = 2.0  # s; several readings, even on a UART
+_WATCH_FOR = 2.5  # s; several readings, even on a UART
+_STEADYING = 0.5  # s of it that are left out, while the hand that pressed Enter goes back
 _FEWEST_READINGS = 3
 
 
@@ -48,10 +49,10 @@ def calibrate_drop_sensors(robot: Driver, ask: Ask, say: Callable[[str], None]) 
 
 
 def _readings(robot: Driver, session: SerialNeato) -> Floats:
-    """Rows of left and right, all taken after this call began."""
-    began = robot.clock.now()
+    """Rows of left and right."""
+    steady_at = robot.clock.now() + _STEADYING
     by_time = dict(reading for _ in watch(robot, _WATCH_FOR) if (reading := session.drop_reading))
-    return np.array([millimetres for time, millimetres in by_time.items() if time >= began])
+    return np.array([millimetres for time, millimetres in by_time.items() if time >= steady_at])
 
 
 def _medians(readings: Floats) -> tuple[float, float]:

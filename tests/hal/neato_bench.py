@@ -3,6 +3,7 @@
 import math
 import threading
 
+from missiontree.hal import Command
 from missiontree.hal.emulators.emulator import make_wire
 from missiontree.hal.emulators.pi_server import PiServer
 from missiontree.hal.link.driver import Driver
@@ -132,3 +133,13 @@ class Bench(Driver):
         super()._work()
         while not self._is_closing:  # a failed link must still give the test its turns
             self.clock.sleep_until(self.clock.now() + 1)
+
+
+def hold(bench, seconds, *motion):
+    """Writes a command at 20 Hz, past any gate, and returns the observation after each tick."""
+    observations = []
+    for _ in range(round(20 * seconds)):
+        bench.write(Command(*motion))
+        bench.clock.sleep_until(bench.clock.now() + 0.05)
+        observations.append(bench.read())
+    return observations

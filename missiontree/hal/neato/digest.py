@@ -37,7 +37,7 @@ def parse_digest(data: bytes, expects_battery: bool) -> Digest:
     A scan that is two rows short, and a battery, are as long as an old server's whole scan. So the caller
     says whether this server has sent a battery before.
     """
-    if not _HEAD.size <= len(data) <= _LENGTH or len(data) % 2:
+    if not _HEAD.size <= len(data) <= _LENGTH or len(data) % 2 or _is_pickle(data):
         raise _refusal(data)
     _, _, x, y, z, _, left, right, left_front, left_side, right_front, right_side = _HEAD.unpack_from(data)
     switches = (left_front, right_front, left_side, right_side)
@@ -58,10 +58,14 @@ def parse_digest(data: bytes, expects_battery: bool) -> Digest:
     )
 
 
+def _is_pickle(data: bytes) -> bool:
+    return data.startswith(_PICKLE_STARTS) and data.endswith(b".")
+
+
 def _refusal(data: bytes) -> DigestError:
     cause = (
         "They are pickles, which could run code. The Pi's server is too old to send the plain form: update it"
-        if data.startswith(_PICKLE_STARTS)
+        if _is_pickle(data)
         else f"They are not laid out as the known ones of {_OLD_LENGTH} or {_LENGTH} bytes, so the Pi "
         "probably runs another version of the server. Use its branch python3_support"
     )
