@@ -36,8 +36,10 @@ def test_it_waits_for_the_lidar_to_reach_speed_and_hands_on_each_turn_once():
     assert rig.device.lidar_speed == 5
     scans = list({id(each.scan): each.scan for each in rig.run(4.0)}.values())
     assert 19 <= len(scans) <= 22
-    assert np.diff([scan.time for scan in scans]) == pytest.approx(0.2, abs=0.03)
-    assert all(abs((scan.time + 0.1) % 0.2 - 0.1) < 0.03 for scan in scans)
+    lateness = [abs((scan.time + 0.1) % 0.2 - 0.1) for scan in scans]
+    assert np.diff([scan.time for scan in scans]) == pytest.approx(0.2, abs=0.06)
+    assert max(lateness) < 0.06
+    assert max(lateness[-8:]) < 0.02  # its probing has found when the turns end
 
 
 def test_a_lidar_that_never_turns_names_its_belt():

@@ -20,9 +20,7 @@ class SweepClock:
     def note_repeat(self, asked_at: float) -> None:
         self._ended = max(self._ended, asked_at - self._period)
         self._early = 0.0
-        self.is_locked |= (
-            asked_at >= self._ended + self._period - 2 * _PROBE
-        )  # an early repeat pins down little
+        self.is_locked = True
         self.next_due = max(self._ended + self._period, asked_at) + _PROBE
 
     def note_new(self, asked_at: float, period: float) -> float:
