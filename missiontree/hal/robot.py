@@ -16,7 +16,7 @@ class Robot(ABC):
     spec: RobotSpec  # `connect` may replace it, once it has found which sensors are fitted
     clock: Clock  # stamps the readings and paces the loop
     stairs_remedy = "Keep it away from stairs and table edges."  # told to the operator if it senses no cliff
-    operator_warnings: Sequence[str] = ()  # each is passed on once, at the next tick
+    operator_warnings: Sequence[str] = ()  # each is passed on once; more may be added while it runs
 
     def connect(self) -> None:  # noqa: B027 - not every backend has a link to open
         """Open the link and wait until every sensor in `spec` has reported."""

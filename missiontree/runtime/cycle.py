@@ -59,6 +59,7 @@ class Cycle:
             is_left_out = Sensor.CLIFF in self.robot.spec.sensors
             remedy = 'Leave out "--without cliff".' if is_left_out else self.robot.stairs_remedy
             self.state.report(f"Nothing stops this robot at stairs. {remedy}")
+        self._pass_on_warnings()
         problems = Problems()
         check_robot_nodes(self.tree, self.state.spec, problems)
         for problem in problems.listed():
@@ -90,6 +91,10 @@ class Cycle:
     def _scans_since(self) -> float | None:
         return self._demand.awaited_since if self._demand else -math.inf
 
+    def _pass_on_warnings(self) -> None:
+        for warning in self.robot.operator_warnings:
+            self.state.report(warning)
+
     def _timed(self, leaf: Node, execute: Callable[[], Status]) -> Status:
         started = time.perf_counter()
         status = execute()
@@ -109,8 +114,7 @@ class Cycle:
         self.state.update(observation)
         if before and before.is_link_up and not observation.is_link_up:
             self.state.report(f"The link to the robot was lost {self.mission_time:.1f} s into the mission.")
-        for warning in self.robot.operator_warnings:
-            self.state.report(warning)
+        self._pass_on_warnings()
         status, command = Status.RUNNING, STOP
         if not paused and not self.stale:
             if before and self._has_ticked:

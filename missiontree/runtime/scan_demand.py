@@ -26,7 +26,7 @@ class ScanDemand:
     """A leaf that would start on an old scan answers RUNNING instead, and `awaited_since` holds the tree."""
 
     def __init__(self, tree: Tree, state: behaviors.RobotState) -> None:
-        self._state = state
+        self._state, self._context = state, tree.context
         self._used_at = -math.inf
         self.awaited_since: float | None = None  # since when every scan has been asked for, if it is
         self._guards: list[tuple[Behaviour, Behaviour]] = []
@@ -55,6 +55,8 @@ class ScanDemand:
             self.awaited_since = self._state.time
 
     def _execute(self, leaf: Node, execute: Callable[[], Status]) -> Status:
+        if leaf.context is not self._context:  # it has since joined another tree
+            return execute()
         self._note_use()
         if self.awaited_since != self._state.time:
             return execute()

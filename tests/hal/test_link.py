@@ -6,6 +6,7 @@ from missiontree.errors import InputError
 from missiontree.hal.link.link import LinkState
 from missiontree.hal.link.settings import Settings, read_settings, write_settings
 from missiontree.hal.link.transcript import Transcript
+from tests.hal.neato_bench import Bench, hold
 from tests.hal.rig import Rig
 
 ROBOTS = [("neato", "botvac"), ("neato", "xv"), ("ev3", "ev3")]
@@ -79,6 +80,41 @@ def test_injected_faults_cause_no_hang_no_crash_and_no_mismatched_reply(kind, fi
     assert sorted(errors)[-1 - 3 * (fault == "garble")] < 0.02
     rig.wire.faults.chances = {}
     assert rig.run(5.0)[-1].wheels.left == pytest.approx(rig.simulator.motors.encoders[0], abs=0.005)
+
+
+def test_one_wild_count_loses_no_travel():
+    with Bench() as bench:
+        hold(bench, 1.0, 0.2)
+        motors, wild = bench.device._commands["GetMotors"], ["LeftWheel_PositionInMM,900000"]
+        bench.device._commands["GetMotors"] = lambda words: motors(words) + [wild.pop() for _ in wild[:1]]
+        hold(bench, 1.0, 0.2)
+        wheels = hold(bench, 1.0)[-1].wheels
+    assert (bench.session.damaged, bench.session.has_restarted) == (1, False)
+    assert wheels.left == pytest.approx(bench.simulator.motors.encoders[0], abs=0.003)
+
+
+def test_a_driver_tells_the_loop_while_its_link_is_down():
+    with Bench() as bench:
+        bench.wire.faults.outages.append(("sleep", bench.clock.now(), bench.clock.now() + 3))
+        states = [each.is_link_up for each in hold(bench, 8.0)]
+    assert (states[0], states[50], states[-1]) == (True, False, True)
+
+
+def test_a_stop_does_not_wait_for_the_lease_to_run_out():
+    with Bench() as bench:
+        hold(bench, 1.0, 0.2)
+        bench.stop()
+        bench.clock.sleep_until(bench.clock.now() + 0.05)
+        assert bench.device.speeds == pytest.approx([0, 0], abs=0.002)
+
+
+def test_a_neato_that_is_found_moving_is_stopped_on_reconnecting():
+    with Bench() as bench:
+        bench.wire.faults.outages.append(("sleep", bench.clock.now(), bench.clock.now() + 2))
+        hold(bench, 1.9)
+        bench.device.answer(b"SetMotor 2000 2000 100")
+        hold(bench, 1.0)
+        assert bench.device.speeds == pytest.approx([0, 0], abs=0.002)
 
 
 def test_a_transcript_masks_serial_numbers_even_when_they_are_split():

@@ -6,7 +6,8 @@ import missiontree
 from missiontree.behaviors import BackUp, Beep, DriveDistance, PathBlocked, action, condition
 from missiontree.hal import NEATO, Sensor
 from missiontree.runtime.result import Outcome
-from missiontree.trees import Inverter, PipelineSequence, RateController, ReactiveSequence, Sequence, Sleep
+from missiontree.testing import tick_until_done
+from missiontree.trees import Condition, Inverter, ReactiveFallback, ReactiveSequence, Sequence, Sleep
 from tests.hal.neato_bench import Bench
 from tests.helpers import document
 
@@ -71,12 +72,29 @@ def test_a_leaf_that_declares_nothing_starts_on_a_scan_taken_after_its_turn_came
     assert times["scan"] >= times["turn"] - 0.2
 
 
-def test_a_condition_that_is_asked_now_and_then_never_restarts_what_it_guards():
-    guard = RateController(Inverter(PathBlocked(distance=0.1)), hz=0.25)
-    bench = Bench("uart")
-    result = bench.run(PipelineSequence([guard, DriveDistance(distance=1.2)]), 12)
+def test_a_condition_that_is_first_asked_midway_does_not_restart_what_it_guards():
+    class IsMidway(Condition):
+        def check(self):
+            return bench.simulator.true_pose.x > 0.6
+
+    bench, guard = Bench("uart"), Sequence([IsMidway(), PathBlocked(distance=0.1)])
+    result = bench.run(ReactiveFallback([guard, DriveDistance(distance=1.2)]), 12)
     assert result.status is Outcome.SUCCESS
     assert bench.simulator.true_pose.x == pytest.approx(1.2, abs=0.08)
+
+
+def test_a_tracker_keeps_the_scans_coming_while_blind_leaves_run():
+    @action
+    def track(node):
+        node.robot.trackers.append(lambda: None)
+
+    assert rates(Bench("uart"), Sequence([track(), DriveDistance(distance=1.5)]))[1] > 1.1
+
+
+def test_a_tree_that_has_run_over_a_slow_link_runs_on_another_robot(fake_robot):
+    tree = Sequence([BackUp(distance=0.05), Sleep(msec=2500)])
+    assert Bench("uart").run(tree).status is Outcome.SUCCESS
+    assert tick_until_done(tree, fake_robot, seconds=10).name == "SUCCESS"
 
 
 def test_a_dead_lidar_ends_the_run_only_once_it_is_needed():

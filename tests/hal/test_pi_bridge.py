@@ -133,7 +133,8 @@ def test_battery_low_works_and_the_servers_shutdown_is_foretold():
     result = bench.run(BatteryLow(percent=31))
     assert result.status is Outcome.SUCCESS
     assert "30 %, and the Pi switches the Neato off under 25 %" in result.warnings[1]
-    assert "battery" in Bench("pi-old").run(BatteryLow()).reason
+    refused = Bench("pi-old").run(BatteryLow())
+    assert ("battery" in refused.reason, "old server" in refused.warnings[1]) == (True, True)
 
 
 def test_the_servers_shutdown_ends_the_run_with_its_cause():

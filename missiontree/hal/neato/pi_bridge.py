@@ -3,7 +3,9 @@
 import math
 import select
 import socket
+from collections import deque
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
@@ -21,9 +23,10 @@ PORT = 7777
 _SPACING = 0.05  # s; the Pi tests only the start of each chunk that it receives
 _KEEPALIVE_AFTER = 10.0  # s with nothing else to say
 _SILENCE, _START_TIME, _ASK_AGAIN_AFTER = 2.0, 15.0, 2.0  # s
-# A digest carries no time. These are the seconds from each poll to its arrival: the scan's, the wheels'
-# and the accelerometer's. A server that reports the battery makes two more polls after the wheels'.
-_OLD_AGES, _AGES = (0.09, 0.05, 0.025), (0.135, 0.09, 0.025)
+# A digest carries no time. Its scan, wheels and acceleration are this many of the Pi's cycles old.
+_AGES = (0.9, 0.6, 0.2)
+_FIRST_CYCLE = 0.15  # s, until it has been measured
+_CYCLES_KEPT = 15  # their median passes over lost packets
 _SWEEP = 0.2  # s; nor does it carry the lidar's speed
 _COMMAND_DELAY = 0.2  # s; a command waits for the end of the Pi's cycle
 _SHUTDOWN_UNDER, _WARN_UNDER = 25, 35  # % of fuel
@@ -91,6 +94,7 @@ class BridgedNeato(NeatoSession):
         self.model = "Neato behind a Raspberry Pi bridge"
         self._written_at = self._heard_at = -math.inf
         self._digest = b""
+        self._cycles = deque([_FIRST_CYCLE], maxlen=_CYCLES_KEPT)
         self._has_seen = self._sends_battery = self._is_flat = False
         self._refused: tuple[float, str] = (-math.inf, "")  # when a packet last was, and why
 
@@ -110,7 +114,8 @@ class BridgedNeato(NeatoSession):
                 for line in (preference, "TestMode On", STOP_MOVE, "SetLDSRotation On"):
                     self._write(line, gap=4 * _SPACING)
             self._listen()
-        if not self._sends_battery:
+        if not self._sends_battery and Sensor.BATTERY in self.spec.sensors:
+            self.warnings.append("This Pi runs an old server, which does not report the battery.")
             self.spec = self.spec.without([Sensor.BATTERY])
 
     def exchange(self) -> None:
@@ -172,7 +177,9 @@ class BridgedNeato(NeatoSession):
             self._check_fuel(digest.fuel, now)
 
     def _take_in(self, digest: Digest, now: float) -> None:
-        scanned_at, counted_at, felt_at = (now - age for age in (_AGES if digest.has_battery else _OLD_AGES))
+        if now - self._heard_at < _SILENCE:
+            self._cycles.append(now - self._heard_at)
+        scanned_at, counted_at, felt_at = (now - age * median(self._cycles) for age in _AGES)
         self.count_wheels(counted_at, *digest.wheels)
         self.publish(bumpers=Bumpers(counted_at, *digest.switches))
         if acceleration := self.acceleration(felt_at, *digest.felt):
