@@ -75,6 +75,7 @@ class PiCable(Cable):
     def __init__(self, wire, clock, is_old):
         super().__init__(wire, clock)
         self.pi, self.spoil, self.lengths = PiServer(is_old), lambda digest: digest, set()
+        self.held_until = 0.0  # digests wait in the network until then
         self.pi.greet_client()
 
     def write(self, data):
@@ -85,7 +86,7 @@ class PiCable(Cable):
         self.pi.hear_robot(super().read(self.pi.next_event))
         if request := self.pi.speak_to_robot(self.clock.now()):
             self.wire.put(request, self.clock.now())
-        if not self.pi.digests:
+        if not self.pi.digests or self.clock.now() < self.held_until:
             return b""
         self.lengths.add(len(self.pi.digests[0]))
         return self.spoil(self.pi.digests.popleft())

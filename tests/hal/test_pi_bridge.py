@@ -184,6 +184,18 @@ def test_only_silence_is_blamed_on_the_firewall(spoil, complaint):
     assert ("firewall" in str(raised.value)) == (complaint == "firewall")
 
 
+@pytest.mark.parametrize("delay", [0.5, 0.8, 1.1])
+def test_digests_that_come_late_and_together_lose_no_travel_and_misplace_no_scan(delay):
+    with Bench("pi") as bench:
+        hold(bench, 1.5, 0.3)
+        bench.cable.held_until = bench.clock.now() + delay
+        before, *_, after = hold(bench, delay + 0.05, 0.3)
+        wheels = hold(bench, 2.0)[-1].wheels
+    assert wheels.left == pytest.approx(bench.simulator.motors.encoders[0], abs=0.003)
+    assert after.wheels.time > before.wheels.time + delay - 0.2
+    assert after.scan is before.scan
+
+
 def test_digests_are_taken_from_any_port_of_the_pi():
     with socket.create_server(("127.0.0.1", 0)) as server, socket.socket(type=socket.SOCK_DGRAM) as sender:
         transport = BridgeTransport(*server.getsockname())

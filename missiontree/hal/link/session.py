@@ -46,6 +46,7 @@ class Session(ABC):
     """After a LinkError or OSError from any method, `start` is called again on a reopened transport."""
 
     is_binary = False
+    timing_slack = 0.1  # s by which the time put on a count may be wrong
     stairs_remedy = Robot.stairs_remedy
 
     def __init__(self, spec: RobotSpec, transport: Transport, settings: Settings, clock: Clock) -> None:
@@ -125,6 +126,6 @@ class Session(ABC):
 
     def _could_follow(self, earlier: tuple[float, float, float], later: tuple[float, float, float]) -> bool:
         # However long the link was down, the last command ran out within about a second.
-        seconds = min(later[0] - earlier[0] + 0.1, max(self._driven_at - earlier[0], 0.0) + 1.6)
+        seconds = min(later[0] - earlier[0] + self.timing_slack, max(self._driven_at - earlier[0], 0.0) + 1.6)
         reach = 1.2 * self._top_speed * seconds
         return max(abs(later[1] - earlier[1]), abs(later[2] - earlier[2])) <= reach

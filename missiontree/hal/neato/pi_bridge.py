@@ -27,6 +27,8 @@ _SILENCE, _START_TIME, _ASK_AGAIN_AFTER = 2.0, 15.0, 2.0  # s
 _AGES = (0.9, 0.6, 0.2)
 _FIRST_CYCLE = 0.15  # s, until it has been measured
 _CYCLES_KEPT = 15  # their median passes over lost packets
+_TOGETHER = 0.02  # s between digests that show them to have been held up
+_HELD_UP = 2.5  # cycles of silence, after which the next digest may be an old one
 _SWEEP = 0.2  # s; nor does it carry the lidar's speed
 _COMMAND_DELAY = 0.2  # s; a command waits for the end of the Pi's cycle
 _SHUTDOWN_UNDER, _WARN_UNDER = 25, 35  # % of fuel
@@ -81,6 +83,7 @@ class BridgedNeato(NeatoSession):
     """It asks for the plain form of digest. The pickled form could run code, and is never read."""
 
     is_binary = True
+    timing_slack = _SILENCE  # digests that were held up arrive together
     least_gap = 0.1  # the Pi passes commands on only between its cycles
     stairs_remedy = (
         "The Pi bridge does not pass on the drop sensors. Keep it away from stairs, or connect by USB and "
@@ -177,9 +180,10 @@ class BridgedNeato(NeatoSession):
             self._check_fuel(digest.fuel, now)
 
     def _take_in(self, digest: Digest, now: float) -> None:
-        if now - self._heard_at < _SILENCE:
-            self._cycles.append(now - self._heard_at)
-        scanned_at, counted_at, felt_at = (now - age * median(self._cycles) for age in _AGES)
+        interval, cycle = now - self._heard_at, median(self._cycles)
+        if _TOGETHER < interval < _SILENCE:
+            self._cycles.append(interval)
+        scanned_at, counted_at, felt_at = (now - age * cycle for age in _AGES)
         self.count_wheels(counted_at, *digest.wheels)
         self.publish(bumpers=Bumpers(counted_at, *digest.switches))
         if acceleration := self.acceleration(felt_at, *digest.felt):
@@ -188,9 +192,11 @@ class BridgedNeato(NeatoSession):
             self.damaged += 1
             return
         self._has_seen |= bool(np.isfinite(digest.ranges).any())
+        if not _TOGETHER < interval < _HELD_UP * cycle:  # a scan with the wrong time would bend the pose
+            return
         if scan := self.scan(digest.ranges, scanned_at, _SWEEP):
             # A new scan ended at some time between the last poll and this one.
-            self.publish(scan=replace(scan, time=scanned_at - min(now - self._heard_at, _SWEEP) / 2))
+            self.publish(scan=replace(scan, time=scanned_at - min(interval, _SWEEP) / 2))
 
     def _check_fuel(self, fuel: float, now: float) -> None:
         self.publish(battery=Battery(now, fuel))
