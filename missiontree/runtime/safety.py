@@ -54,7 +54,7 @@ class SafetyGate:
         for sensor, max_age in self._max_ages(now, scans_since).items():
             reading = getattr(observation, sensor.value)
             if sensor in self._spec.sensors and (reading is None or now - reading.time > max_age):
-                stale.append(sensor.name.lower())
+                stale.append("drop sensors" if sensor is Sensor.CLIFF else sensor.name.lower())
         if not stale:
             self._stale_since = None
         elif self._stale_since is None:

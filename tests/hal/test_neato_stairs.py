@@ -63,7 +63,7 @@ def test_sensors_that_fall_silent_just_before_the_edge_stop_it_in_time(link, rep
             bench.device._commands["GetAnalogSensors"] = lambda _: reply
 
     result = bench.run(Charge(), 15, spoil)
-    assert result.reason == "no fresh reading from the cliff for 5 s"
+    assert result.reason == "no fresh reading from the drop sensors for 5 s"
     assert bench.device.drop_sensors.least_room > 0
 
 

@@ -65,7 +65,7 @@ def run(root, robot, **options):
         (NEATO, "acceleration", "accelerometer", 0.6),
         (NEATO, "bumpers", "bumpers", 0.6),
         (EV3, "gyro", "gyro", 0.6),
-        (WITH_DROP_SENSORS, "cliff", "cliff", 0.3),
+        (WITH_DROP_SENSORS, "cliff", "drop sensors", 0.3),
     ],
 )
 def test_an_old_reading_stops_the_wheels_and_the_missions_clock_until_a_new_one(spec, field, name, allowed):
