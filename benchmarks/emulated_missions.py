@@ -9,21 +9,27 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 RUNS = int(os.environ.get("RUNS", 10))
+AT_ONCE = 8  # they mostly wait
 COMMAND = [sys.executable, "-m", "missiontree"]
-CASES = {
-    "wall-maze": ["neato"],
-    "triple-threat": ["neato"],
-    "gauntlet": ["neato", "--link", "pi"],
-    "kidnapped": ["ev3", "--latency", "bluetooth"],
-    "tile-grid": ["ev3", "--latency", "bluetooth"],
-}
+CASES = [
+    ("wall-maze", ["neato"]),
+    ("triple-threat", ["neato"]),
+    ("triple-threat", ["neato", "--link", "pi"]),
+    ("triple-threat", ["neato", "--latency", "uart"]),
+    ("gauntlet", ["neato", "--link", "pi"]),
+    *(
+        (mission, ["ev3", "--latency", link])
+        for mission in ("kidnapped", "tile-grid")
+        for link in ("usb", "bluetooth")
+    ),
+]
 
 
-def run(mission: str, seed: int, more: list[str]) -> str:
+def run(mission: str, seed: int, robot_options: list[str]) -> str:
     """Empty for a clean pass, and otherwise what went wrong."""
     course = ["--family", mission, "--seed", str(seed)]
     with subprocess.Popen(
-        [*COMMAND, "emulate", *CASES[mission], *course, *more],
+        [*COMMAND, "emulate", *robot_options, *course],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -49,21 +55,16 @@ def run(mission: str, seed: int, more: list[str]) -> str:
 
 
 def main() -> None:
-    """Arguments are missions to keep to, and then options for the emulator."""
-    missions = [word for word in sys.argv[1:] if word in CASES] or list(CASES)
-    more = [word for word in sys.argv[1:] if word not in CASES]
-    with ThreadPoolExecutor(8) as pool:
-        batches = {
-            mission: [pool.submit(run, mission, seed, more) for seed in range(RUNS)] for mission in missions
-        }
-        for mission, batch in batches.items():
+    """Arguments are words that a case must have, such as `triple-threat uart`."""
+    cases = [(mission, options) for mission, options in CASES if {mission, *options} >= set(sys.argv[1:])]
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        batches = [
+            [pool.submit(run, mission, seed, options) for seed in range(RUNS)] for mission, options in cases
+        ]
+        for (mission, options), batch in zip(cases, batches, strict=True):
             failures = [failure for each in batch if (failure := each.result())]
-            print(
-                f"{mission} on {' '.join(CASES[mission] + more)}: {RUNS - len(failures)} of {RUNS}",
-                *failures,
-                sep="\n  ",
-                flush=True,
-            )
+            tally = f"{mission} on {' '.join(options)}: {RUNS - len(failures)} of {RUNS}"
+            print(tally, *failures, sep="\n  ", flush=True)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,8 @@ class SonarModel:
         factors: Floats = np.where(
             rng.random((count, 1)) < _AS_DESCRIBED, 1.0, rng.uniform(*_DOUBT, (count, 2))
         )
-        return factors * self._described
+        guesses: Floats = factors * self._described
+        return guesses
 
     def expect(self, poses: Floats, bearing: float | Floats) -> tuple[Floats, Floats, Floats]:
         """The true echo's range or infinity, its angle of incidence, and the range of the nearest surface."""

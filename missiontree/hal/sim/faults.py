@@ -75,7 +75,7 @@ class SensorFaults:
             raise InputError(f"Write this fault as {kind}={example}; not {quoted(text)}.")
         if sensor not in spec.sensors:
             raise InputError(
-                f"The fault {quoted(kind)} needs a {sensor.name.lower()}, and this robot has none."
+                f"The fault {quoted(kind)} needs a sensor that this robot lacks: {sensor.name.lower()}."
             )
         if most == math.inf:
             self._freezes.append((sensor.value, first, first + length))
