@@ -12,8 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from missiontree.launch.courses import load_course
-from missiontree.launch.feed import Feed
 from missiontree.launch.mission import load_mission, mission_from_text
+from missiontree.launch.publisher import Publisher
 from missiontree.launch.run import Run
 from missiontree.viewer.server import PageServer
 
@@ -31,16 +31,16 @@ LAPS = """<root BTCPP_format="4"><BehaviorTree ID="Laps">
 </BehaviorTree></root>"""
 
 
-def watch(job: Run, stack: ExitStack) -> Feed:
-    feed = Feed(job, "benchmark")
-    feed.record(Path(stack.enter_context(tempfile.TemporaryDirectory())) / "run.mcap", False, [])
+def watch(job: Run, stack: ExitStack) -> Publisher:
+    publisher = Publisher(job, "benchmark")
+    publisher.record(Path(stack.enter_context(tempfile.TemporaryDirectory())) / "run.mcap", False, [])
     server = stack.enter_context(closing(PageServer(None)))
-    feed.sinks.append(server)
+    publisher.sinks.append(server)
     command = [sys.executable, "-c", BROWSER, str(shutil.which("chromium")), server.url]
     stack.enter_context(
         subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     ).stdout.readline()
-    return feed
+    return publisher
 
 
 def median_tick_ms(is_watched: bool) -> float:
@@ -60,13 +60,13 @@ def memory_over_an_hour() -> None:
     mission, peaks = mission_from_text(LAPS, None, (), False), {}
     job = Run(mission, replace(load_course(mission.course_file, None, None, 0), time_limit=4000), 0, {})
     with ExitStack() as stack:
-        feed = watch(job, stack)
+        publisher = watch(job, stack)
         job.runner.observers.append(
             lambda: peaks.update(
                 {int(job.simulator.time // 600): resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
             )
         )
-        result = feed.run()
+        result = publisher.run()
     print(
         f"Peak MB by each ten minutes of {result.time_s:.0f} s:", *(peak // 1024 for peak in peaks.values())
     )

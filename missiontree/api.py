@@ -84,23 +84,23 @@ def run(
     job.runner.observers.append(report_printer(job.runner, printed))
     if record is None:
         record = isinstance(job.robot, Driver) or (isinstance(robot, str) and job.simulator is None)
-    track, feed, url = Track(), None, None
+    track, publisher, url = Track(), None, None
     with ExitStack() as stack:
         stack.enter_context(interrupted_by_signals())
         if plot:
             job.simulator_for("--plot").watchers.append(track.add)
         if record or view or groot:
-            from missiontree.launch.feed import Feed
+            from missiontree.launch.publisher import Publisher
             from missiontree.viewer.watching import publish_to_groot, serve_page
 
-            feed = Feed(job, loaded.name)
+            publisher = Publisher(job, loaded.name)
             if record:
-                file = feed.record(None if record is True else record, overwrite, [*inputs, trace, plot])
+                file = publisher.record(None if record is True else record, overwrite, [*inputs, trace, plot])
                 print_warnings([f"Recording to {file}"] if record is True else [])
             if view:
-                url = stack.enter_context(serve_page(feed, job.runner, view))
+                url = stack.enter_context(serve_page(publisher, job.runner, view))
             if groot:
-                stack.enter_context(publish_to_groot(feed, job.runner, loaded.tree_id, groot))
+                stack.enter_context(publish_to_groot(publisher, job.runner, loaded.tree_id, groot))
         if paused:
             job.runner.request("pause")
         with ExitStack() as during:
@@ -108,7 +108,7 @@ def run(
                 job.simulator_for("--trace").watchers.append(during.enter_context(writing_trace(trace)))
             if watch:
                 during.enter_context(watching(job.runner))
-            result = replace(feed.run() if feed else job.run(), tree=job.runner.cycle.tree)
+            result = replace(publisher.run() if publisher else job.run(), tree=job.runner.cycle.tree)
         print_warnings(line for line in result.warnings if line not in printed)
         if plot:
             from missiontree.viewer.course_plot import plot_run

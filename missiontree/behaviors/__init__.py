@@ -1,50 +1,50 @@
 """Leaves that sense and move a robot: one a file, thin over `perception` and `planning`."""
 
-from missiontree.behaviors.all_explored import AllExplored
-from missiontree.behaviors.ascend_gradient import AscendGradient
-from missiontree.behaviors.at_goal import AtGoal
-from missiontree.behaviors.back_up import BackUp
-from missiontree.behaviors.base import RobotAction, RobotCondition
-from missiontree.behaviors.battery_low import BatteryLow
-from missiontree.behaviors.beep import Beep
-from missiontree.behaviors.bumped import Bumped
-from missiontree.behaviors.calibrate_gyro import CalibrateGyro
-from missiontree.behaviors.calibrate_tilt import CalibrateTilt
-from missiontree.behaviors.choose_wall import ChooseWall
-from missiontree.behaviors.descend_and_align import DescendAndAlign
-from missiontree.behaviors.detect_flat import DetectFlat
-from missiontree.behaviors.drive_distance import DriveDistance
-from missiontree.behaviors.drive_legs import DriveLegs
-from missiontree.behaviors.find_wall import FindWall
-from missiontree.behaviors.follow_curve import FollowCurve
-from missiontree.behaviors.follow_field import FollowField
-from missiontree.behaviors.follow_route import FollowRoute
-from missiontree.behaviors.follow_wall import FollowWall
-from missiontree.behaviors.forget_obstacles import ForgetObstacles
-from missiontree.behaviors.functions import action, condition
-from missiontree.behaviors.go_to_wall import GoToWall
-from missiontree.behaviors.is_localized import IsLocalized
-from missiontree.behaviors.is_outside import IsOutside
-from missiontree.behaviors.is_set import IsSet
-from missiontree.behaviors.move_to_open_space import MoveToOpenSpace
-from missiontree.behaviors.notice_loop import NoticeLoop
-from missiontree.behaviors.path_blocked import PathBlocked
-from missiontree.behaviors.plan_route import PlanRoute
-from missiontree.behaviors.plan_wavefront import PlanWavefront
-from missiontree.behaviors.relocalize import Relocalize
-from missiontree.behaviors.replan import Replan
-from missiontree.behaviors.report import Report
-from missiontree.behaviors.save_map import SaveMap
-from missiontree.behaviors.seek_bucket import SeekBucket
-from missiontree.behaviors.set_pose import SetPose
-from missiontree.behaviors.slipped import Slipped
-from missiontree.behaviors.state import RobotState
-from missiontree.behaviors.stop import Stop
-from missiontree.behaviors.sum_charges import SumCharges
-from missiontree.behaviors.sweep_turret import SweepTurret
-from missiontree.behaviors.track_by_sonar import TrackBySonar
-from missiontree.behaviors.turn import Turn
-from missiontree.behaviors.watch_doors import WatchDoors
+from missiontree.behaviors.buckets.seek_bucket import SeekBucket
+from missiontree.behaviors.buckets.sum_charges import SumCharges
+from missiontree.behaviors.hills.ascend_gradient import AscendGradient
+from missiontree.behaviors.hills.calibrate_tilt import CalibrateTilt
+from missiontree.behaviors.hills.descend_and_align import DescendAndAlign
+from missiontree.behaviors.hills.detect_flat import DetectFlat
+from missiontree.behaviors.localization.calibrate_gyro import CalibrateGyro
+from missiontree.behaviors.localization.is_localized import IsLocalized
+from missiontree.behaviors.localization.relocalize import Relocalize
+from missiontree.behaviors.localization.set_pose import SetPose
+from missiontree.behaviors.localization.sweep_turret import SweepTurret
+from missiontree.behaviors.localization.track_by_sonar import TrackBySonar
+from missiontree.behaviors.motion.back_up import BackUp
+from missiontree.behaviors.motion.drive_distance import DriveDistance
+from missiontree.behaviors.motion.follow_curve import FollowCurve
+from missiontree.behaviors.motion.move_to_open_space import MoveToOpenSpace
+from missiontree.behaviors.motion.path_blocked import PathBlocked
+from missiontree.behaviors.motion.stop import Stop
+from missiontree.behaviors.motion.turn import Turn
+from missiontree.behaviors.routes.all_explored import AllExplored
+from missiontree.behaviors.routes.at_goal import AtGoal
+from missiontree.behaviors.routes.drive_legs import DriveLegs
+from missiontree.behaviors.routes.follow_field import FollowField
+from missiontree.behaviors.routes.follow_route import FollowRoute
+from missiontree.behaviors.routes.forget_obstacles import ForgetObstacles
+from missiontree.behaviors.routes.plan_route import PlanRoute
+from missiontree.behaviors.routes.plan_wavefront import PlanWavefront
+from missiontree.behaviors.routes.replan import Replan
+from missiontree.behaviors.routes.save_map import SaveMap
+from missiontree.behaviors.routes.watch_doors import WatchDoors
+from missiontree.behaviors.status.battery_low import BatteryLow
+from missiontree.behaviors.status.beep import Beep
+from missiontree.behaviors.status.bumped import Bumped
+from missiontree.behaviors.status.is_set import IsSet
+from missiontree.behaviors.status.report import Report
+from missiontree.behaviors.status.slipped import Slipped
+from missiontree.behaviors.walls.choose_wall import ChooseWall
+from missiontree.behaviors.walls.find_wall import FindWall
+from missiontree.behaviors.walls.follow_wall import FollowWall
+from missiontree.behaviors.walls.go_to_wall import GoToWall
+from missiontree.behaviors.walls.is_outside import IsOutside
+from missiontree.behaviors.walls.notice_loop import NoticeLoop
+from missiontree.onboard.functions import action, condition
+from missiontree.onboard.leaves import RobotAction, RobotCondition
+from missiontree.onboard.state import RobotState
 
 __all__ = [
     "AllExplored",

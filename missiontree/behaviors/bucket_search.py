@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from missiontree.behaviors.state import RobotState
 from missiontree.geometry import Cloud, Floats
+from missiontree.onboard.state import RobotState
 from missiontree.perception.bucket_tracker import Bucket, BucketTracker
 from missiontree.planning.costmap import Costmap
-from missiontree.planning.docking import choose_offset, choose_staging_point
-from missiontree.planning.lookouts import choose_lookout
+from missiontree.planning.maps.occupancy import LocalMap
 from missiontree.planning.navigator import Navigator
-from missiontree.planning.occupancy import LocalMap
+from missiontree.planning.search.docking import choose_offset, choose_staging_point
+from missiontree.planning.search.lookouts import choose_lookout
 
 _BACKLOG_PER_TICK = 7
 _SCANS_PER_SEARCH = 5  # once there is a bucket, the other scans are searched only around it

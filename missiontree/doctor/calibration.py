@@ -15,7 +15,7 @@ from missiontree.hal.ev3.brick import Brick
 from missiontree.hal.ev3.turret import Turret
 from missiontree.hal.ev3.wiring import MOTOR_PORTS
 from missiontree.hal.link.driver import Driver
-from missiontree.planning.steering import approach_speed, turn_rate
+from missiontree.planning.control.steering import approach_speed, turn_rate
 
 # A question and its answers, of which the last is the safe default.
 Ask = Callable[[str, tuple[str, ...]], str]

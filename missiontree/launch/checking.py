@@ -62,9 +62,9 @@ def _missions_in(
 
 
 def _check(mission: Mission, problems: Problems, robot: str | None, world: Path | None) -> None:
-    from missiontree.behaviors.checks import check_robot_nodes
     from missiontree.hal.sim.course_file import read_course
     from missiontree.launch.robots import spec_of
+    from missiontree.onboard.checks import check_robot_nodes
 
     root = mission.build(problems)
     values, promised = dict(mission.defaults), set(mission.required)

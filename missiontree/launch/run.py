@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from missiontree.behaviors.checks import check_robot_nodes
 from missiontree.clock import VirtualClock
 from missiontree.errors import InputError, Location, Problems, quoted, suggest
 from missiontree.formats.maps import read_map
@@ -19,6 +18,7 @@ from missiontree.hal.sim.simulator import Simulator
 from missiontree.launch.mission import Mission
 from missiontree.launch.robots import open_robot
 from missiontree.missions import PRACTICE_ROOM
+from missiontree.onboard.checks import check_robot_nodes
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.runner import Runner

@@ -17,7 +17,7 @@ from missiontree.geometry import Cloud, Grid, Map, Pose
 from missiontree.geometry.arrays import lengths, thinned
 from missiontree.geometry.map import MAX_CELLS
 from missiontree.perception.scan_matching import ScanMatcher
-from missiontree.planning.occupancy import OccupancyGrid
+from missiontree.planning.maps.occupancy import OccupancyGrid
 
 MAX_RANGE = 20.0  # m
 _CREST, _CREST_WIDTH = 0.25, 5  # the share of the heaviest cell nearby that a wall needs, and how near

@@ -1,11 +1,11 @@
 """Routes and steering: numpy and scipy only, with no trees or hardware."""
 
-from missiontree.planning.corner_graph import CornerGraph
-from missiontree.planning.cost_to_go import CostToGo, a_star
-from missiontree.planning.inflation import clearance, inflate
-from missiontree.planning.routes import NoRouteError, Planner
-from missiontree.planning.smoothing import smooth
-from missiontree.planning.wavefront import descend, wavefront
+from missiontree.planning.maps.inflation import clearance, inflate
+from missiontree.planning.search.corner_graph import CornerGraph
+from missiontree.planning.search.cost_to_go import CostToGo, a_star
+from missiontree.planning.search.routes import NoRouteError, Planner
+from missiontree.planning.search.smoothing import smooth
+from missiontree.planning.search.wavefront import descend, wavefront
 
 __all__ = [
     "CornerGraph",

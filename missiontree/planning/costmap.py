@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from missiontree.geometry import Floats, Footprint, Mask, Pose
 from missiontree.geometry.arrays import as_complex, lengths
-from missiontree.planning.occupancy import LocalMap
+from missiontree.planning.maps.occupancy import LocalMap
 
 _BORDER = 6  # cells of unknown kept around what has been seen
 _UNSEEN_REACH = 0.16  # m; a dark patch can hide about this much of an obstacle beyond what was seen

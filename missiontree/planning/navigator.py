@@ -6,11 +6,11 @@ import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Path, Pose, Twist
 from missiontree.geometry.arrays import thinned
-from missiontree.planning.avoidance import Avoider
-from missiontree.planning.cost_to_go import CostToGo
+from missiontree.planning.control.avoidance import Avoider
+from missiontree.planning.control.path_follower import PathFollower
+from missiontree.planning.control.steering import turn_rate
 from missiontree.planning.costmap import Costmap
-from missiontree.planning.path_follower import PathFollower
-from missiontree.planning.steering import turn_rate
+from missiontree.planning.search.cost_to_go import CostToGo
 
 _LOOKAHEAD = 0.24  # m
 

@@ -11,12 +11,12 @@ import numpy as np
 from py_trees.behaviour import Behaviour
 
 from missiontree.behaviors import RobotState
-from missiontree.behaviors.checks import check_robot_nodes
 from missiontree.errors import HardwareError, Problems
 from missiontree.geometry import Twist
 from missiontree.hal import STOP, Command, Observation, Robot, Sensor
 from missiontree.hal.fake import FakeRobot
 from missiontree.hal.sim.simulator import Simulator
+from missiontree.onboard.checks import check_robot_nodes
 from missiontree.runtime.debugger import Debugger
 from missiontree.runtime.safety import SafetyGate
 from missiontree.runtime.scan_demand import ScanDemand

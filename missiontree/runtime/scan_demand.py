@@ -7,7 +7,7 @@ from functools import partial
 from py_trees.behaviour import Behaviour
 
 from missiontree import behaviors, trees
-from missiontree.behaviors.base import RobotNode
+from missiontree.onboard.leaves import RobotNode
 from missiontree.trees import Node, Status, Tree
 
 # `needs` says what a leaf cannot run without, and many use a lidar if there is one. So every robot leaf is

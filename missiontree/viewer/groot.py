@@ -13,7 +13,7 @@ from py_trees.behaviour import Behaviour
 
 from missiontree.errors import InputError
 from missiontree.runtime.debugger import scopes_of
-from missiontree.runtime.frames import Frame
+from missiontree.runtime.snapshots import Snapshot
 from missiontree.runtime.statuses import CODES
 from missiontree.runtime.tree_changes import text_of
 from missiontree.trees import Node, Status, SubTree, Tree
@@ -58,11 +58,11 @@ class GrootPublisher:
     def start(self, view: Mapping[str, Any]) -> None:
         pass
 
-    def add(self, frame: Frame) -> None:
+    def add(self, snapshot: Snapshot) -> None:
         if (since := self._recording_since) is not None:
             stamp = int(1e6 * (time.monotonic() - since)).to_bytes(6, "little")
             self._transitions.extend(
-                stamp + struct.pack("<HB", index + 1, code) for index, code in frame.changes
+                stamp + struct.pack("<HB", index + 1, code) for index, code in snapshot.changes
             )
 
     def finish(self, ending: Mapping[str, Any] | None) -> None:

@@ -1,6 +1,6 @@
 """Serves the page from a thread of its own.
 
-Frames go to a temporary file, which each browser reads at its own pace. So a slow one holds up nothing,
+Snapshots go to a temporary file, which each browser reads at its own pace. So a slow one holds up nothing,
 a late one can rewind to the start, and memory does not grow.
 """
 
@@ -18,8 +18,8 @@ from aiohttp import web
 
 from missiontree.errors import InputError
 from missiontree.runtime.debugger import Action
-from missiontree.runtime.frames import Frame
 from missiontree.runtime.recording.values import dumps
+from missiontree.runtime.snapshots import Snapshot
 from missiontree.viewer.actions import checked_action
 from missiontree.viewer.addresses import parse_address, reachable_name
 from missiontree.viewer.bundle import page_html
@@ -54,8 +54,8 @@ class PageServer:
         self._view = view
         self.write(dumps({"header": view, "live": True}))
 
-    def add(self, frame: Frame) -> None:
-        self.write(frame.text)
+    def add(self, snapshot: Snapshot) -> None:
+        self.write(snapshot.text)
 
     def finish(self, ending: Mapping[str, Any] | None) -> None:
         self._act = None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from missiontree.launch.feed import Feed
+from missiontree.launch.publisher import Publisher
 from missiontree.runtime.recording.reader import Recording
 from missiontree.runtime.runner import Runner
 from missiontree.viewer.bundle import page_html
@@ -13,23 +13,25 @@ from missiontree.viewer.terminal import print_warnings
 
 
 @contextmanager
-def serve_page(feed: Feed, runner: Runner, address: bool | str) -> Iterator[str]:
+def serve_page(publisher: Publisher, runner: Runner, address: bool | str) -> Iterator[str]:
     from missiontree.viewer.server import PageServer
 
     with closing(PageServer(address if isinstance(address, str) else None, runner.act)) as server:
-        feed.sinks.append(server)
+        publisher.sinks.append(server)
         print_warnings([f"Watch it at {server.url}"])
         yield server.url
 
 
 @contextmanager
-def publish_to_groot(feed: Feed, runner: Runner, tree_id: str, address: bool | str) -> Iterator[None]:
+def publish_to_groot(
+    publisher: Publisher, runner: Runner, tree_id: str, address: bool | str
+) -> Iterator[None]:
     from missiontree.viewer.groot import GrootPublisher
 
     where = address if isinstance(address, str) else None
-    with closing(GrootPublisher(where, runner.cycle.tree, tree_id)) as publisher:
-        feed.sinks.append(publisher)
-        print_warnings([f"Groot2 can connect to {publisher.address}"])
+    with closing(GrootPublisher(where, runner.cycle.tree, tree_id)) as groot:
+        publisher.sinks.append(groot)
+        print_warnings([f"Groot2 can connect to {groot.address}"])
         yield
 
 

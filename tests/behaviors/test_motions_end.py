@@ -20,7 +20,7 @@ from missiontree.geometry import Path
 from missiontree.hal import EV3, Command
 from missiontree.hal.fake import FakeRobot
 from missiontree.hal.sim.roughness import Roughness
-from missiontree.planning.route import Route
+from missiontree.navigation.routing.route import Route
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.result import Outcome
 from missiontree.runtime.runner import Runner

@@ -11,7 +11,7 @@ from missiontree.geometry import Grid, Map, Pose
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
 from missiontree.planning import CornerGraph, CostToGo, NoRouteError, Planner, a_star, descend, wavefront
-from missiontree.planning.wavefront import tiles_of
+from missiontree.planning.search.wavefront import tiles_of
 
 
 def length(points):

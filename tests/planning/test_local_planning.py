@@ -4,10 +4,10 @@ import pytest
 from missiontree.geometry import Grid, Pose, Twist
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal import NEATO
-from missiontree.planning.avoidance import Avoider
-from missiontree.planning.charges import field_at
-from missiontree.planning.cost_to_go import CostToGo
-from missiontree.planning.occupancy import LocalMap
+from missiontree.planning.control.avoidance import Avoider
+from missiontree.planning.control.charges import field_at
+from missiontree.planning.maps.occupancy import LocalMap
+from missiontree.planning.search.cost_to_go import CostToGo
 from tests.helpers import look
 
 GRID = Grid((0.0, 0.0), 0.1, (30, 30))

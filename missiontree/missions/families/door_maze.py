@@ -13,7 +13,7 @@ from missiontree.missions.families.mazes import (
     outer_links,
     spanning_links,
 )
-from missiontree.planning.cost_to_go import chain
+from missiontree.planning.search.cost_to_go import chain
 
 _CELLS = [(x, y) for x in range(5) for y in range(5)]
 _SIDE = 0.6  # m

@@ -8,7 +8,7 @@ from scipy import ndimage
 from missiontree.geometry import Map, Pose
 from missiontree.hal.sim.course import Box, Course, Disc, Placement, Polygon, StopIn
 from missiontree.missions.families.mazes import edge_between, links_between, outer_links, spanning_links
-from missiontree.planning.inflation import clearance
+from missiontree.planning.maps.inflation import clearance
 
 _PASSAGE = 0.28  # m
 

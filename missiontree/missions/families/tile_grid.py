@@ -4,7 +4,7 @@ import numpy as np
 
 from missiontree.geometry import Pose
 from missiontree.hal.sim.course import Box, Course, Disc, Placement, StopIn
-from missiontree.planning.wavefront import wavefront
+from missiontree.planning.search.wavefront import wavefront
 
 _TILES = (16, 10)
 _SIDE = 0.305  # m

@@ -8,23 +8,23 @@ from typing import Any
 from missiontree.errors import InputError
 from missiontree.geometry import Pose
 from missiontree.hal import Observation
-from missiontree.runtime.frames import Frame, Frames
 from missiontree.runtime.recording import HEADER, RESULT, TICK, VIEW, foxglove
 from missiontree.runtime.recording.file import RecordingFile
 from missiontree.runtime.recording.observations import difference
 from missiontree.runtime.recording.values import encode
 from missiontree.runtime.runner import Runner
+from missiontree.runtime.snapshots import Snapshot, Snapshots
 from missiontree.trees.xml.writer import to_xml
 
 
 class Recorder:
     def __init__(
-        self, path: Path, overwrite: bool, runner: Runner, frames: Frames, defaults: list[str]
+        self, path: Path, overwrite: bool, runner: Runner, snapshots: Snapshots, defaults: list[str]
     ) -> None:
         """`defaults` are the keys whose values came from the tree's own file."""
         self._path, self._overwrite = path, overwrite
         self._runner = runner
-        self._frames = frames
+        self._snapshots = snapshots
         self._file: RecordingFile | None = None
         self._before: Observation | None = None
         self._began = self._now = time.time_ns()
@@ -43,29 +43,31 @@ class Recorder:
         self._file = RecordingFile(self._path, self._overwrite, state.report)
         self._file.add(HEADER, self._now, {**self._header, "robot": encode(state.spec), "view": view})
 
-    def add(self, frame: Frame) -> None:
+    def add(self, snapshot: Snapshot) -> None:
         cycle, file, seen = self._runner.cycle, self._file, self._runner.cycle.observation
         if file is None or file.has_failed or seen is None:
             return
-        now = self._now = self._began + round(1e9 * frame.time)
+        now = self._now = self._began + round(1e9 * snapshot.time)
         changed, self._before = difference(self._before, seen), seen
         tick = {
             "observation": changed,
             "actions": self._runner.actions,
             "paused": cycle.was_paused,
-            "statuses": frame.changes,
+            "statuses": snapshot.changes,
             "command": encode(cycle.command),
         }
         file.add(TICK, now, tick)
-        file.add(VIEW, now, frame.text)
-        for topic, pose in (("/pose", frame.pose), ("/true_pose", frame.true_pose)):
+        file.add(VIEW, now, snapshot.text)
+        for topic, pose in (("/pose", snapshot.pose), ("/true_pose", snapshot.true_pose)):
             if pose:
                 file.add(topic, now, foxglove.pose_in_frame(now, pose), "foxglove.PoseInFrame")
         if "scan" in changed and seen.scan and (lidar := cycle.state.spec.lidar):
-            scan = foxglove.laser_scan(now, frame.pose.compose(Pose(lidar.x)), seen.scan)
+            scan = foxglove.laser_scan(now, snapshot.pose.compose(Pose(lidar.x)), seen.scan)
             file.add("/scan", now, scan, "foxglove.LaserScan")
-        if frame.new_map:
-            file.add("/map", now, foxglove.grid(now, self._frames.map_origin, frame.new_map), "foxglove.Grid")
+        if snapshot.new_map:
+            file.add(
+                "/map", now, foxglove.grid(now, self._snapshots.map_origin, snapshot.new_map), "foxglove.Grid"
+            )
 
     def finish(self, ending: Mapping[str, Any] | None) -> None:
         if self._file:

@@ -1,0 +1,1 @@
+"""Finding and touching round things."""

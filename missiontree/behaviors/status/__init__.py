@@ -1,0 +1,1 @@
+"""Asking about the robot's state, and telling the operator."""

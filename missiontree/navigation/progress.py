@@ -1,0 +1,49 @@
+"""The check that ends a motion which is getting nowhere."""
+
+import math
+
+from missiontree.onboard.state import RobotState
+
+_PATIENCE = 10.0  # s; long enough to turn round and to shuffle out of a tight spot
+_STRIDE = 0.15  # m
+_PACE = 0.2  # of the speed that was asked for, which still counts as getting on
+_WHEEL_TRAVEL = 0.005  # m; with less, the wheels stood still
+
+
+class Progress:
+    """A robot is stuck once it has stayed within a stride of one place for `patience` seconds.
+
+    `speed` is in m/s. With a `turn_rate` in rad/s, it is the heading that must change.
+    """
+
+    def __init__(
+        self, robot: RobotState, speed: float = math.inf, turn_rate: float = 0.0, patience: float = _PATIENCE
+    ) -> None:
+        self._robot = robot
+        self._patience = patience
+        self._is_turning = turn_rate > 0
+        self._stride = min(_STRIDE, _PACE * (turn_rate or speed) * patience)  # m or rad
+        self.restart()
+
+    def restart(self) -> None:
+        """Also for a robot that is waiting on purpose."""
+        robot = self._robot
+        self._anchor, self._since, self._wheels = robot.pose, robot.mission_time, robot.observation.wheels
+
+    @property
+    def trouble(self) -> str:
+        """Why the motion should fail now; empty while it is getting on."""
+        robot, wheels = self._robot, self._robot.observation.wheels
+        moved = (
+            abs(robot.pose.theta - self._anchor.theta)
+            if self._is_turning
+            else robot.pose.distance_to(self._anchor)
+        )
+        if moved > self._stride:
+            self.restart()
+        if robot.mission_time - self._since <= self._patience:
+            return ""
+        rolled = abs(wheels.left - self._wheels.left) + abs(wheels.right - self._wheels.right)
+        if rolled < _WHEEL_TRAVEL and any(robot.last_command):
+            return "the wheels do not turn. Ask for more speed, or free them"
+        return "got stuck"

@@ -1,0 +1,45 @@
+"""The bases of leaves that sense or move a robot."""
+
+from typing import Any, ClassVar
+
+from missiontree.geometry import Twist
+from missiontree.hal import Sensor
+from missiontree.onboard.state import RobotState
+from missiontree.trees import Action, Condition, Node
+
+SIDES = {"left": 1, "right": -1}
+
+
+class RobotNode(Node):
+    needs: ClassVar[tuple[Sensor, ...]] = ()  # checked against the robot before it moves
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if not isinstance(cls.needs, tuple | list) or not all(isinstance(need, Sensor) for need in cls.needs):
+            raise TypeError(f"{cls.__name__}.needs must be a tuple of sensors, such as (Sensor.LIDAR,).")
+
+    @property
+    def robot(self) -> RobotState:
+        try:
+            state: RobotState = self.context.services[RobotState]
+        except KeyError:
+            raise RuntimeError(f"{self.type_name} needs a robot: run it in a mission or on a fake") from None
+        return state
+
+
+class RobotAction(RobotNode, Action):
+    """An action that can drive the robot."""
+
+    drives: ClassVar[bool] = True  # false tells `check` that it may run beside a leaf that drives
+
+    def drive(self, linear: float = 0.0, angular: float = 0.0) -> None:
+        """Move at this speed (m/s) and turn rate (rad/s) for this tick only."""
+        self.robot.drive_requests[self] = Twist(float(linear), float(angular))
+
+    def aim(self, bearing: float) -> None:
+        """Turn the turret to this bearing in radians, where it then stays."""
+        self.robot.turret_requests[self] = float(bearing)
+
+
+class RobotCondition(RobotNode, Condition):
+    """A question about what the robot senses."""

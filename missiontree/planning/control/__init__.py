@@ -1,0 +1,1 @@
+"""From where to go to how the wheels should turn."""

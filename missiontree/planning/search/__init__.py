@@ -1,0 +1,1 @@
+"""Finding routes, and the places worth going to."""
