@@ -29,15 +29,21 @@ ROS_MAPS = (
 )
 
 
+def copy_ros_map(name: str, folder: Path) -> Path:
+    """With the threshold that keeps its unknown space unknown."""
+    source = DATA / "ros-maps" / name
+    described = yaml.safe_load(source.read_text())
+    described |= {"image": str(source.parent.resolve() / described["image"]), "free_thresh": 0.196}
+    (folder / source.name).write_text(yaml.safe_dump(described))
+    return folder / source.name
+
+
 def ros_maps(folder: Path, runs: int = 100) -> Courses:
     """An unknown start, a goal 3 to 15 m off by the route, and a box on that route which the map lacks."""
     rng = np.random.default_rng(0)
     for number, name in enumerate(ROS_MAPS):
-        source = DATA / "ros-maps" / name
-        described = yaml.safe_load(source.read_text())
-        described |= {"image": str(source.parent.resolve() / described["image"]), "free_thresh": 0.196}
-        (folder / source.name).write_text(yaml.safe_dump(described))
-        plan = read_map(folder / source.name).map
+        source = copy_ros_map(name, folder)
+        plan = read_map(source).map
         room = clearance(~plan.free, plan.grid.resolution)
         regions = ndimage.label(room > 0.3)[0]
         main = (regions == np.bincount(regions[regions > 0]).argmax()) & (room > 0.4)

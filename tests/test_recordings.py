@@ -176,3 +176,11 @@ def test_a_misspelt_setting_and_a_wrong_map_are_pointed_out(errand, cli):
     cli("map", "pen.mcap", "-o", "pen.yaml")
     assert "may be wrong" in cli("localize", "pen.yaml", errand).stderr
     assert "may be wrong" not in cli("localize", "pen.yaml", "pen.mcap").stderr
+
+
+def test_a_divergence_from_another_versions_recording_says_so(errand, write, monkeypatch):
+    changed = write("right.xml", document(ERRAND.format(-90, "")))
+    assert missiontree.replay(errand, mission=changed).warnings == []
+    monkeypatch.setattr("missiontree.launch.replay.fingerprint", lambda: "a later one")
+    assert missiontree.replay(errand).warnings == []
+    assert "another version" in missiontree.replay(errand, mission=changed).warnings[0]

@@ -1,13 +1,19 @@
-"""Leaves that sense and move a robot: one a file, thin over `perception` and `planning`."""
+"""Leaves that sense and move a robot: in folders by subject, thin over `navigation` and the libraries."""
 
-from missiontree.behaviors.buckets.seek_bucket import SeekBucket
+from missiontree.behaviors.buckets.choose_lookout import ChooseLookout
+from missiontree.behaviors.buckets.dock_at_bucket import DockAtBucket
+from missiontree.behaviors.buckets.find_bucket import FindBucket
+from missiontree.behaviors.buckets.seek_bucket import Gauntlet, SeekBucket
 from missiontree.behaviors.buckets.sum_charges import SumCharges
 from missiontree.behaviors.hills.ascend_gradient import AscendGradient
 from missiontree.behaviors.hills.calibrate_tilt import CalibrateTilt
 from missiontree.behaviors.hills.descend_and_align import DescendAndAlign
 from missiontree.behaviors.hills.detect_flat import DetectFlat
+from missiontree.behaviors.hills.stages import ClimbToSummit, ComeDownToPen
 from missiontree.behaviors.localization.calibrate_gyro import CalibrateGyro
+from missiontree.behaviors.localization.confirm_pose import ConfirmPose
 from missiontree.behaviors.localization.is_localized import IsLocalized
+from missiontree.behaviors.localization.is_lost import IsLost
 from missiontree.behaviors.localization.relocalize import Relocalize
 from missiontree.behaviors.localization.set_pose import SetPose
 from missiontree.behaviors.localization.sweep_turret import SweepTurret
@@ -25,6 +31,7 @@ from missiontree.behaviors.routes.drive_legs import DriveLegs
 from missiontree.behaviors.routes.follow_field import FollowField
 from missiontree.behaviors.routes.follow_route import FollowRoute
 from missiontree.behaviors.routes.forget_obstacles import ForgetObstacles
+from missiontree.behaviors.routes.go_to import GoTo, NavigateTo, VisitEveryFrontier
 from missiontree.behaviors.routes.plan_route import PlanRoute
 from missiontree.behaviors.routes.plan_wavefront import PlanWavefront
 from missiontree.behaviors.routes.replan import Replan
@@ -56,22 +63,32 @@ __all__ = [
     "Bumped",
     "CalibrateGyro",
     "CalibrateTilt",
+    "ChooseLookout",
     "ChooseWall",
+    "ClimbToSummit",
+    "ComeDownToPen",
+    "ConfirmPose",
     "DescendAndAlign",
     "DetectFlat",
+    "DockAtBucket",
     "DriveDistance",
     "DriveLegs",
+    "FindBucket",
     "FindWall",
     "FollowCurve",
     "FollowField",
     "FollowRoute",
     "FollowWall",
     "ForgetObstacles",
+    "Gauntlet",
+    "GoTo",
     "GoToWall",
     "IsLocalized",
+    "IsLost",
     "IsOutside",
     "IsSet",
     "MoveToOpenSpace",
+    "NavigateTo",
     "NoticeLoop",
     "PathBlocked",
     "PlanRoute",
@@ -91,6 +108,7 @@ __all__ = [
     "SweepTurret",
     "TrackBySonar",
     "Turn",
+    "VisitEveryFrontier",
     "WatchDoors",
     "action",
     "condition",

@@ -18,8 +18,9 @@ def show(
     nodes: common.NodesOption = None,
     tree: common.TreeOption = None,
 ) -> None:
-    """Draw a tree, or write it as format 4 XML. Other projects' nodes are fine here."""
+    """Draw a tree, or write it as format 4 XML. It also unfolds a ready-made tree, such as GoTo."""
     from missiontree.formats.outputs import check_output
+    from missiontree.launch.catalog import source_of
     from missiontree.launch.mission import load_mission
     from missiontree.trees.xml.writer import to_xml
     from missiontree.viewer import diagrams
@@ -30,6 +31,7 @@ def show(
             f"There is no format {quoted(form)}. {suggest(form, {*_SUFFIXES.values()}, 'Formats')}"
         )
     with common.quiet_stdout():
+        mission, tree = source_of(mission) or (mission, tree)
         loaded = load_mission(mission, tree, nodes or (), allow_unknown=True)
         root = loaded.build_or_raise()
     check_output(output, (*loaded.files, loaded.course_file), may_replace_work=True)

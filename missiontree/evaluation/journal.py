@@ -3,25 +3,20 @@
 import hashlib
 import json
 from contextlib import suppress
-from pathlib import Path
 
 import platformdirs
 
 from missiontree.evaluation.batch import Batch
 from missiontree.evaluation.trial import Record
+from missiontree.paths import fingerprint
 
 
 class Journal:
     """Its name depends on the options, the user's files and our own code, so no stale result is reused."""
 
     def __init__(self, batch: Batch, runs: int) -> None:
-        package = Path(__file__).parents[1]
-        ours = [file for pattern in ("*.py", "*.xml", "*.yaml") for file in sorted(package.rglob(pattern))]
-        digest = hashlib.sha256(repr((batch.variants, batch.worlds, runs)).encode())
-        for content in (
-            *(data for _, data in sorted(batch.files.items())),
-            *(file.read_bytes() for file in ours),
-        ):
+        digest = hashlib.sha256(repr((batch.variants, batch.worlds, runs, fingerprint())).encode())
+        for _, content in sorted(batch.files.items()):
             digest.update(hashlib.sha256(content).digest())
         self._path = (
             platformdirs.user_cache_path("missiontree") / "batches" / f"{digest.hexdigest()[:32]}.jsonl"

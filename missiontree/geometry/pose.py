@@ -25,6 +25,10 @@ class Pose(NamedTuple):
         x, y, heading_deg = [*_numbers(value, (2, 3), "x,y or x,y,heading_deg"), 0.0][:3]
         return cls(x, y, math.radians(heading_deg))
 
+    @classmethod
+    def _sources(cls) -> tuple[type, ...]:
+        return (Point,)
+
     def to_text(self) -> str:
         return f"{self.x},{self.y},{math.degrees(self.theta)}"
 
@@ -77,7 +81,12 @@ class Point(NamedTuple):
 
     @classmethod
     def parse(cls, value: Any) -> "Point":
-        return cls(*_numbers(value[:2] if isinstance(value, Pose) else value, (2,), "x,y"))
+        """A pose serves as a point, and its heading is dropped."""
+        return cls(*_numbers(value, (2, 3), "x,y")[:2])
+
+    @classmethod
+    def _sources(cls) -> tuple[type, ...]:
+        return (Pose,)
 
     def to_text(self) -> str:
         return f"{self.x},{self.y}"

@@ -1,5 +1,6 @@
 """The robot interface. Behaviors import only this, and never one of its backends."""
 
+from missiontree.hal.devices import Device
 from missiontree.hal.messages import (
     STOP,
     Acceleration,
@@ -27,6 +28,7 @@ __all__ = [
     "Bumpers",
     "Cliff",
     "Command",
+    "Device",
     "Echo",
     "Gyro",
     "LidarSpec",

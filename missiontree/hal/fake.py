@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from missiontree.geometry import Floats, Pose, Scan, Twist
 from missiontree.geometry.arrays import unit_vectors
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
+from missiontree.hal.devices import Device, simulated_readings
 from missiontree.hal.messages import (
     GRAVITY,
     STOP,
@@ -40,7 +42,7 @@ class FakeRobot(Robot):
     clock: VirtualClock
 
     def __init__(self, spec: RobotSpec = NEATO) -> None:
-        self.spec = replace(spec, drive=replace(spec.drive, command_delay=0.0))
+        self.spec = replace(spec, drive=replace(spec.drive, command_delay=0.0), tilt_offset=0.0)
         self.clock = VirtualClock()
         self.pose = Pose()
         self.commands: list[Command] = []
@@ -57,7 +59,8 @@ class FakeRobot(Robot):
         self._slope = np.zeros(2)
         self._pressed: dict[str, bool] = {}
         self._missing_floor = (False, False)
-        self._frozen: set[Sensor] = set()
+        self._frozen: set[Sensor | Device[Any]] = set()
+        self._scripted: dict[str, Any] = {}
         self._previous: Observation | None = None
         self._polylines: list[Floats] = []
         self._circles: list[tuple[float, float, float]] = []
@@ -103,7 +106,15 @@ class FakeRobot(Robot):
             raise ValueError("this fake has no drop sensors: give it a spec with Sensor.CLIFF")
         self._missing_floor = (left, right)
 
-    def freeze(self, sensor: Sensor, *, frozen: bool = True) -> None:
+    def sense(self, device: Device[Any], **values: Any) -> None:
+        """From now on, a device in the fake's spec reads these values, whatever it would simulate."""
+        if device not in self.spec.devices or device.reading is None:
+            raise ValueError(
+                f'this fake has no sensor "{device.name}": use FakeRobot(NEATO.with_devices(...))'
+            )
+        self._scripted[device.name] = device.reading(time=0.0, **values)
+
+    def freeze(self, sensor: Sensor | Device[Any], *, frozen: bool = True) -> None:
         """Keep repeating the sensor's last reading, with its old time, as a dead link would."""
         (self._frozen.add if frozen else self._frozen.discard)(sensor)
 
@@ -136,9 +147,14 @@ class FakeRobot(Robot):
             echo=self._echo(shapes, now),
             gyro=Gyro(now, self.pose.theta + math.radians(self.gyro_drift_deg) * now),
             cliff=Cliff(now, *self._missing_floor),
+            devices=self._device_readings(now),
         )
         absent = {sensor.value: None for sensor in Sensor if sensor not in self.spec.sensors}
-        frozen = {sensor.value: getattr(self._previous, sensor.value, None) for sensor in self._frozen}
+        frozen = {
+            sensor.value: getattr(self._previous, sensor.value, None)
+            for sensor in Sensor
+            if sensor in self._frozen
+        }
         self._previous = replace(observation, **(frozen | absent))  # type: ignore[arg-type]
         return self._previous
 
@@ -159,6 +175,14 @@ class FakeRobot(Robot):
         self.pose = self.pose.advanced(twist.linear * elapsed, twist.angular * elapsed)
         earlier, self._velocity = self._velocity, (self.pose.position - before.position) / elapsed
         return (self._velocity - earlier) / elapsed
+
+    def _device_readings(self, now: float) -> dict[str, Any]:
+        readings = simulated_readings(self.spec.devices, now, self.pose)
+        readings |= {name: replace(reading, time=now) for name, reading in self._scripted.items()}
+        earlier = self._previous.devices if self._previous else {}
+        return readings | {
+            each.name: earlier.get(each.name) for each in self.spec.devices if each in self._frozen
+        }
 
     def _scan(self, shapes: Shapes, now: float) -> Scan | None:
         lidar, last = self.spec.lidar, self._previous.scan if self._previous else None

@@ -1,6 +1,8 @@
 """What passes between a robot and the loop on each tick. Every reading carries the time it was taken."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -116,6 +118,7 @@ class Observation:
     gyro: Gyro | None = None
     overhead: Overhead | None = None
     cliff: Cliff | None = None
+    devices: Mapping[str, Any] = field(default_factory=dict, hash=False)  # other readings, by device name
     is_link_up: bool = True  # false while a driver is reconnecting
 
 
@@ -136,6 +139,7 @@ class Command:
     tone: Tone | None = None
     turret: float | None = None  # a bearing to turn it to, where it then stays
     spare_lidar: bool = False  # no leaf needs scans now, so a slow link may fetch fewer
+    devices: Mapping[str, Any] = field(default_factory=dict, hash=False)  # by name; a missing one is off
 
 
 STOP = Command()

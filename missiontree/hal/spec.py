@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
+from typing import Any
 
-from missiontree.geometry import DifferentialDrive, Footprint
+from missiontree.geometry import DifferentialDrive, Footprint, Scan
+from missiontree.hal.devices import Device
+from missiontree.hal.messages import Acceleration, Battery, Bumpers, Cliff, Echo, Gyro, Overhead
 
 
 class Sensor(Enum):
@@ -19,6 +22,19 @@ class Sensor(Enum):
     GYRO = "gyro"
     CAMERA = "overhead"
     CLIFF = "cliff"
+
+
+# The battery changes too slowly to go stale, and the ultrasonic sensor is silent while its turret turns.
+BUILT_IN_DEVICES: dict[Sensor, Device[Any]] = {
+    Sensor.LIDAR: Device("lidar", reading=Scan, max_age=1.3),
+    Sensor.ACCELEROMETER: Device("accelerometer", reading=Acceleration, max_age=0.6),
+    Sensor.BUMPERS: Device("bumpers", reading=Bumpers, max_age=0.6),
+    Sensor.BATTERY: Device("battery", reading=Battery),
+    Sensor.SONAR: Device("sonar", reading=Echo),
+    Sensor.GYRO: Device("gyro", reading=Gyro, max_age=0.6),
+    Sensor.CAMERA: Device("camera", reading=Overhead, max_age=1.0),
+    Sensor.CLIFF: Device("cliff", reading=Cliff, max_age=0.3),
+}
 
 
 @dataclass(frozen=True)
@@ -54,6 +70,14 @@ class RobotSpec:
     sensors: frozenset[Sensor] = frozenset()
     lidar: LidarSpec | None = None
     sonar: SonarSpec | None = None
+    tilt_offset: float = math.radians(4.5)  # the most that the accelerometer may read on a level floor
+    devices: tuple[Device[Any], ...] = ()  # those that are not in `Sensor`
+
+    def has(self, need: Sensor | Device[Any]) -> bool:
+        return need in self.sensors or need in self.devices
+
+    def with_devices(self, *devices: Device[Any]) -> "RobotSpec":
+        return replace(self, devices=(*(each for each in self.devices if each not in devices), *devices))
 
     def without(self, sensors: Iterable[Sensor]) -> "RobotSpec":
         kept = self.sensors - set(sensors)

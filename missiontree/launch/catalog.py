@@ -16,11 +16,12 @@ from py_trees.behaviour import Behaviour
 from missiontree import trees
 from missiontree.errors import InputError, quoted
 from missiontree.launch.user_code import import_file, import_named
+from missiontree.paths import LIBRARY
+from missiontree.trees.xml.builder import node_types_in
 
 NodeSource: TypeAlias = str | Path | ModuleType | type
 NODES_FILE = "nodes.py"
 ENTRY_POINTS = "missiontree.nodes"
-_BASES = ("Node", "Action", "Condition", "Control", "Decorator", "RobotAction", "RobotCondition")
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Catalog:
     types: dict[str, type[trees.Node]] = field(default_factory=dict)
     enums: dict[str, int] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
+    shipped: dict[str, type[trees.Node]] = field(default_factory=dict)  # before any was replaced
 
     def add(self, source: NodeSource) -> None:
         """A later type replaces an earlier one of the same name."""
@@ -63,12 +65,8 @@ def find_nodes(folder: Path | None = None, sources: Iterable[NodeSource] = ()) -
     """`folder` is where the mission file lies, and so where its nodes.py would."""
     from missiontree import behaviors  # late, so that a broken tree file is refused before scipy loads
 
-    catalog = Catalog()
-    for package in (trees, behaviors):
-        for name in package.__all__:
-            value = getattr(package, name)
-            if isinstance(value, type) and issubclass(value, trees.Node) and name not in _BASES:
-                catalog.types[name] = value
+    shipped = node_types_in(trees) | node_types_in(behaviors)
+    catalog = Catalog(dict(shipped), shipped=shipped)
     for point in _installed_plugins():
         try:
             catalog.add(point.load())
@@ -80,6 +78,16 @@ def find_nodes(folder: Path | None = None, sources: Iterable[NodeSource] = ()) -
     for source in [sources] if isinstance(sources, str | Path | ModuleType | type) else sources:
         catalog.add(source)
     return catalog
+
+
+def source_of(name: str) -> tuple[str, str] | None:
+    """The file and tree that a shipped ready-made node of this name is built from, if there is one."""
+    if not name.isidentifier():
+        return None
+    from missiontree import behaviors
+
+    source = getattr(getattr(behaviors, name, None), "source", None)
+    return source and (str(LIBRARY / source[0]), source[1])
 
 
 def _installed_plugins() -> EntryPoints:

@@ -9,7 +9,8 @@ from py_trees.behaviour import Behaviour
 from missiontree.errors import InputError, Problem, Problems, ProblemsError
 from missiontree.launch.catalog import NodeSource, find_nodes
 from missiontree.launch.mission import Mission, load_mission, mission_file, mission_of_tree
-from missiontree.missions import LIBRARY, PRACTICE_ROOM, SHIPPED
+from missiontree.missions import PRACTICE_ROOM, SHIPPED
+from missiontree.paths import LIBRARY
 from missiontree.trees import Tree
 from missiontree.trees.checks import check_tree
 from missiontree.trees.xml.document import read_document
@@ -47,7 +48,7 @@ def _missions_in(
         return [load_mission(reference, None, nodes, allow_unknown)]
     document = read_document(Path(reference), LIBRARY)
     problems.extend(document.problems.listed())
-    tops = [top for top in document.top_ids() if Path(document.trees[top].location.file).parent != LIBRARY]
+    tops = [top for top in document.top_ids() if not document.is_from_library(document.trees[top].location)]
     if main := document.root.attributes.get("main_tree_to_execute"):
         if main not in document.trees:
             problems.error(document.no_such_tree(main), document.root.location)
@@ -64,7 +65,7 @@ def _missions_in(
 def _check(mission: Mission, problems: Problems, robot: str | None, world: Path | None) -> None:
     from missiontree.hal.sim.course_file import read_course
     from missiontree.launch.robots import spec_of
-    from missiontree.onboard.checks import check_robot_nodes
+    from missiontree.onboard.checks import check_placement, check_robot_nodes, with_simulated_devices
 
     root = mission.build(problems)
     values, promised = dict(mission.defaults), set(mission.required)
@@ -73,10 +74,11 @@ def _check(mission: Mission, problems: Problems, robot: str | None, world: Path 
         course = read_course(world or mission.course_file)
         values |= course.briefing
         promised |= course.reveal
-        spec = spec or course.spec
+        spec = spec or with_simulated_devices(course.spec, root)
     try:
         tree = Tree(root, values, enums=mission.enums)
     except ValueError as error:
         raise InputError(str(error), getattr(root, "location", None)) from None
     check_tree(tree, problems, frozenset(promised - values.keys()))
     check_robot_nodes(tree, spec, problems)
+    check_placement(tree, spec, "start" in promised, problems)

@@ -10,7 +10,8 @@ from py_trees.behaviour import Behaviour
 from missiontree.errors import InputError, Location, Problems, quoted, suggest
 from missiontree.launch.catalog import Catalog, NodeSource, find_nodes
 from missiontree.launch.user_code import blaming, import_file
-from missiontree.missions import LIBRARY, PRACTICE_ROOM, SHIPPED
+from missiontree.missions import PRACTICE_ROOM, SHIPPED
+from missiontree.paths import LIBRARY
 from missiontree.trees import Node
 from missiontree.trees.context import Preset
 from missiontree.trees.conversion import typed_literal
@@ -93,7 +94,7 @@ def mission_file(reference: str | Path) -> Path:
 def mission_of_tree(document: Document, tree_id: str, catalog: Catalog, allow_unknown: bool) -> Mission:
     def build(problems: Problems) -> Behaviour:
         problems.extend(document.problems.listed())
-        return Builder(document, catalog.types, problems, allow_unknown).build(tree_id)
+        return Builder(document, catalog.types, problems, allow_unknown, catalog.shipped).build(tree_id)
 
     path = document.files[0]
     ports = {key: port for key, port in document.tree_ports(tree_id).items() if port.direction != "output"}

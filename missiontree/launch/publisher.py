@@ -36,8 +36,9 @@ class Publisher:
         start = start if isinstance(start, Pose) else Pose()
         # With nothing revealed, the robot can only put its map's origin where it started.
         knows_the_world = course.reveal or Sensor.CAMERA in job.robot.spec.sensors or not simulator
+        origin = job.map_placement.origin if job.map_placement else Pose() if knows_the_world else start
         truth = (lambda: (simulator.true_pose, simulator.world.doors_open)) if simulator else None
-        self.snapshots = Snapshots(job.runner, start, Pose() if knows_the_world else start, truth)
+        self.snapshots = Snapshots(job.runner, start, origin, truth)
         self._view = {
             "mission": name,
             "seed": job.seed,
@@ -45,13 +46,14 @@ class Publisher:
             "simulated": simulator is not None,
             "nodes": self.snapshots.tree.describe(),
             "footprint": job.robot.spec.footprint.outline().round(4).tolist(),
+            "map_apart": bool(job.map_placement and job.map_placement.is_apart),
             "scenery": outline_of(course) if simulator else None,
         }
         job.runner.observers.append(self._pass_on)
 
     def record(self, given: str | Path | None, overwrite: bool, inputs: list[Path | None]) -> Path:
         path = _recording_path(given, self._name, overwrite, inputs)
-        self.sinks.append(Recorder(path, overwrite, self._job.runner, self.snapshots, self._job.defaulted))
+        self.sinks.append(Recorder(path, overwrite, self._job.runner, self._job.defaulted))
         return path
 
     def run(self) -> RunResult:

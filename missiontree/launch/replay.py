@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,25 @@ from py_trees.behaviour import Behaviour
 
 from missiontree.clock import VirtualClock
 from missiontree.errors import HardwareError, InputError, Location, ProblemsError, quoted, suggest
-from missiontree.hal import Command, Observation, Robot, RobotSpec
+from missiontree.hal import Command, Device, Observation, Robot, RobotSpec
+from missiontree.hal.devices import field_values
 from missiontree.launch.mission import Mission, NodeSource, load_mission, mission_from_text
+from missiontree.onboard.checks import devices_needed
+from missiontree.paths import fingerprint
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.debugger import TREE_ACTIONS
 from missiontree.runtime.recording.reader import Recording
-from missiontree.runtime.recording.values import Unrecorded, decode
+from missiontree.runtime.recording.values import Unrecorded, decode, encode_by_device
 from missiontree.runtime.safety import UnsafeCommandError
 from missiontree.runtime.statuses import STATUS_NAMES, StatusWatch
 from missiontree.trees import NodeError
 from missiontree.trees.context import path_of, type_of
 
 _TOLERANCE = 1e-6  # so that another processor's last digits do not count
+_ANOTHER_VERSION = (
+    "warning: another version of missiontree made this recording, and its behaviors may have been mended. "
+    "It can still be watched whole, with --view or --html."
+)
 
 
 @dataclass(frozen=True)
@@ -97,9 +104,12 @@ def replay(
     new_numbers = {key: index for index, key in enumerate(_keys((str(n.name), type_of(n)) for n in new))}
     # Nodes that the new tree lacks get negative numbers.
     numbers = [new_numbers.get(key, -1 - index) for index, key in enumerate(old_keys)]
+    devices = devices_needed(cycle.tree.root)
     watch, count, began = StatusWatch(cycle.tree), 0, 0.0
     try:
-        for count, (robot.observation, tick) in enumerate(recording.ticks(), 1):
+        for count, (recorded_readings, tick) in enumerate(recording.ticks(), 1):
+            with recording.blamed():
+                robot.observation = _with_own_classes(recorded_readings, devices)
             began = robot.observation.time if count == 1 else began
             with recording.blamed():
                 command, paused = decode(tick["command"]), bool(tick["paused"])
@@ -120,11 +130,22 @@ def replay(
                     break
             if found := found or _compare_commands(cycle, command, error):
                 divergence = Divergence(count, round(robot.observation.time - began, 3), *found)
+                if header.get("made_by") != fingerprint():
+                    recording.warnings.append(_ANOTHER_VERSION)
                 return ReplayResult(count - 1, divergence, recording.warnings)
     finally:
         with suppress(NodeError):
             cycle.tree.close()
     return ReplayResult(count, None, recording.warnings)
+
+
+def _with_own_classes(seen: Observation, devices: list[Device[Any]]) -> Observation:
+    """A recording holds only the fields of a user's readings. The leaves that need them know the rest."""
+    kinds = {
+        device.name: device.reading for device in devices if device.reading and device.name in seen.devices
+    }
+    remade = {name: kind(**vars(seen.devices[name])) for name, kind in kinds.items()}
+    return replace(seen, devices={**seen.devices, **remade}) if remade else seen
 
 
 def _recorded_mission(recording: Recording, nodes: Iterable[NodeSource]) -> Mission:
@@ -178,6 +199,7 @@ def _are_alike(old: Command | None, new: Command | None) -> bool:
     gaps = (old.linear - new.linear, old.angular - new.angular, (old.turret or 0.0) - (new.turret or 0.0))
     return (
         old.tone == new.tone
+        and encode_by_device(old.devices) == encode_by_device(new.devices)
         and (old.turret is None) == (new.turret is None)
         and max(map(abs, gaps)) <= _TOLERANCE
     )
@@ -188,4 +210,5 @@ def _described(command: Command | None) -> str:
         return "an error"
     turret = "" if command.turret is None else f", turret at {command.turret:.6g} rad"
     tone = f", a tone of {command.tone.frequency:g} Hz" if command.tone else ""
-    return f"{command.linear:.6g} m/s and {command.angular:.6g} rad/s{turret}{tone}"
+    others = "".join(f", {name} {field_values(value)}" for name, value in command.devices.items())
+    return f"{command.linear:.6g} m/s and {command.angular:.6g} rad/s{turret}{tone}{others}"

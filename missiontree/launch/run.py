@@ -15,10 +15,11 @@ from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.faults import SensorFaults
 from missiontree.hal.sim.roughness import AS_DESCRIBED, Roughness
 from missiontree.hal.sim.simulator import Simulator
+from missiontree.launch.map_placement import MapPlacement, place_map
 from missiontree.launch.mission import Mission
 from missiontree.launch.robots import open_robot
 from missiontree.missions import PRACTICE_ROOM
-from missiontree.onboard.checks import check_robot_nodes
+from missiontree.onboard.checks import check_placement, check_robot_nodes, with_simulated_devices
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.runner import Runner
@@ -68,14 +69,21 @@ class Run:
             mission.course_file,
             *(course.floor_plan.files if course.floor_plan else ()),
         ]
+        self.map_placement: MapPlacement | None = None
         if isinstance(settings.get("map"), str):
             given = read_map(Path(settings["map"]))
             self.files += given.files
             values["map"], notes = given.map.upright(), [*notes, *given.warnings]
+            if self.simulator:
+                self.map_placement = place_map(values["map"], course, self.simulator.start)
+                notes += filter(None, [self.map_placement.warning])
 
         problems = Problems()
         try:
-            cycle = Cycle(mission.build(problems), robot, values, seed, mission.enums, course.missing_sensors)
+            root = mission.build(problems)
+            if self.simulator:
+                self.simulator.spec = with_simulated_devices(self.simulator.spec, root)
+            cycle = Cycle(root, robot, values, seed, mission.enums, course.missing_sensors)
         except ValueError as error:
             raise InputError(str(error)) from None
         for key in sorted(mission.required - values.keys()):
@@ -83,6 +91,7 @@ class Run:
             problems.error(message, Location(mission.files[0]))
         self.keys_read = check_tree(cycle.tree, problems, mission.required - values.keys()).root_keys
         check_robot_nodes(cycle.tree, cycle.state.spec, problems)
+        check_placement(cycle.tree, cycle.state.spec, "start" in course.reveal, problems)
         for key in settings.keys() - self.keys_read:
             hint = suggest(key, self.keys_read, "Keys read")
             problems.warn(f"No port reads {quoted(key)}, so setting it may do nothing. {hint}", None)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from missiontree.paths import LIBRARY
+
 _HERE = Path(__file__).parent
-LIBRARY = _HERE / "trees"  # an <include> that is not beside its file is looked for here
 STARTER = _HERE / "starter"
 PRACTICE_ROOM = _HERE / "courses" / "practice-room.yaml"
 

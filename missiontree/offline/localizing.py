@@ -23,7 +23,9 @@ def localized_poses(
 ) -> Iterator[Pose]:
     """Each pose uses only the scans up to its own."""
     rng = np.random.default_rng(seed)
-    localizer = LidarLocalizer(floor_plan.upright(), _RAW_ODOMETRY, rng, count=particles)
+    localizer = LidarLocalizer(
+        floor_plan.upright(), _RAW_ODOMETRY, rng, count=particles, minds_look_alikes=False
+    )
     frame, odometry, updated_at = Pose(), Pose(), Pose(np.inf)
     for scan in scans:
         # A log's heading wraps, and the motion model needs the short way round.
@@ -32,8 +34,8 @@ def localized_poses(
             points, updated_at = scan.points[lengths(scan.points) < MAX_RANGE], odometry
             deque(localizer.update(odometry, points), maxlen=0)
             best = localizer.field.polish(
-                np.array(localizer.filter.estimate.pose), localizer.field.beams_of(points), rng
-            )
+                localizer.filter.estimate.pose.as_row(), localizer.field.beams_of(points), rng
+            )[0]
             frame = Pose(*best.tolist()).compose(odometry.inverse())
         x, y, theta = frame.compose(odometry)
         yield Pose(x, y, wrap_angle(theta))

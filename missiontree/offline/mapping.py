@@ -63,7 +63,7 @@ def matched_poses(scans: Iterable[LoggedScan]) -> Iterator[Pose]:
     """In the frame of the log's first pose's odometry."""
     matcher = ScanMatcher(_ODOMETRY_ERROR, _NOISIEST_RANGE)
     rng = np.random.default_rng(0)
-    matcher.keep_whole_map(veer=0.05)  # with more doubt, the distortion in real logs bows their walls
+    matcher.use_whole_map(True, veer=0.05)  # with more doubt, the distortion in real logs bows their walls
     pose, logged = Pose(), Pose()
     for number, scan in enumerate(scans):
         step, logged = logged.inverse().compose(scan.pose), scan.pose

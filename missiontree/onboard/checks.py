@@ -1,20 +1,47 @@
 """What can be known to be wrong with a tree's robot leaves before it runs."""
 
+from typing import Any
+
 from py_trees.behaviour import Behaviour
 from py_trees.composites import Parallel as StockParallel
 
 from missiontree.errors import Problems
-from missiontree.hal import RobotSpec
+from missiontree.hal import Device, RobotSpec, Sensor
 from missiontree.onboard.leaves import RobotAction, RobotNode
 from missiontree.trees import NonblockingSequence, Parallel, ParallelAll, Tree
+
+
+def devices_needed(root: Behaviour) -> list[Device[Any]]:
+    needs = (need for node in root.iterate() if isinstance(node, RobotNode) for need in node.needs)
+    return list(dict.fromkeys(need for need in needs if isinstance(need, Device)))
+
+
+def with_simulated_devices(spec: RobotSpec, root: Behaviour) -> RobotSpec:
+    """The simulator fits whichever devices the tree needs, if they say how they are simulated."""
+    return spec.with_devices(*(device for device in devices_needed(root) if device.can_be_simulated))
+
+
+def check_placement(tree: Tree, spec: RobotSpec | None, is_start_revealed: bool, problems: Problems) -> None:
+    leaves = [node for node in tree.nodes if isinstance(node, RobotNode)]
+    has_camera = spec is not None and Sensor.CAMERA in spec.sensors
+    if is_start_revealed or has_camera or any(leaf._places_the_robot for leaf in leaves):
+        return
+    for leaf in leaves:
+        if leaf._wants_a_place():
+            problems.warn(
+                f"{leaf.type_name} needs the robot's place on the map, and nothing gives it one. "
+                'Put SetPose or Relocalize before it, or add "start" to the course\'s reveal.',
+                leaf.location,
+            )
 
 
 def check_robot_nodes(tree: Tree, spec: RobotSpec | None, problems: Problems) -> None:
     for node in tree.nodes:
         for sensor in node.needs if isinstance(node, RobotNode) else ():
-            if spec and sensor not in spec.sensors:
+            if spec and not spec.has(sensor):
+                kind = "device" if isinstance(sensor, Device) else "sensor"
                 problems.error(
-                    f"{node.type_name} needs a sensor that the {spec.name} lacks: {sensor.name.lower()}. "
+                    f"{node.type_name} needs a {kind} that the {spec.name} lacks: {sensor.name.lower()}. "
                     "Choose another robot or node.",
                     node.location,
                 )

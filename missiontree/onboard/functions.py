@@ -5,22 +5,19 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, overload
 
-from missiontree.hal import Sensor
+from missiontree.hal import Device, Sensor
 from missiontree.onboard.leaves import RobotAction, RobotCondition
 from missiontree.trees.functions import leaf_class
 
 Function = Callable[..., Any]
+Needs = Iterable[Sensor | Device[Any]]
 
 
 @overload
 def action(function: Function, /) -> type[Any]: ...
 @overload
-def action(
-    *, needs: Iterable[Sensor] = (), drives: bool | None = None
-) -> Callable[[Function], type[Any]]: ...
-def action(
-    function: Function | None = None, /, *, needs: Iterable[Sensor] = (), drives: bool | None = None
-) -> Any:
+def action(*, needs: Needs = (), drives: bool | None = None) -> Callable[[Function], type[Any]]: ...
+def action(function: Function | None = None, /, *, needs: Needs = (), drives: bool | None = None) -> Any:
     """Make an action type from a function, or from a generator that yields once a tick.
 
     Parameters become ports, except `node`, which receives the leaf. Returning nothing or True is success,
@@ -37,8 +34,8 @@ def action(
 @overload
 def condition(function: Function, /) -> type[Any]: ...
 @overload
-def condition(*, needs: Iterable[Sensor] = ()) -> Callable[[Function], type[Any]]: ...
-def condition(function: Function | None = None, /, *, needs: Iterable[Sensor] = ()) -> Any:
+def condition(*, needs: Needs = ()) -> Callable[[Function], type[Any]]: ...
+def condition(function: Function | None = None, /, *, needs: Needs = ()) -> Any:
     """Make a condition type from a function that returns true or false. Parameters are as for `action`."""
     if function is None:
         return partial(condition, needs=needs)

@@ -3,7 +3,7 @@
 from typing import Any, ClassVar
 
 from missiontree.geometry import Twist
-from missiontree.hal import Sensor
+from missiontree.hal import Device, Sensor
 from missiontree.onboard.state import RobotState
 from missiontree.trees import Action, Condition, Node
 
@@ -11,12 +11,21 @@ SIDES = {"left": 1, "right": -1}
 
 
 class RobotNode(Node):
-    needs: ClassVar[tuple[Sensor, ...]] = ()  # checked against the robot before it moves
+    needs: ClassVar[tuple[Sensor | Device[Any], ...]] = ()  # checked against the robot before it moves
+    _places_the_robot: ClassVar[bool] = False  # on a map
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        if not isinstance(cls.needs, tuple | list) or not all(isinstance(need, Sensor) for need in cls.needs):
-            raise TypeError(f"{cls.__name__}.needs must be a tuple of sensors, such as (Sensor.LIDAR,).")
+        if not isinstance(cls.needs, tuple | list) or not all(
+            isinstance(need, Sensor | Device) for need in cls.needs
+        ):
+            raise TypeError(
+                f"{cls.__name__}.needs must be a tuple of sensors or devices, such as (Sensor.LIDAR,)."
+            )
+
+    def _wants_a_place(self) -> bool:
+        """If so, `check` warns when nothing puts the robot on a map."""
+        return False
 
     @property
     def robot(self) -> RobotState:
@@ -39,6 +48,15 @@ class RobotAction(RobotNode, Action):
     def aim(self, bearing: float) -> None:
         """Turn the turret to this bearing in radians, where it then stays."""
         self.robot.turret_requests[self] = float(bearing)
+
+    def send(self, device: Device[Any], command: object) -> None:
+        """Give a device that the leaf `needs` a command, for this tick only."""
+        if device.command is None or not isinstance(command, device.command):
+            wanted = f"a {device.command.__name__}" if device.command else "no commands"
+            raise TypeError(f'the device "{device.name}" takes {wanted}, not {command!r}')
+        if not self.robot.spec.has(device):
+            raise LookupError(f'the robot has no device "{device.name}". Is it in the leaf\'s needs?')
+        self.robot.device_requests[self, device] = command
 
 
 class RobotCondition(RobotNode, Condition):

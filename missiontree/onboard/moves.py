@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 
 from missiontree.errors import HardwareError
-from missiontree.geometry import Pose, wrap_angle
-from missiontree.navigation.progress import Progress
+from missiontree.geometry import Pose, Twist, wrap_angle
+from missiontree.geometry.arrays import lengths
+from missiontree.navigation.driving.driver import Driver
+from missiontree.navigation.driving.progress import Progress
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.state import RobotState
 from missiontree.planning.control.steering import approach_speed, turn_rate
@@ -13,6 +15,12 @@ from missiontree.trees import Steps
 
 _DISTANCE_TOLERANCE = 0.004  # m
 _KEEP_AHEAD = 0.25  # m; room to brake, and then to turn
+_SIDE_MARGIN, _SCANS_AHEAD = 0.05, 10  # m beside the body, and recent scans, in which it looks ahead
+_ROOM_TO_TURN = 0.04  # m beyond the turning radius
+_ROUGHLY_FACING = 0.1  # rad; near enough where there is no room to turn freely
+_AT_REST = Twist(0.008, 0.06)  # m/s and rad/s; under one count of the encoders in the time of measuring
+_HEADING_GAIN, _OFFSET_GAIN, _MOST_OFFSET = 2.0, 8.0, 0.2  # 1/s; 1/m²; m, for holding a line
+_AIMED = 0.06  # rad; a reading this near the bearing is from there
 _TURRET_PATIENCE = 8.0  # s
 _PATIENCE = 5.0  # s for a plain move to get on, or for the wheels to stop
 _ANGLE_TOLERANCE = math.radians(1.0)
@@ -21,7 +29,11 @@ _TURN_ATTEMPTS = 5  # each is allowed one more tolerance, since stiff wheels can
 
 def come_to_rest(action: RobotAction) -> Steps:
     robot, started = action.robot, action.robot.mission_time
-    while abs(robot.velocity.linear) > 0.008 or abs(robot.velocity.angular) > 0.06 or _will_move(robot):
+    while (
+        abs(robot.velocity.linear) > _AT_REST.linear
+        or abs(robot.velocity.angular) > _AT_REST.angular
+        or _will_move(robot)
+    ):
         if robot.mission_time - started > _PATIENCE:
             return action.fail("the wheels do not stop")
         action.drive()
@@ -52,6 +64,21 @@ def turn_by(action: RobotAction, angle: float, top_rate: float = 1.5) -> Steps:
         if abs(goal - robot.pose.theta) <= attempt * _ANGLE_TOLERANCE:
             return None
     return action.fail(f"keeps missing its heading, by {math.degrees(abs(goal - robot.pose.theta)):.0f}°")
+
+
+def turn_clear(action: RobotAction, angle: float) -> Steps:
+    """As `turn_by`, but it first shuffles to where no corner of the body will hit what the lidar sees."""
+    robot, driver = action.robot, Driver(action.robot)
+    goal, needed = robot.pose.theta + angle, robot.spec.footprint.turning_radius + _ROOM_TO_TURN
+    while abs(remaining := wrap_angle(goal - robot.pose.theta)) > _ROUGHLY_FACING:
+        driver.look_around()
+        if lengths(driver.obstacles - robot.resting_pose.position).min(initial=math.inf) > needed:
+            return (yield from turn_by(action, remaining))
+        if trouble := driver.trouble:
+            return action.fail(trouble)
+        action.drive(*driver.turn(remaining))
+        yield
+    return (yield from come_to_rest(action))
 
 
 def drive_straight(
@@ -86,23 +113,57 @@ def drive_line(
         if trouble := progress.trouble:
             return action.fail(f"{trouble} (after {abs(along):.2f} m)")
         speed = approach_speed(distance - along, top_speed, robot.dynamics)
-        action.drive(speed, -2 * wrap_angle(heading) - 8 * max(-0.2, min(beside, 0.2)) * speed)
+        offset = max(-_MOST_OFFSET, min(beside, _MOST_OFFSET))
+        action.drive(speed, -_HEADING_GAIN * wrap_angle(heading) - _OFFSET_GAIN * offset * speed)
         yield
 
 
 def drive_while_clear(action: RobotAction, distance: float, top_speed: float) -> Steps:
     """As `drive_straight`, but ending early, and still well, if the lidar sees something close ahead."""
     return drive_straight(
-        action, distance, top_speed, lambda: action.robot.distance_ahead(0.05, scans=10) < _KEEP_AHEAD
+        action,
+        distance,
+        top_speed,
+        lambda: action.robot.distance_ahead(_SIDE_MARGIN, _SCANS_AHEAD) < _KEEP_AHEAD,
     )
 
 
 def listen_at(action: RobotAction, bearing: float) -> Steps:
     """Turn the turret, and wait for a fresh reading from there."""
     robot, asked_at, started = action.robot, action.robot.time, action.robot.mission_time
-    while not (echo := robot.observation.echo) or echo.time <= asked_at or abs(echo.bearing - bearing) > 0.06:
+    while (
+        not (echo := robot.observation.echo) or echo.time <= asked_at or abs(echo.bearing - bearing) > _AIMED
+    ):
         if robot.mission_time - started > _TURRET_PATIENCE:
             raise HardwareError("the turret did not reach its bearing, or the ultrasonic sensor is silent")
         action.aim(bearing)
         yield
+    return None
+
+
+def sweep(action: RobotAction, count: int, ranges: list[float]) -> Steps:
+    """Listen at evenly spaced bearings, from the turret's nearer end. `ranges` runs right to left."""
+    if failure := (yield from come_to_rest(action)):
+        return failure
+    echo = action.robot.observation.echo
+    order = -1 if echo and echo.bearing > 0 else 1
+    for step in range(count)[::order]:
+        yield from listen_at(action, (step + 0.5) * math.tau / count - math.pi)
+        heard = action.robot.observation.echo
+        ranges.insert(len(ranges) if order > 0 else 0, heard.range if heard else math.nan)
+    return None
+
+
+def level_if_need_be(action: RobotAction) -> Steps:
+    """For a leaf that must tell level ground from a slight slope, whether or not CalibrateTilt has run."""
+    robot, estimator = action.robot, action.robot.tilt_estimator
+    while estimator.is_levelling:
+        action.drive()
+        yield
+    if estimator.has_offset:
+        robot.report(
+            "The robot started on a slope, so level may be misjudged. Run CalibrateTilt on level ground."
+        )
+    elif robot.spec.tilt_offset and not estimator.is_calibrated:
+        robot.report("The floor where the robot started was taken to be level. CalibrateTilt makes sure.")
     return None

@@ -29,6 +29,7 @@ class Circle:
     radius: float
     indices: Ints  # of the cloud's points on it
     rms: float
+    radius_sigma: float
     score: float  # how much likelier than the best straight-sided shape, as a logarithm
 
 
@@ -121,7 +122,8 @@ def _refine(
     score = _roundness(cloud.points[indices], float(errors @ errors), expected)
     # A rough fit or an odd size needs more evidence.
     score -= 2 * (rms / expected) ** 2 + 2 * ((radius / nominal_radius - 1) / RADIUS_TOLERANCE) ** 2
-    return Circle(centre, radius, indices, rms, score)
+    radius_sigma = max(rms, expected / 2) * math.sqrt(np.linalg.inv(jacobian.T @ jacobian + _RIDGE)[2, 2])
+    return Circle(centre, radius, indices, rms, radius_sigma, score)
 
 
 def _roundness(points: Floats, circle_error: float, noise: float) -> float:

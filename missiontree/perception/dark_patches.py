@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Floats
+from missiontree.geometry import Cloud, Floats, Footprint
 from missiontree.geometry.arrays import as_complex, as_points, expand_runs
 from missiontree.perception.scans import angles_to_next
 
 _NEAR = 1.3  # m; farther off, the beams are too sparse to tell
+_CLOSE = 0.6  # m
 _LOST_RUN = math.radians(2.5)
-_TOO_NARROW = 0.44  # m; whether it is a patch or a gap, a Neato cannot use it
+_NO_GAP = 0.105  # m beyond the width of the body; a narrower hole is no way through, patch or not
 _LONGEST_PATCH = 0.21  # m
 _SPACING = 0.04  # m
 _RUN_UP = 4  # points that give a wall's direction
 
 
-def hidden_surfaces(cloud: Cloud) -> tuple[Floats, Floats]:
+def hidden_surfaces(cloud: Cloud, footprint: Footprint) -> tuple[Floats, Floats]:
     """Points across each narrow hole in a wall; and, less surely, points where a wall may run on unseen."""
     if len(cloud) <= 2 * _RUN_UP:
         return np.empty((0, 2)), np.empty((0, 2))
@@ -26,12 +27,14 @@ def hidden_surfaces(cloud: Cloud) -> tuple[Floats, Floats]:
     before = np.flatnonzero((lost > _LOST_RUN) & (lost < math.tau - 0.1))
     after = (before + 1) % len(points)
     holes = points[after] - points[before]
-    is_narrow = (np.abs(holes) < _TOO_NARROW) & (np.abs(beams[before]) < _NEAR)
+    is_narrow = (np.abs(holes) < 2 * footprint.radius + _NO_GAP) & (np.abs(beams[before]) < _NEAR)
     owners, steps = expand_runs(np.where(is_narrow, np.abs(holes) / _SPACING, 0).astype(int))
     across = points[before[owners]] + (steps + 0.5) * _SPACING * holes[owners] / np.abs(holes[owners])
 
-    edges = np.concatenate((before[~is_narrow], after[~is_narrow]))
-    lost = np.tile(lost[before[~is_narrow]], 2)
+    # The line across a narrow hole would cut off a corner that is dark on both faces.
+    runs_on = ~is_narrow | ((np.abs(holes) > _SPACING) & (np.abs(beams[before]) < _CLOSE))
+    edges = np.concatenate((before[runs_on], after[runs_on]))
+    lost = np.tile(lost[before[runs_on]], 2)
     sides = np.repeat((1, -1), len(edges) // 2)
     chords = points[edges] - points[(edges - _RUN_UP * sides) % len(points)]
     is_wall = (np.abs(beams[edges]) < _NEAR) & (np.abs(chords) < 0.2) & (np.abs(chords) > 0.005)

@@ -13,13 +13,19 @@ from missiontree.perception.scans import angles_to_next
 _SCANS = 20
 _BEAM = math.radians(1)
 _HALF_VIEW = math.radians(40)  # from the walls' direction; a wall that is farther off it can be seen
-_LINES = np.arange(-0.36, 0.365, 0.012)  # m to each side
+_LINE_SPACING = 0.012  # m
+_LINES = np.arange(-0.36, 0.365, _LINE_SPACING)  # m to each side
 _NEAREST, _PIECE, _PIECES = 0.1, 0.1, 12  # m ahead, m, and how many along each line
 _SHORTEST = 4  # pieces
 _RETURN_WORTH, _CONVINCING = 5, 6  # lost beams
 _APART = 0.58  # m; nearer to something seen, a shadow is that thing's own
 _WIDEST_SHADOW = math.radians(22)  # more lost beams than that are open space
+# Between distant returns, beams are lost for many other reasons, unless both are on one surface.
+_NEAR_BACKDROP, _FAR_BACKDROP, _ONE_SURFACE = 2.5, 4.1, 0.2  # m
 _LEAST_SQUARENESS = 0.4
+_NEW_PLACE, _NEW_HEADING = 0.02, 0.1  # m and rad; a scan from nearer the last one adds nothing
+_VIEWS_PER_SEARCH = 2  # the evidence builds over many
+_FEWEST_POINTS = 10
 
 
 class EdgeOnWalls:
@@ -32,21 +38,33 @@ class EdgeOnWalls:
     def __init__(self) -> None:
         self._beams: deque[Complexes] = deque(maxlen=_SCANS)
         self._seen_from = Pose(math.inf)
+        self._views = 0
+        self._suspects: Floats = np.empty((0, 2))
 
     def see(self, cloud: Cloud, pose: Pose) -> Floats:
         """Take in a scan, and return points where such a wall may stand."""
         points = as_complex(cloud.points)
-        if len(points) < 10:
-            return np.empty((0, 2))
-        if pose.distance_to(self._seen_from) > 0.02 or abs(pose.theta - self._seen_from.theta) > 0.1:
+        if len(points) < _FEWEST_POINTS:
+            return self._suspects
+        if (
+            pose.distance_to(self._seen_from) > _NEW_PLACE
+            or abs(pose.theta - self._seen_from.theta) > _NEW_HEADING
+        ):
             self._seen_from = pose
             self._beams.append(_with_lost_beams(cloud))
+            self._views += 1
+            if self._views % _VIEWS_PER_SEARCH == 1:
+                self._suspects = self._search(points, pose)
+        return self._suspects
+
+    def _search(self, points: Complexes, pose: Pose) -> Floats:
         along = _wall_direction(points, pose.theta)
         if along is None:
             return np.empty((0, 2))
         here = complex(pose.x, pose.y)
         origins, beams, worths = np.concatenate(self._beams, axis=1)
-        totals = _crossings((origins - here) / along, beams / along, worths.real).cumsum(axis=1)
+        back = np.complex64(along.conjugate())
+        totals = _crossings((origins - np.complex64(here)) * back, beams * back, worths.real).cumsum(axis=1)
         lines, pieces = (totals[:, _SHORTEST:] - totals[:, :-_SHORTEST] >= _CONVINCING).nonzero()
         suspects = here + along * (_NEAREST + (pieces + 1) * _PIECE + 1j * _LINES[lines])
         return as_points(suspects[np.abs(suspects[:, None] - points).min(axis=1) > _APART])
@@ -57,11 +75,15 @@ def _with_lost_beams(cloud: Cloud) -> Complexes:
     origins = as_complex(cloud.origins)
     beams = as_complex(cloud.points) - origins
     gaps = angles_to_next(beams)
-    counts = np.where(gaps < _WIDEST_SHADOW, np.maximum(np.rint(gaps / _BEAM) - 1, 0), 0)
+    ranges = np.abs(beams)
+    nearer, farther = np.sort((ranges, np.roll(ranges, -1)), axis=0)
+    has_backdrop = (nearer < _NEAR_BACKDROP) | (farther < np.minimum(nearer + _ONE_SURFACE, _FAR_BACKDROP))
+    is_shadow = (gaps < _WIDEST_SHADOW) & has_backdrop
+    counts = np.where(is_shadow, np.maximum(np.rint(gaps / _BEAM) - 1, 0), 0)
     before, steps = expand_runs(counts.astype(int))
-    lost = 3 * (beams / np.abs(beams))[before] * np.exp(1j * _BEAM * (steps + 1))
+    lost = 3 * (beams / ranges)[before] * np.exp(1j * _BEAM * (steps + 1))
     returned = (origins, beams, np.full(len(beams), -_RETURN_WORTH))
-    return np.concatenate((returned, (origins[before], lost, np.ones(len(lost)))), axis=1)
+    return np.concatenate((returned, (origins[before], lost, np.ones(len(lost)))), axis=1, dtype=np.complex64)
 
 
 def _wall_direction(points: Complexes, heading: float) -> complex | None:
@@ -77,9 +99,19 @@ def _crossings(origins: Complexes, beams: Complexes, worths: Floats) -> Floats:
     """For each line and piece, the worth of the beams that cross it. The first piece is left empty."""
     forward = (np.abs(beams.imag) < math.tan(_HALF_VIEW) * beams.real) & (beams.imag != 0)
     origins, beams, worths = origins[forward], beams[forward], worths[forward]
-    shares = (_LINES[:, None] - origins.imag) / beams.imag
-    ahead = (origins.real + shares * beams.real - _NEAREST) / _PIECE
-    lines, crossing = ((shares > 0) & (shares < 1) & (ahead > 0) & (ahead < _PIECES)).nonzero()
-    places: Ints = lines * (_PIECES + 1) + ahead[lines, crossing].astype(int) + 1
+    # Each beam crosses one run of lines, between where it enters the pieces and where it leaves them or ends.
+    slopes = beams.imag / beams.real
+    near, far = (
+        np.maximum(origins.real, _NEAREST),
+        np.minimum((origins + beams).real, _NEAREST + _PIECES * _PIECE),
+    )
+    sides = (origins.imag + slopes * (np.array((near, far)) - origins.real) - _LINES[0]) / _LINE_SPACING
+    first, last = np.ceil(np.sort(sides, axis=0)).clip(0, len(_LINES)).astype(int)
+    counts = np.where(far > near, last - first, 0)
+    crossing, steps = expand_runs(counts)
+    lines = first.repeat(counts) + steps
+    starts = (origins.real - _NEAREST + (_LINES[0] - origins.imag) / slopes) / _PIECE
+    ahead = starts.repeat(counts) + lines * (_LINE_SPACING / _PIECE / slopes).repeat(counts)
+    places: Ints = lines * (_PIECES + 1) + ahead.clip(0, _PIECES - 1).astype(int) + 1
     totals = np.bincount(places, worths[crossing], len(_LINES) * (_PIECES + 1))
     return totals.astype(float).reshape(len(_LINES), -1)

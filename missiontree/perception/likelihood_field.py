@@ -10,9 +10,11 @@ from scipy import ndimage
 from missiontree.geometry import Floats, Map
 from missiontree.geometry.arrays import thinned
 from missiontree.perception.free_space import FreeSpace
+from missiontree.perception.sensor_model import is_elsewhere
 
 BEAMS = 60
 _SHARP, _BLURRED = 0.1, 0.35  # m
+_RIM = 0.5  # m; a map may end at its outer walls, and half of their returns fall just beyond
 _OUTLIERS = 0.1
 _INDEPENDENT_BEAMS = 10.0  # neighbouring beams share their errors, so a whole scan is worth only this many
 _IF_LOST = -0.85  # a beam's mean score in a place that is only somewhat like the true one
@@ -27,16 +29,19 @@ class LikelihoodField:
 
     spread = 0.35
     jitter = (0.025, 0.01)
+    tie = 0.6
 
     def __init__(self, floor_plan: Map) -> None:
         self._grid = floor_plan.grid
         # Only a wall's face returns a beam, however thick it is drawn.
         faces = floor_plan.occupied & ~ndimage.binary_erosion(floor_plan.occupied)
-        self.distances: Floats = (
-            ndimage.distance_transform_edt(~faces).astype(np.float32) * self._grid.resolution
+        rim = self._rim = math.ceil(_RIM / self._grid.resolution)
+        padded = (
+            ndimage.distance_transform_edt(~np.pad(faces, rim)).astype(np.float32) * self._grid.resolution
         )
-        self._sharp = self._table(max(_SHARP, 1.2 * self._grid.resolution))
-        self._blurred = self._table(_BLURRED)
+        self.distances: Floats = padded[rim:-rim, rim:-rim].copy()
+        self._sharp = _table(padded, max(_SHARP, 1.2 * self._grid.resolution))
+        self._blurred = _table(padded, _BLURRED)
         self._is_floor = floor_plan.free.reshape(-1)
 
     @staticmethod
@@ -81,7 +86,7 @@ class LikelihoodField:
             yield
         # How many tries came near each place was luck, which must not decide between look-alike places.
         for _ in range(2):  # again, since two leaders may have climbed to one place
-            leaders, others = self._leaders(best, reading)
+            leaders, others = self.leaders(best, reading)
             rivals = leaders.repeat(_POSES_PER_RIVAL, axis=0)
             for step in (0.1, 0.05, 0.02):
                 rivals = self._climb(self._sharp, rivals, reading, step, rng)
@@ -89,22 +94,22 @@ class LikelihoodField:
             yield
         return best
 
-    def _leaders(self, poses: Floats, points: Floats) -> tuple[Floats, Floats]:
+    def leaders(self, poses: Floats, points: Floats) -> tuple[Floats, Floats]:
         """The best pose in each of the best few places; and the poses elsewhere, best first."""
         ranked = poses[np.argsort(-self._scores(self._sharp, poses, points))]
         leaders: list[Floats] = []
         while len(ranked) and len(leaders) < _RIVALS:
             leaders.append(ranked[0])
-            x, y, turn = (ranked - ranked[0]).T
-            ranked = ranked[(np.hypot(x, y) > self.spread) | (np.cos(turn) < math.cos(0.5))]
+            ranked = ranked[is_elsewhere(ranked, ranked[0], self.spread)]
         return np.array(leaders), ranked
 
-    def polish(self, pose: Floats, reading: Floats, rng: np.random.Generator) -> Floats:
-        """The best fit within a few centimetres of a pose."""
+    def polish(self, poses: Floats, reading: Floats, rng: np.random.Generator) -> Floats:
+        """The best fit within a few centimetres of each pose."""
         for step in (0.04, 0.02, 0.01):
             nudges = np.vstack((np.zeros(3), rng.normal(0, (step, step, step / 4), (100, 3))))
-            pose = pose + nudges[self._scores(self._sharp, pose + nudges, reading).argmax()]
-        return pose
+            scores = self._scores(self._sharp, (poses[:, None] + nudges).reshape(-1, 3), reading)
+            poses = poses + nudges[scores.reshape(len(poses), -1).argmax(axis=1)]
+        return poses
 
     def _climb(
         self, table: Floats, poses: Floats, points: Floats, step: float, rng: np.random.Generator
@@ -117,13 +122,6 @@ class LikelihoodField:
             scores = np.maximum(tried, scores)
         return poses
 
-    def _table(self, sigma: float) -> NDArray[np.float32]:
-        """With a rim of outliers, which is where returns from off the map are sent."""
-        scores = np.log(
-            (1 - _OUTLIERS) * np.exp(-0.5 * np.minimum(self.distances / sigma, 8) ** 2) + _OUTLIERS
-        )
-        return np.pad(scores.astype(np.float32), 1, constant_values=math.log(_OUTLIERS))
-
     def _scores(self, table: Floats, poses: Floats, points: Floats) -> Floats:
         """Each pose's mean score a beam.
 
@@ -135,7 +133,7 @@ class LikelihoodField:
         headings = poses[:, 2].astype(np.float32)
         frames = np.empty((count, 4), dtype=np.float32)
         frames[:, 0], frames[:, 1] = np.cos(headings), np.sin(headings)
-        frames[:, 2:] = (poses[:, :2] - self._grid.origin) / self._grid.resolution + 1
+        frames[:, 2:] = (poses[:, :2] - self._grid.origin) / self._grid.resolution + self._rim + 1
         (x, y), one = (points / self._grid.resolution).T, np.ones(len(points))
         to_x, to_y = (
             np.array(rows, dtype=np.float32) for rows in ((x, -y, one, 0 * one), (y, x, 0 * one, one))
@@ -150,6 +148,12 @@ class LikelihoodField:
             cells += j.clip(0, height - 1, out=j).astype(np.int32)
             scores[first : first + _POSES_PER_PASS] = flat.take(cells, mode="clip") @ mean
         return scores.astype(float)
+
+
+def _table(distances: Floats, sigma: float) -> NDArray[np.float32]:
+    """With an edge of outliers, which is where returns from far off the map are sent."""
+    scores = np.log((1 - _OUTLIERS) * np.exp(-0.5 * np.minimum(distances / sigma, 8) ** 2) + _OUTLIERS)
+    return np.pad(scores.astype(np.float32), 1, constant_values=math.log(_OUTLIERS))
 
 
 def _worth(reading: Floats) -> float:

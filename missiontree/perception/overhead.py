@@ -33,6 +33,7 @@ class DoorTimes:
         self.shut: Mask = shades > 0.5
         self.doors: Mask = np.zeros_like(self.shut)
         self.changed_at = time  # when any door last moved
+        self.shortest_open, self.longest_open = 8.0, 15.0  # s; counted on until a door's own time is seen
         self._settled_shades = shades
         self._since = np.full(shades.shape, time)
         self._open_for = np.full(shades.shape, np.nan)
@@ -48,15 +49,15 @@ class DoorTimes:
             self._since[flipped], self._settled_shades = time, np.where(flipped, shades, self._settled_shades)
             self.shut, self.doors, self.changed_at = self.shut ^ flipped, self.doors | flipped, time
 
-    def open_until(self, now: float, shortest_open: float, longest_open: float) -> Floats:
+    def open_until(self, now: float) -> Floats:
         """How late each door pixel can be counted on to be open. One that outstays any cycle is trusted."""
-        lasts = np.where(np.isnan(self._open_for), shortest_open, self._open_for)
-        has_stopped = now - self._since > np.fmax(self._open_for, longest_open) + 1
+        lasts = np.where(np.isnan(self._open_for), self.shortest_open, self._open_for)
+        has_stopped = now - self._since > np.fmax(self._open_for, self.longest_open) + 1
         return np.where(self.shut, -np.inf, np.where(has_stopped, np.inf, self._since + lasts))
 
-    def waits(self, now: float, arrivals: Floats, shortest_open: float, longest_open: float) -> Floats:
+    def waits(self, now: float, arrivals: Floats) -> Floats:
         """The seconds that a robot arriving at each door pixel at these times should expect to wait."""
-        usual = (shortest_open + longest_open) / 2
+        usual = (self.shortest_open + self.longest_open) / 2
         open_for, shut_for = (
             np.where(np.isnan(spell), usual, spell) for spell in (self._open_for, self._shut_for)
         )
@@ -66,10 +67,10 @@ class DoorTimes:
         opens = np.where(self.shut, self._since + shut_for + 2 * overdue, self._since)
         period = open_for + shut_for
         phase = (arrivals - opens) % period
-        window = np.where(np.isnan(self._open_for), shortest_open, open_for) - 2
+        window = np.where(np.isnan(self._open_for), self.shortest_open, open_for) - 2
         waits = np.where(arrivals < opens, opens - arrivals, np.where(phase < window, 0.0, period - phase))
         waits = np.where(self.shut, np.maximum(waits, overdue), waits)
-        return np.where(self.doors & (self.open_until(now, shortest_open, longest_open) < np.inf), waits, 0.0)
+        return np.where(self.doors & (self.open_until(now) < np.inf), waits, 0.0)
 
 
 class FixFilter:

@@ -2,32 +2,31 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from missiontree.geometry import Floats, Ints, Pose
+from missiontree.perception.free_space import FreeSpace
+from missiontree.perception.look_alikes import LookAlikes, transformed
 from missiontree.perception.motion_model import OdometryMotion
-
-PoseSampler = Callable[[int, np.random.Generator], Floats]
+from missiontree.perception.sensor_model import SAME_HEADING, SensorModel
 
 _KIDNAP_ODDS = math.log(0.01)  # before any reading, of being somewhere else entirely
+_MOST_LOST_ODDS = 30.0  # as a logarithm, so that it can recover
+_LOST, _MOST_RESEEDED = 0.9, 0.999  # the chance at which it seeds all over; the most weight that seeds get
+_ROUTINE_SEED_WEIGHT = 0.01  # of their share of the particles
 _NEAR_TIE = 1.4  # ratio of likelihoods
-_SETTLED = 0.99  # share of the weight in one place, past which the crowd thins out
-_SECOND_THOUGHTS = 0.08  # share of the particles that guess again at the sensor's build, at a resampling
-
-
-class SensorModel(Protocol):
-    spread: float  # m; poses within this, and half a radian, count as one place
-    jitter: tuple[float, float]  # m and rad added at resampling while the place is unsettled
-
-    def guesses(self, count: int, rng: np.random.Generator) -> Floats:
-        """Rows of guesses at the sensor's build. Each particle carries one in its last columns."""
-
-    def log_likelihoods(self, poses: Floats, reading: Any) -> Floats: ...
-
-    def log_likelihood_if_lost(self, reading: Any) -> float:
-        """What a pose somewhere else would typically give."""
+# Shares of the weight in one place: it leads; it is checked for look-alikes; the crowd thins out.
+_LEADING, _CHECKED, _SETTLED = 0.5, 0.85, 0.99
+_THINNING = 3  # a settled crowd shrinks by this factor at each resampling
+_DEPLETED = 0.5  # share of the particles that still count, below which it resamples
+_TRACKING_JITTER = 0.15  # of the sensor's, once the crowd has thinned
+_SECOND_THOUGHTS = 12  # one particle in so many guesses again at the sensor's build, at a resampling
+_PAIRED_PARTICLES = 32  # by which look-alikes are judged
+_WORTH_A_MENTION = 0.02  # a look-alike's chance
+_HEADING_BINS = 6
+_TINY = 1e-300
 
 
 class Estimate(NamedTuple):
@@ -43,80 +42,149 @@ class ParticleFilter:
         self,
         motion: OdometryMotion,
         sensor: SensorModel,
-        anywhere: PoseSampler,
+        anywhere: FreeSpace,
         rng: np.random.Generator,
         *,
         count: int = 1000,
         count_while_lost: int = 20_000,
         reseed_share: float | None = None,
+        places_like: Callable[[Pose], Floats] | None = None,
     ) -> None:
-        """A `reseed_share` is seeded at random after every reading, and then no more when lost."""
+        """A `reseed_share` is seeded at random after every reading, and then no more when lost.
+
+        `places_like` gives poses that might be taken for the believed one. They must be ruled out.
+        """
         self._motion, self._sensor, self._anywhere, self._rng = motion, sensor, anywhere, rng
-        self._count, self._count_while_lost = count, max(count, count_while_lost)
+        self.count, self._count_while_lost = count, max(count, count_while_lost)
         self._reseed_share = reseed_share
+        self._places_like = places_like
+        self._twins = LookAlikes(sensor, rng)
+        self._odometry = Pose()
         self.reseedings = 0
         self.start_at(Pose())
 
     def start_at(self, pose: Pose, sigma: float = 0.0, heading_sigma: float = 0.0) -> None:
-        self.start_among(self._rng.normal(pose, (sigma, sigma, heading_sigma), (self._count, 3)))
+        self._start_among(self._rng.normal(pose, (sigma, sigma, heading_sigma), (self.count, 3)))
+        self._is_checked = True  # it was told, so no other place is in question
 
     def start_anywhere(self) -> None:
-        self.start_among(self._anywhere(self._count_while_lost, self._rng))
-
-    def start_among(self, poses: Floats) -> None:
-        self.particles = self._particles_at(poses)
-        self.weights: Floats = np.full(len(poses), 1 / len(poses))
-        self._lost_odds = _KIDNAP_ODDS
-        self._estimate()
+        self._start_among(self._anywhere(self._count_while_lost, self._rng))
 
     @property
     def chance_of_being_lost(self) -> float:
         return 1 / (1 + math.exp(-self._lost_odds))
 
+    @property
+    def look_alikes(self) -> int:
+        """About how many other places the readings would also fit."""
+        if not len(self._twins.frames):
+            return round(1 / self._share) - 1 if self._share > _WORTH_A_MENTION else 0
+        return int(np.count_nonzero(self._twins.chances[1:] > _WORTH_A_MENTION))
+
     def move(self, step: Pose) -> None:
+        self._odometry = self._odometry.compose(step)
         self._motion(self.particles, step, self._rng)
 
     def weigh(self, reading: Any) -> None:
-        scores = self._sensor.log_likelihoods(self.particles, reading)
-        best = float(scores.max())
-        weights = self.weights * np.exp(scores - best) + 1e-300
-        if self._share < _SETTLED:
-            weights = self._with_near_ties_levelled(weights)
-        total = float(weights.sum())
-        self.weights = weights / total
-        if self._share > 0.5 or self._lost_odds > _KIDNAP_ODDS:
-            surprise = self._sensor.log_likelihood_if_lost(reading) - best - math.log(total)
-            self._lost_odds = min(max(self._lost_odds + surprise, _KIDNAP_ODDS), 30.0)
+        self._twins.remember(self._odometry, reading)
+        self._weigh_look_alikes(reading)
+        fit = self._reweigh(reading)
+        self._weigh_being_lost(reading, fit)
         self._estimate()
-        if self.chance_of_being_lost > 0.9 and self._reseed_share is None:
-            self.reseed(
-                self._anywhere(self._count_while_lost, self._rng), min(self.chance_of_being_lost, 0.999)
-            )
-        elif self._is_depleted():
-            shrunk = max(self._count, len(self.weights) // 3)
-            self._resample(shrunk if self._share > _SETTLED else len(self.weights))
-            if self._reseed_share:
-                count = math.ceil(self._reseed_share * len(self.weights))
-                kept = self._rng.permutation(len(self.weights))[count:]
-                self.particles, self.weights = self.particles[kept], self.weights[kept]
-                self._mix_in(self._anywhere(count, self._rng), 0.01 * self._reseed_share)
+        self._check_for_look_alikes()
+        self._renew()
 
     def reseed(self, poses: Floats, weight: float) -> None:
         """Give these poses that share of the belief. The rest stays with what was believed."""
         self.reseedings += 1
         self._place_weights: Floats = np.ones(len(self.weights))
-        self._resample(self._count)
+        self._resample(self.count)
         self._mix_in(poses, weight)
-        self._lost_odds = _KIDNAP_ODDS
-        self._estimate()
+        self._start_afresh()
 
     def sample(self, count: int) -> Floats:
-        """Poses drawn by weight."""
-        return self.particles[self._draw(self.weights, count), :3]
+        """Poses drawn by their chances, look-alike places included."""
+        poses = self._drawn(count)[:, :3]
+        if not len(self._twins.frames):
+            return poses
+        places = self._rng.permutation(self._draw(self._twins.chances, count))
+        frames = np.vstack((np.zeros(3), self._twins.frames))
+        spread: Floats = transformed(frames, poses)[places, np.arange(count)]
+        return spread
+
+    def _start_among(self, poses: Floats) -> None:
+        self.particles = self._particles_at(poses)
+        self.weights: Floats = np.full(len(poses), 1 / len(poses))
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._lost_odds, self._is_checked = _KIDNAP_ODDS, False
+        self._twins.clear(readings_too=True)
+        self._estimate()
+
+    def _weigh_look_alikes(self, reading: Any) -> None:
+        if len(self._twins.frames):
+            sample = self._drawn(_PAIRED_PARTICLES)
+            self._twins.weigh(self._mean_of(sample), sample, reading)
+            self._move_to_the_likeliest()
+
+    def _reweigh(self, reading: Any) -> float:
+        """Returns the log likelihood of the reading, given the belief."""
+        scores = self._sensor.log_likelihoods(self.particles, reading)
+        best = float(scores.max())
+        weights = self.weights * np.exp(scores - best) + _TINY
+        if self._share < _SETTLED:
+            weights = self._with_near_ties_levelled(weights)
+        total = float(weights.sum())
+        self.weights = weights / total
+        return best + math.log(total)
+
+    def _weigh_being_lost(self, reading: Any, fit: float) -> None:
+        if self._share > _LEADING or self._lost_odds > _KIDNAP_ODDS:
+            surprise = self._sensor.log_likelihood_if_lost(reading) - fit
+            self._lost_odds = min(max(self._lost_odds + surprise, _KIDNAP_ODDS), _MOST_LOST_ODDS)
+
+    def _check_for_look_alikes(self) -> None:
+        if self._share < _LEADING:
+            self._is_checked = False
+            self._twins.clear()
+        elif self._share > _CHECKED and not self._is_checked and self._places_like:
+            self._is_checked, believed = True, self.estimate.pose
+            candidates = self._places_like(believed)
+            sample = self._rng.permutation(self._drawn(_PAIRED_PARTICLES))
+            self._twins.audit(believed, sample, candidates[self._anywhere.is_near(candidates[:, :2])])
+            self._move_to_the_likeliest()
+            self._estimate()
+
+    def _renew(self) -> None:
+        if self.chance_of_being_lost > _LOST and self._reseed_share is None:
+            seeds = self._anywhere(self._count_while_lost, self._rng)
+            self.reseed(seeds, min(self.chance_of_being_lost, _MOST_RESEEDED))
+        elif self._is_depleted():
+            shrunk = max(self.count, len(self.weights) // _THINNING)
+            self._resample(shrunk if self._share > _SETTLED else len(self.weights))
+            if self._reseed_share:
+                count = math.ceil(self._reseed_share * len(self.weights))
+                kept = self._rng.permutation(len(self.weights))[count:]
+                self.particles, self.weights = self.particles[kept], self.weights[kept]
+                self._mix_in(self._anywhere(count, self._rng), _ROUTINE_SEED_WEIGHT * self._reseed_share)
+
+    def _move_to_the_likeliest(self) -> None:
+        if frame := self._twins.overtake():
+            self.particles = transformed(frame.as_row(), self.particles)[0]
+
+    def _mean_of(self, sample: Floats) -> Pose:
+        """Of the particles in the believed place. A median, since a few may be strays from elsewhere."""
+        turns = (sample[:, 2] - self.estimate.pose.theta + math.pi) % math.tau - math.pi
+        x, y = np.median(sample[:, :2], axis=0).tolist()
+        return Pose(x, y, self.estimate.pose.theta + float(np.median(turns)))
 
     def _particles_at(self, poses: Floats) -> Floats:
         guesses = self._sensor.guesses(len(poses), self._rng)
         return np.hstack((self._motion.particles_at(poses, self._rng), guesses))
+
+    def _drawn(self, count: int) -> Floats:
+        return self.particles[self._draw(self.weights, count)]
 
     def _draw(self, weights: Floats, count: int) -> Ints:
         """Low-variance sampling: one random offset, and then even steps."""
@@ -131,17 +199,17 @@ class ParticleFilter:
         """
         bins = self._bins()
         before, after = np.bincount(bins, self.weights)[bins], np.bincount(bins, weights)[bins]
-        fits = after / (before + 1e-300)
+        fits = after / (before + _TINY)
         levelled: Floats = weights * np.clip(fits[after.argmax()] / fits, 1 / _NEAR_TIE, _NEAR_TIE)
         return levelled
 
     def _is_depleted(self) -> bool:
-        is_crowded = self._share > _SETTLED and len(self.weights) > self._count
+        is_crowded = self._share > _SETTLED and len(self.weights) > self.count
         balanced = self.weights / np.sqrt(self._place_weights)
         return (
             is_crowded
             or bool(self._reseed_share)
-            or balanced.sum() ** 2 / (balanced @ balanced) < 0.5 * len(balanced)
+            or balanced.sum() ** 2 / (balanced @ balanced) < _DEPLETED * len(balanced)
         )
 
     def _resample(self, count: int) -> None:
@@ -154,13 +222,12 @@ class ParticleFilter:
         self.particles = self.particles[chosen]
         self.weights = handicaps[chosen] / handicaps[chosen].sum()
         shift, turn = self._sensor.jitter
-        strength = 1.0 if count > self._count else 0.15
+        strength = 1.0 if count > self.count else _TRACKING_JITTER
         self.particles[:, :3] += self._rng.standard_normal((count, 3), dtype=np.float32) * (
             strength * np.array((shift, shift, turn))
         )
-        stride = round(1 / _SECOND_THOUGHTS)
-        guesses = self._sensor.guesses(len(self.particles[::stride]), self._rng)
-        self.particles[::stride, self.particles.shape[1] - guesses.shape[1] :] = guesses
+        guesses = self._sensor.guesses(len(self.particles[::_SECOND_THOUGHTS]), self._rng)
+        self.particles[::_SECOND_THOUGHTS, self.particles.shape[1] - guesses.shape[1] :] = guesses
 
     def _mix_in(self, poses: Floats, weight: float) -> None:
         self.particles = np.vstack((self.particles, self._particles_at(poses)))
@@ -180,17 +247,21 @@ class ParticleFilter:
             weights = self.weights * near
             centre_x, centre_y, turn = (weights @ column / weights.sum() for column in (x, y, turns))
             squares = (x - centre_x) ** 2 + (y - centre_y) ** 2
-            near = (squares < self._sensor.spread**2) & (np.abs(turns - turn) < 0.5)
+            near = (squares < self._sensor.spread**2) & (np.abs(turns - turn) < SAME_HEADING)
             if not near.any():
                 near = bins == bin_weights.argmax()
         self._share = float(self.weights @ near)
         sigma = math.sqrt(float((self.weights * near) @ squares) / self._share)
         pose = Pose(float(centre_x), float(centre_y), heading + float(turn))
-        self.estimate = Estimate(pose, min(self._share, 1.0) * (1 - self.chance_of_being_lost), sigma)
+        confidence = min(self._share, 1.0) * (1 - self.chance_of_being_lost)
+        if len(self._twins.frames):
+            confidence *= float(self._twins.chances[0])
+        self.estimate = Estimate(pose, confidence, sigma)
 
     def _bins(self) -> Ints:
         size = 2 * self._sensor.spread
-        i, j, k = np.floor(self.particles[:, :3] * (1 / size, 1 / size, 6 / math.tau)).astype(np.intp).T
+        scales = (1 / size, 1 / size, _HEADING_BINS / math.tau)
+        i, j, k = np.floor(self.particles[:, :3] * scales).astype(np.intp).T
         i, j = i - i.min(), j - j.min()
-        bins: Ints = ((i * (j.max() + 1) + j) * 6 + k % 6) % 1_000_003
+        bins: Ints = ((i * (j.max() + 1) + j) * _HEADING_BINS + k % _HEADING_BINS) % 1_000_003
         return bins

@@ -35,21 +35,22 @@ class ScanMatcher:
         self._noisiest_range = noisiest_range
         self._odometry_error = odometry_error
         self._keyframes: deque[Floats] = deque(maxlen=_KEYFRAMES)  # rows of x, y, normal, noise
-        self._map: Floats | None = None
+        self._map: Floats = np.empty((0, 5))
+        self._is_mapping = False
         self._keyframe_pose = Pose()
         self._surface: Floats = np.empty((0, 5))
         self._index: KDTree | None = None
         self._covariance = np.zeros((3, 3))
         self._veer = _VEER
 
-    def keep_whole_map(self, veer: float = _VEER_WHEN_MAPPING) -> None:
-        """From now on match against everything seen, so that coming back to a place takes out the drift.
+    def use_whole_map(self, is_wanted: bool, veer: float = _VEER_WHEN_MAPPING) -> None:
+        """Whether to match against everything seen meanwhile, so that coming back takes out the drift.
 
         `veer` is the doubt about the odometry's heading, before `odometry_error` multiplies it.
         """
-        if self._map is None:
-            self._map = self._surface
-            self._veer = veer
+        if is_wanted and not self._is_mapping:
+            self._map = _merged(self._map, self._surface)
+        self._is_mapping, self._veer = is_wanted, veer if is_wanted else _VEER
 
     def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
         """A wide search, for when the odometry is too far out for `match` to pair the points."""
@@ -131,7 +132,7 @@ class ScanMatcher:
             self._covariance = np.zeros((3, 3))
         self._keyframes.append(surface)
         self._keyframe_pose = pose
-        if self._map is None:
+        if not self._is_mapping:
             self._surface = np.concatenate(self._keyframes)
         else:
             self._map = _merged(self._map, surface)

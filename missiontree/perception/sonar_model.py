@@ -4,15 +4,28 @@ import math
 
 import numpy as np
 
-from missiontree.geometry import Floats
+from missiontree.geometry import Floats, Pose
 from missiontree.geometry.arrays import as_complex, as_points
+from missiontree.geometry.segments import segment_distances
 from missiontree.geometry.shapes import Shapes
 
 _SIGMA = 0.025  # m; the sensor's 2 cm, and the map's own error
 _POINTING = math.radians(3)
 _SURPRISE = 0.03  # per metre; the chance of a reading that nothing explains
-_DOUBT = ((0.62, 0.62), (1.4, 1.05))  # least and most factors on the described cone and incidence limit
+BUILD_DOUBT = ((0.62, 0.62), (1.4, 1.05))  # least and most factors on the described cone and incidence limit
 _AS_DESCRIBED = 0.25  # share of the guesses that take the description's word
+_HEARD, _HEARD_AT_THE_LIMIT = 0.95, 0.6  # chances of a true echo, and of one at the limit of incidence
+_TOO_LONG = 2.2  # a pulse that glances off comes back, if at all, from up to this many times as far
+_SILENT, _SILENT_FROM_AFAR = 0.5, 0.95  # chances that it does not; where its detour would be out of range
+_DETOURED, _GRAZED = 0.4, 0.1  # chances that it comes back late, or from the nearest surface after all
+_USUAL_DETOUR = 1.5
+_BLUR = 0.05  # m on the ends of the span of late echoes
+_FAR = 9.0  # m; stands for no surface at all
+# What a sensor in an unknown place tends to read: silence, else short ranges more often than long ones.
+_SILENCE_IF_LOST, _DENSITY_IF_LOST, _RANGE_IF_LOST = 0.15, 1.8, 0.55  # a chance; per metre; m
+_HIDDEN_BY, _JUST_INSIDE = 0.02, 0.1  # m nearer that another wall must be; of the way across the visible part
+_ANCHORS, _MOST_WALLS = 3, 60  # nearby walls that are matched to others; the longest others
+_LIKE_LENGTHS = 0.3  # m; walls this long may be the same wall, seen only in part
 _PAIRS_PER_PASS = 40_000
 
 
@@ -25,6 +38,7 @@ class SonarModel:
 
     spread = 0.12
     jitter = (0.008, 0.04)
+    tie = 0.9
 
     def __init__(self, shapes: Shapes, half_cone: float, max_incidence: float, max_range: float) -> None:
         # A round obstacle faces every way, as does one with twelve sides.
@@ -36,10 +50,28 @@ class SonarModel:
 
     def guesses(self, count: int, rng: np.random.Generator) -> Floats:
         factors: Floats = np.where(
-            rng.random((count, 1)) < _AS_DESCRIBED, 1.0, rng.uniform(*_DOUBT, (count, 2))
+            rng.random((count, 1)) < _AS_DESCRIBED, 1.0, rng.uniform(*BUILD_DOUBT, (count, 2))
         )
         guesses: Floats = factors * self._described
         return guesses
+
+    def polish(self, poses: Floats, reading: tuple[float, float], rng: np.random.Generator) -> Floats:
+        return poses  # one range pins down too little
+
+    def places_like(self, pose: Pose) -> Floats:
+        """The poses that stand by the end of some other wall as this one does by a wall that is near it."""
+        starts, ends = self._shapes.starts, self._shapes.ends
+        firsts = as_complex(np.concatenate((starts, ends)))
+        alongs = as_complex(np.concatenate((ends - starts, starts - ends)))
+        spans = np.abs(alongs)
+        distances = np.tile(segment_distances(pose.position, starts, ends), 2)
+        anchors = np.argsort(distances / np.clip(spans, 1e-9, _LIKE_LENGTHS), kind="stable")[: 2 * _ANCHORS]
+        others = np.argsort(-spans)[: 2 * _MOST_WALLS]
+        turns = np.angle(alongs[others, None] * alongs[anchors].conj())
+        places = firsts[others, None] + (complex(pose.x, pose.y) - firsts[anchors]) * np.exp(1j * turns)
+        poses = np.column_stack((as_points(places.reshape(-1)), pose.theta + turns.reshape(-1)))
+        # A true look-alike is matched by many walls, and need be tried only once.
+        return poses[np.unique(poses.round(2), axis=0, return_index=True)[1]]
 
     def expect(self, poses: Floats, bearing: float | Floats) -> tuple[Floats, Floats, Floats]:
         """The true echo's range or infinity, its angle of incidence, and the range of the nearest surface."""
@@ -63,19 +95,23 @@ class SonarModel:
         echoes, incidences, nearest = self.expect(poses, bearing)
         # Near the limit of incidence, an error of pointing decides whether the echo comes back at all.
         is_marginal = incidences > self._builds(poses)[:, 1] - _POINTING
-        is_heard = np.where(echoes < self._max_range, np.where(is_marginal, 0.6, 0.95), 0.0)
+        is_heard = np.where(echoes < self._max_range, np.where(is_marginal, _HEARD_AT_THE_LIMIT, _HEARD), 0.0)
         if math.isnan(distance):
-            silence: Floats = np.log((1 - is_heard) * np.where(nearest > self._max_range / 1.5, 0.95, 0.5))
+            is_far = nearest > self._max_range / _USUAL_DETOUR
+            silence: Floats = np.log((1 - is_heard) * np.where(is_far, _SILENT_FROM_AFAR, _SILENT))
             return silence
-        echoes, nearest = np.minimum(echoes, 9.0), np.minimum(nearest, 9.0)
+        echoes, nearest = np.minimum(echoes, _FAR), np.minimum(nearest, _FAR)
         true_echo = _normal(distance - echoes, np.hypot(_SIGMA, echoes * np.tan(incidences) * _POINTING))
-        too_long = (distance > nearest) * (distance < 2.2 * nearest + 0.05) / (1.2 * nearest + 0.05)
-        astray = 0.4 * too_long + 0.1 * _normal(distance - nearest, 2 * _SIGMA)
+        latest = _TOO_LONG * nearest + _BLUR
+        too_long = (distance > nearest) * (distance < latest) / (latest - nearest)
+        astray = _DETOURED * too_long + _GRAZED * _normal(distance - nearest, 2 * _SIGMA)
         likelihoods: Floats = np.log(is_heard * true_echo + (1 - is_heard) * astray + _SURPRISE)
         return likelihoods
 
     def log_likelihood_if_lost(self, reading: tuple[float, float]) -> float:
-        return math.log(0.15 if math.isnan(reading[1]) else 1.8 * math.exp(-reading[1] / 0.55) + 0.03)
+        if math.isnan(reading[1]):
+            return math.log(_SILENCE_IF_LOST)
+        return math.log(_DENSITY_IF_LOST * math.exp(-reading[1] / _RANGE_IF_LOST) + _SURPRISE)
 
     def _builds(self, poses: Floats) -> Floats:
         """Each pose's half cone and incidence limit."""
@@ -100,11 +136,13 @@ class SonarModel:
         echoes = ranges[chosen]
         incidences = np.minimum(np.abs(angles[chosen]), limits[:, 0])
         # A nearer, slanted wall may hide the one that would echo. The ray goes just inside the visible part.
-        doubtful = np.flatnonzero(np.isfinite(echoes) & (echoes > nearest + 0.01))
+        doubtful = np.flatnonzero(np.isfinite(echoes) & (echoes > nearest + _HIDDEN_BY / 2))
         pair = (doubtful, chosen[1][doubtful])
-        inside = 0.9 * angles[pair] + 0.05 * (low[pair] + high[pair])
+        inside = (1 - _JUST_INSIDE) * angles[pair] + _JUST_INSIDE * (low[pair] + high[pair]) / 2
         directions = (np.sin(inside) + 1j * np.cos(inside) * np.sign(local.imag[pair])) * units[pair[1]]
-        blocked = shapes.cast(poses[doubtful, :2], as_points(directions)).distances < echoes[doubtful] - 0.02
+        blocked = (
+            shapes.cast(poses[doubtful, :2], as_points(directions)).distances < echoes[doubtful] - _HIDDEN_BY
+        )
         echoes[doubtful[blocked]] = np.inf
         return np.stack((echoes, incidences, nearest))
 

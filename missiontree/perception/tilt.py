@@ -19,6 +19,7 @@ _NARROWEST, _WIDEST = 4, 10  # steps in half the window, by which the estimate a
 _AVERAGINGS = (0, 2, 4, 6, 8, 10)  # steps over which an accelerometer may average
 _JITTER_SPAN = 6  # steps; the ground's slope changes evenly over this long, and errors do not
 _REVIEW_EVERY, _REVIEWS_KEPT = 0.5, 40  # s; a count
+_LEVELLING_TIME = 1.1  # s; a little more than CalibrateTilt takes, and too short to reach a hill in
 _QUIET = 0.1  # m/s² of noise, up to which the narrowest window will do
 _MARGIN_RAW, _MARGIN_CALIBRATED = math.radians(4.0), math.radians(0.8)
 
@@ -45,18 +46,37 @@ class TiltEstimator:
     which leaves the smoothest slope, and the window is widened to suit the noise that is then left.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, largest_offset: float = 0.0) -> None:
+        """A first tilt under `largest_offset` is taken for the sensor's own error, on a level floor."""
+        self._largest_offset = largest_offset
+        self._first_tilts: list[complex] | None = [] if largest_offset else None  # None once that is settled
+        self._started_at = math.inf
+        self.is_calibrated = False  # by a leaf, and not by that guess
         self._to_body = np.eye(3)
         self._samples: deque[tuple[float, float, float, float]] = deque()  # time, and the force felt
         self._roughness: deque[Floats] = deque(maxlen=_REVIEWS_KEPT)  # (m/s²)² for each averaging time
         self._reviewed_at = -math.inf
         self._averaging, self._half_window = 0, _NARROWEST  # steps
         self.margin = _MARGIN_RAW  # the tilt that a level robot could be mistaken to have
-        self.tilt = Tilt()
+        self.latest = Tilt()  # as it was last worked out
+        self._due: tuple[float, WheelOdometry] | None = None
 
     def calibrate(self, readings_at_rest: Sequence[Sequence[float]]) -> None:
         """Take these (x, y, z) readings as level, which covers both sensor offset and a crooked mount."""
-        up = np.mean(readings_at_rest, axis=0)
+        self._level(np.mean(readings_at_rest, axis=0))
+        self._first_tilts, self.is_calibrated = None, True
+
+    @property
+    def is_levelling(self) -> bool:
+        """Whether it is still finding out the offset by itself, which is best done standing still."""
+        return self._first_tilts is not None
+
+    @property
+    def has_offset(self) -> bool:
+        """Whether level ground may still read as a slight slope."""
+        return bool(self._largest_offset) and self.margin == _MARGIN_RAW
+
+    def _level(self, up: Floats) -> None:
         up /= np.linalg.norm(up)
         if up[2] <= 0.5:
             raise ValueError("the accelerometer is over 60 degrees from level; check its axes")
@@ -64,7 +84,7 @@ class TiltEstimator:
         skew = np.array(((0, 0, -x), (0, 0, -y), (x, y, 0)))
         self._to_body = np.eye(3) + skew + skew @ skew / (1 + z)
         self._samples.clear()
-        self.margin, self.tilt = _MARGIN_CALIBRATED, Tilt()
+        self.margin, self.latest, self._due = _MARGIN_CALIBRATED, Tilt(), None
 
     def update(self, time: float, reading: Sequence[float], odometry: WheelOdometry) -> None:
         """Take in a reading in m/s², once the odometry has had this tick's encoders."""
@@ -74,6 +94,18 @@ class TiltEstimator:
             self._samples.append((time, level.real, level.imag, z))
         while len(self._samples) > 1 and self._samples[1][0] <= time - _LAGS[-1]:
             self._samples.popleft()
+        self._due = (time, odometry)
+        if self._first_tilts is not None:
+            self._guess_offset(self._first_tilts, time)
+
+    @property
+    def tilt(self) -> Tilt:
+        """It is worked out only when asked for, which for most leaves is once a scan."""
+        if self._due:
+            self.latest, self._due = self._work_out(*self._due), None
+        return self.latest
+
+    def _work_out(self, time: float, odometry: WheelOdometry) -> Tilt:
         times, samples = min(time, odometry.time) - _LAGS, np.array(self._samples)
         forces = np.interp(times, samples[:, 0], as_complex(samples[:, 1:3]))
         places = odometry.places_at(times)
@@ -84,7 +116,18 @@ class TiltEstimator:
         of_force, of_place = _weights(self._half_window if is_moving else _NARROWEST, self._averaging)
         felt = complex(of_force @ forces - of_place @ places) * cmath.rect(1, -odometry.pose.theta)
         upward = float(of_force @ np.interp(times, samples[:, 0], samples[:, 3]))
-        self.tilt = Tilt(math.atan2(abs(felt), upward), cmath.phase(felt))
+        return Tilt(math.atan2(abs(felt), upward), cmath.phase(felt))
+
+    def _guess_offset(self, tilts: list[complex], time: float) -> None:
+        self._started_at = min(self._started_at, time)
+        tilts.append(cmath.rect(self.tilt.angle, self.tilt.uphill))
+        offset, is_time_up = sum(tilts) / len(tilts), time - self._started_at >= _LEVELLING_TIME
+        if abs(offset) < self._largest_offset:
+            self.latest = Tilt(*cmath.polar(tilts[-1] - offset))
+            if is_time_up:
+                self._level(np.array((offset.real, offset.imag, 1.0)))
+        if is_time_up:
+            self._first_tilts = None
 
     def _review(self, forces: Complexes, places: Complexes) -> None:
         of_force, of_place = _jitter_weights()

@@ -1,9 +1,29 @@
 """Choosing a wall among the segments of a scan."""
 
 import math
+from dataclasses import dataclass
 
-from missiontree.geometry import Pose
+from missiontree.geometry import Floats, Pose
+from missiontree.geometry.arrays import lengths
+from missiontree.geometry.segments import inside_polygon
 from missiontree.perception.lines import Segment
+
+_BESIDE = 0.9  # m from a loop, within which a wall was the one followed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Loop:
+    """A trail beside a wall that came back to where it began."""
+
+    trail: Floats
+    is_island: bool  # else it ran round the inside of a closed room
+
+    def was_beside(self, point: Floats) -> bool:
+        is_inside = bool(inside_polygon(point, self.trail))
+        return is_inside if self.is_island else not is_inside and lengths(self.trail - point).min() < _BESIDE
+
+    def __repr__(self) -> str:
+        return "Loop(round an island)" if self.is_island else "Loop(round a closed room)"
 
 
 def nearest_wall(

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from py_trees.behaviour import Behaviour
 
-from missiontree.behaviors import RobotState
 from missiontree.errors import HardwareError, Problems
-from missiontree.geometry import Twist
+from missiontree.geometry import Map, Pose, Twist
 from missiontree.hal import STOP, Command, Observation, Robot, Sensor
 from missiontree.hal.fake import FakeRobot
 from missiontree.hal.sim.simulator import Simulator
 from missiontree.onboard.checks import check_robot_nodes
+from missiontree.onboard.state import RobotState
 from missiontree.runtime.debugger import Debugger
 from missiontree.runtime.safety import SafetyGate
 from missiontree.runtime.scan_demand import ScanDemand
@@ -48,6 +48,11 @@ class Cycle:
         self._gate = SafetyGate(self.state.spec)
         self._has_ticked = False
         self._plant(root, values, enums)
+        # What a course reveals comes as these classes. A briefing or a setting would be a list or text.
+        start, floor_plan = values.get("start"), values.get("map")
+        self.state.navigation.brief(
+            start if isinstance(start, Pose) else None, floor_plan if isinstance(floor_plan, Map) else None
+        )
 
     def connect(self) -> None:
         """Only now is it known which sensors a real robot has."""
@@ -124,7 +129,8 @@ class Cycle:
             twist = self._gate.admit(self.state.drive_requests)
             turret = self._gate.admit_aim(self.state.turret_requests)
             twist = twist if self.debugger.hit is None else Twist()
-            command = Command(*twist, self.state.tone_request, turret)
+            devices = self._gate.admit_devices(self.state.device_requests)
+            command = Command(*twist, self.state.tone_request, turret, devices=devices)
             if self._demand:
                 self._demand.update()
         if self._scans_since is None:

@@ -1,22 +1,15 @@
 """The last checks between the tree's wishes and the wheels."""
 
 import math
+from typing import Any
 
 from missiontree.errors import HardwareError
 from missiontree.geometry import Twist
-from missiontree.hal import Cliff, Observation, RobotSpec, Sensor
+from missiontree.hal import Cliff, Device, Observation, RobotSpec, Sensor
+from missiontree.hal.spec import BUILT_IN_DEVICES
 from missiontree.trees import Failure, Node, Status
 
-# The age in seconds past which a reading is not to be driven on. The battery changes too slowly to
-# matter, and the ultrasonic sensor is silent while its turret turns.
-_MAX_AGES = {
-    Sensor.LIDAR: 1.3,
-    Sensor.ACCELEROMETER: 0.6,
-    Sensor.BUMPERS: 0.6,
-    Sensor.GYRO: 0.6,
-    Sensor.CAMERA: 1.0,
-    Sensor.CLIFF: 0.3,
-}
+_MAX_AGES = {sensor: device.max_age for sensor, device in BUILT_IN_DEVICES.items() if device.max_age}
 _MAX_WHEEL_AGE = 0.6
 STALE_LIMIT = 5.0  # s of waiting for a sensor before it counts as a hardware fault
 
@@ -55,6 +48,10 @@ class SafetyGate:
             reading = getattr(observation, sensor.value)
             if sensor in self._spec.sensors and (reading is None or now - reading.time > max_age):
                 stale.append("drop sensors" if sensor is Sensor.CLIFF else sensor.name.lower())
+        for device in self._spec.devices:
+            reading = observation.devices.get(device.name)
+            if device.max_age and (reading is None or now - reading.time > device.max_age):
+                stale.append(device.name)
         if not stale:
             self._stale_since = None
         elif self._stale_since is None:
@@ -90,6 +87,14 @@ class SafetyGate:
             )
         drivers = running or [node for node in requests if node.outcome is not Status.INVALID]
         return self._spec.drive.limited(requests[drivers[-1]]) if drivers else Twist()
+
+    def admit_devices(self, requests: dict[tuple[Node, Device[Any]], object]) -> dict[str, Any]:
+        """For each device, the last command from a leaf that was not then halted."""
+        return {
+            device.name: command
+            for (node, device), command in requests.items()
+            if node.outcome is not Status.INVALID
+        }
 
     def admit_aim(self, requests: dict[Node, float]) -> float | None:
         """The last bearing asked of the turret by a leaf that was not then halted, within its travel."""

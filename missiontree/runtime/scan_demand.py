@@ -44,7 +44,7 @@ class ScanDemand:
             parent.status is Status.RUNNING and branch.status is not Status.RUNNING
             for parent, branch in self._guards
         )
-        if is_guarding or state.locator or state.trackers or state.built_map:
+        if is_guarding or state.navigation.uses_lidar:
             self._note_use()
         elif state.mission_time - self._used_at > _LINGER:
             self.awaited_since = None

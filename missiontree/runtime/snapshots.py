@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from missiontree.geometry import Map, Pose
+from missiontree.hal import Observation
 from missiontree.runtime import pictures
 from missiontree.runtime.recording.values import dumps
 from missiontree.runtime.runner import Runner
@@ -25,6 +26,7 @@ class Snapshot:
     pose: Pose
     true_pose: Pose | None
     new_map: Map | None
+    map_origin: Pose
 
 
 class Snapshots:
@@ -41,7 +43,7 @@ class Snapshots:
         truth: Callable[[], tuple[Pose, list[bool]]] | None,
     ) -> None:
         self._runner = runner
-        self._start, self.map_origin = start, map_origin
+        self._start, self._map_origin = start, map_origin
         self._truth = truth
         self.tree = TreeChanges(runner.cycle.tree)
         self._given_map = runner.cycle.tree.blackboard.get("map")
@@ -56,7 +58,9 @@ class Snapshots:
         assert seen is not None
         self._began = seen.time if self._began is None else self._began
         time = seen.time - self._began
-        placed = self.map_origin.compose(state.locator.frame) if state.locator else self._start
+        localizer = state.navigation.localizer
+        origin = self._map_origin if localizer.is_placed else self._start  # of the frame that goals are in
+        placed = origin.compose(localizer.frame)
         pose = placed.compose(state.pose)
         true_pose, doors = self._truth() if self._truth else (None, [])
         changes, nodes = self.tree.node_changes()
@@ -73,30 +77,47 @@ class Snapshots:
             "breakpoints": sorted(debugger.breakpoints),
             "forced": debugger.forced,
             "hit": debugger.hit,
+            "devices": self._devices(seen) or None,
             "reports": list(state.reports),
         }
         view = {key: value for key, value in standing.items() if value != self._shown.get(key)}
         self._shown = standing
-        new_map = self._new_map(time)
+        new_map, map_origin = self._new_map(time, origin)
         events: dict[str, Any] = {
             "nodes": nodes,
             "board": self.tree.board_changes(),
-            "layers": self._layers(time, placed),
+            "layers": self._layers(time, placed, origin),
             "actions": self._runner.actions,
-            "map": new_map and pictures.map_picture(new_map, self.map_origin),
+            "map": new_map and pictures.map_picture(new_map, map_origin),
         }
         view |= {key: value for key, value in events.items() if value}
-        return Snapshot(time, dumps({"t": round(time, 3), **view}), changes, pose, true_pose, new_map)
+        return Snapshot(
+            time, dumps({"t": round(time, 3), **view}), changes, pose, true_pose, new_map, map_origin
+        )
 
-    def _new_map(self, time: float) -> Map | None:
-        built = self._runner.cycle.state.built_map
-        if built and time - self._mapped_at >= _MAP_EVERY:
+    def _devices(self, seen: Observation) -> dict[str, str]:
+        """A few words on each of the user's own devices."""
+        cycle, texts = self._runner.cycle, {}
+        commands = cycle.command.devices if cycle.command else {}
+        for device in cycle.state.spec.devices:
+            values = (seen.devices.get(device.name), commands.get(device.name))
+            try:
+                texts[device.name] = (
+                    "; ".join(str(device.describe(each)) for each in values if each is not None) or "off"
+                )
+            except Exception as error:  # watching must not end a run
+                texts[device.name] = f"cannot be described ({type(error).__name__})"
+        return texts
+
+    def _new_map(self, time: float, origin: Pose) -> tuple[Map | None, Pose]:
+        surroundings = self._runner.cycle.state.navigation.surroundings
+        if surroundings.is_mapping and time - self._mapped_at >= _MAP_EVERY:
             self._mapped_at = time
-            return built()
+            return surroundings.seen_map(), origin
         given, self._given_map = self._given_map, None
-        return given if isinstance(given, Map) else None
+        return given if isinstance(given, Map) else None, self._map_origin
 
-    def _layers(self, time: float, placed: Pose) -> dict[str, Any]:
+    def _layers(self, time: float, placed: Pose, origin: Pose) -> dict[str, Any]:
         state, layers = self._runner.cycle.state, {}
         if self._is_new("scan", state.cloud, time, 0.0) and state.spec.lidar:
             layers["scan"] = pictures.layer("points", state.cloud.points, placed)
@@ -112,7 +133,7 @@ class Snapshots:
             if self._is_new(f"+{name}", drawing, time, _DRAWING_EVERY):
                 try:
                     layers[str(name)] = pictures.layer(
-                        drawing.kind, drawing.values, self.map_origin if drawing.on_map else placed
+                        drawing.kind, drawing.values, origin if drawing.on_map else placed
                     )
                 except (ValueError, TypeError, KeyError):
                     state.report(f'Cannot draw "{name}": its rows do not fit the kind "{drawing.kind}".')

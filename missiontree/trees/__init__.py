@@ -41,7 +41,7 @@ from missiontree.trees.leaves.sleep import Sleep
 from missiontree.trees.leaves.state_machine import StateMachine
 from missiontree.trees.node import Node
 from missiontree.trees.parent import Control, Decorator
-from missiontree.trees.ports import InOut, Input, Output
+from missiontree.trees.ports import InOut, Input, Memory, Output
 from missiontree.trees.stock import from_py_trees
 from missiontree.trees.tree import Tree
 
@@ -74,6 +74,7 @@ __all__ = [
     "LoopDouble",
     "LoopInt",
     "LoopString",
+    "Memory",
     "Node",
     "NodeError",
     "NonblockingSequence",

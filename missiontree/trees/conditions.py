@@ -1,17 +1,15 @@
 """Pre- and post-conditions: the scripts that any node may carry."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from py_trees.common import Status
 
 from missiontree.errors import quoted
 from missiontree.trees.context import FAILURE, RUNNING, SKIPPED, SUCCESS, NodeError
+from missiontree.trees.owner import Owner
 from missiontree.trees.ports import PortError
 from missiontree.trees.script import Code, ScriptError
-
-if TYPE_CHECKING:
-    from missiontree.trees.node import Node
 
 # In the order that they are tried: the script's name, the answer that hits, and the result.
 PRE_CONDITIONS = (
@@ -23,8 +21,14 @@ PRE_CONDITIONS = (
 CONDITION_NAMES = (*(name for name, _, _ in PRE_CONDITIONS), "_onSuccess", "_onFailure", "_onHalted", "_post")
 
 
+class _Guarded(Owner, Protocol):
+    status: Status
+
+    def impose(self, status: Status, reason: str) -> Status: ...
+
+
 class Conditions:
-    def __init__(self, node: "Node") -> None:
+    def __init__(self, node: _Guarded) -> None:
         self._node = node
         self.scripts: dict[str, Code] = {}
 

@@ -56,6 +56,7 @@ class Context:
     enums: Mapping[str, int] = field(default_factory=dict)  # constants that scripts may name
     visits: list[Visit] | None = None  # a list here collects the nodes as they return
     cause: Cause | None = None  # of the latest failure
+    kept: dict[object, Any] = field(default_factory=dict)  # the memories of nodes that share theirs with none
 
     def has_passed(self, seconds: float, since: float) -> bool:
         """Rounded, so that a timer fires on the expected tick whatever the sum of the periods came to."""

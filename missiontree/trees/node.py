@@ -28,7 +28,7 @@ from missiontree.trees.context import (
     Visit,
     path_of,
 )
-from missiontree.trees.ports import EntryName, InOut, Input, Output, Port, PortError
+from missiontree.trees.ports import EntryName, InOut, Input, Memory, Output, Port, PortError
 
 Execute = Callable[[], Status]
 _INSTANCE_ATTRIBUTES = {
@@ -39,7 +39,7 @@ _INSTANCE_ATTRIBUTES = {
 
 
 @dataclass_transform(
-    kw_only_default=True, eq_default=False, field_specifiers=(Input, Output, InOut, EntryName, field)
+    kw_only_default=True, eq_default=False, field_specifiers=(Input, Output, InOut, Memory, EntryName, field)
 )
 class _KeywordPorts:
     """Lets editors and type checkers see each annotated port as a keyword of the constructor."""

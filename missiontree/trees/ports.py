@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
+from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
 from missiontree.errors import quoted
 from missiontree.trees.conversion import convert
-
-if TYPE_CHECKING:
-    from missiontree.trees.node import Node
+from missiontree.trees.owner import Owner
 
 T = TypeVar("T")
 REQUIRED: Any = object()
@@ -52,11 +50,11 @@ class Port(Generic[T]):
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name.removesuffix("_")  # so that `if_` can be the port "if"
 
-    def bind(self, node: "Node", value: Any) -> Any:
+    def bind(self, node: Owner, value: Any) -> Any:
         """What the node keeps for a value given in XML or as a keyword: a Key or a checked literal."""
         raise NotImplementedError
 
-    def write(self, node: "Node", value: Any) -> None:
+    def write(self, node: Owner, value: Any) -> None:
         if isinstance(key := node.bindings[self.name], Key):
             node.blackboard[key.name] = value
 
@@ -87,13 +85,13 @@ class Input(Port[T]):
         self.at_most = at_most
         self.choices = tuple(choices)
 
-    def bind(self, node: "Node", value: Any) -> Any:
+    def bind(self, node: Owner, value: Any) -> Any:
         value = self.default if value is None else value
         if value is REQUIRED or value is None:
             return value
         return Key.in_text(value, self.name) or self.checked(node, value, "")
 
-    def read(self, node: "Node") -> Any:
+    def read(self, node: Owner) -> Any:
         bound = node.bindings[self.name]
         if bound is REQUIRED:
             raise PortError(f'{node.type_name} needs the port "{self.name}". {self.doc}'.strip())
@@ -109,14 +107,14 @@ class Input(Port[T]):
     @overload
     def __get__(self, node: None, owner: type) -> Self: ...
     @overload
-    def __get__(self, node: "Node", owner: type) -> T: ...
-    def __get__(self, node: "Node | None", owner: type) -> Any:
+    def __get__(self, node: Owner, owner: type) -> T: ...
+    def __get__(self, node: Owner | None, owner: type) -> Any:
         return self if node is None else self.read(node)
 
-    def __set__(self, node: "Node", value: T | str) -> None:
+    def __set__(self, node: Owner, value: T | str) -> None:
         node.set_port(self.name, value)
 
-    def checked(self, node: "Node", value: Any, origin: str) -> Any:
+    def checked(self, node: Owner, value: Any, origin: str) -> Any:
         try:
             return self._within_limits(convert(value, self.kind))
         except ValueError as error:
@@ -143,7 +141,7 @@ class InOut(Input[T]):
 
     direction = "inout"
 
-    def __set__(self, node: "Node", value: T | str) -> None:
+    def __set__(self, node: Owner, value: T | str) -> None:
         if not isinstance(node.bindings[self.name], Key):
             raise PortError(f'{node.type_name} writes "{self.name}", so give it a key: "{{{self.name}}}".')
         self.write(node, value)
@@ -155,7 +153,7 @@ class EntryName(Input[str]):
     def __init__(self, *, default: Any = REQUIRED, doc: str) -> None:
         super().__init__(str, default=default, doc=doc)
 
-    def bind(self, node: "Node", value: Any) -> Any:
+    def bind(self, node: Owner, value: Any) -> Any:
         key = Key.in_text(value, self.name)
         return key.name if key else super().bind(node, value)
 
@@ -168,7 +166,7 @@ class Output(Port[T]):
     def __init__(self, kind: type[T], *, default: str | None = None, unit: str = "", doc: str = "") -> None:
         super().__init__(kind, default, unit, doc)
 
-    def bind(self, node: "Node", value: Any) -> Key | None:
+    def bind(self, node: Owner, value: Any) -> Key | None:
         value = self.default if value is None else value
         key = Key.in_text(value, self.name)
         if key is None and value not in (None, ""):  # Groot2 saves an unconnected port as empty text
@@ -181,12 +179,50 @@ class Output(Port[T]):
     @overload
     def __get__(self, node: None, owner: type) -> Self: ...
     @overload
-    def __get__(self, node: "Node", owner: type) -> T: ...
-    def __get__(self, node: "Node | None", owner: type) -> Any:
+    def __get__(self, node: Owner, owner: type) -> T: ...
+    def __get__(self, node: Owner | None, owner: type) -> Any:
         if node is not None and self.name not in node.published:
             raise AttributeError(f'{node.type_name} has not yet written its output "{self.name}"')
         return self if node is None else node.published[self.name]
 
-    def __set__(self, node: "Node", value: T | str) -> None:
+    def __set__(self, node: Owner, value: T | str) -> None:
         node.published[self.name] = value
         self.write(node, value)
+
+
+class Memory(Output[T]):
+    """Something that a node keeps adding to, such as the places that it has tried. It starts as `kind()`.
+
+    Nodes that are given the same key share it. Left unconnected, it is the node's own for the whole run.
+    A key that holds empty text, as an unconnected port of a subtree does, remembers nothing.
+    """
+
+    direction = "inout"
+
+    @overload
+    def __get__(self, node: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, node: Owner, owner: type) -> T: ...
+    def __get__(self, node: Owner | None, owner: type) -> Any:
+        if node is None:
+            return self
+        if (key := node.bindings[self.name]) is None:
+            if (node, self) not in node.context.kept:
+                node.context.kept[node, self] = self.kind()
+            return node.context.kept[node, self]
+        if key.name not in node.blackboard:
+            node.blackboard[key.name] = self.kind()
+        value = node.blackboard[key.name]
+        if isinstance(value, str) and not value:
+            return self.kind()
+        if not isinstance(value, self.kind):
+            raise PortError(
+                f'{node.type_name} keeps its "{self.name}" in {key}, which holds {quoted(value)}.'
+            )
+        return value
+
+    def __set__(self, node: Owner, value: T | str) -> None:
+        if (key := node.bindings[self.name]) is None:
+            node.context.kept[node, self] = value
+        elif node.blackboard.get(key.name) != "":
+            node.blackboard[key.name] = value

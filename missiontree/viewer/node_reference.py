@@ -7,21 +7,31 @@ from typing import Any
 
 from missiontree.trees import Input, Node
 from missiontree.trees.conversion import kind_name
+from missiontree.trees.decorators.ready_made import ReadyMadeTree
 from missiontree.trees.parent import Parent
 from missiontree.trees.ports import REQUIRED, Port
 from missiontree.trees.xml.builder import is_built_in
 from missiontree.trees.xml.models import default_text, summary_of
 
-_GROUPS = ("Your nodes", "Robot actions", "Robot conditions", "Controls", "Decorators", "Leaves")
+_GROUPS = (
+    "Your nodes",
+    "Robot actions",
+    "Robot conditions",
+    "Ready-made trees",
+    "Controls",
+    "Decorators",
+    "Leaves",
+)
 
 
 def describe(node_type: type[Node]) -> dict[str, Any]:
+    takes_children = issubclass(node_type, Parent) and not issubclass(node_type, ReadyMadeTree)
     return {
         "name": node_type.__name__,
         "category": node_type.category,
         "summary": summary_of(node_type),
         "doc": inspect.cleandoc(vars(node_type).get("__doc__") or ""),
-        "children": list(node_type.child_count) if issubclass(node_type, Parent) else [0, 0],
+        "children": list(getattr(node_type, "child_count", ())) if takes_children else [0, 0],
         "needs": [sensor.name.lower() for sensor in getattr(node_type, "needs", ())],
         "ports": [_describe_port(port) for port in node_type.ports.values()],
     }
@@ -31,13 +41,11 @@ def grouped(node_types: Iterable[type[Node]]) -> dict[str, list[dict[str, Any]]]
     groups: dict[str, list[dict[str, Any]]] = {name: [] for name in _GROUPS}
     for node_type in sorted(node_types, key=lambda each: each.__name__):
         if is_built_in(node_type):
-            index = {"Control": 3, "Decorator": 4, "SubTree": 4}.get(node_type.category, 5)
+            index = {"Control": 4, "Decorator": 5, "SubTree": 5}.get(node_type.category, 6)
+        elif node_type.__module__.startswith("missiontree."):
+            index = {"Condition": 2, "SubTree": 3}.get(node_type.category, 1)
         else:
-            index = (
-                1 + (node_type.category == "Condition")
-                if node_type.__module__.startswith("missiontree.")
-                else 0
-            )
+            index = 0
         groups[_GROUPS[index]].append(describe(node_type))
     return {name: members for name, members in groups.items() if members}
 

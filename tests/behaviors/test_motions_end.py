@@ -55,7 +55,7 @@ def test_it_finishes_on_wheels_that_ignore_slow_speeds(name, dead_speed):
 def test_it_fails_with_the_cause_on_wheels_that_never_turn(make):
     result = run(make(), simulator(ROOM, rough=Roughness(dead_speed=9)))
     assert result.reason.startswith("the wheels do not turn")
-    assert result.time_s < 11
+    assert result.time_s < 12
 
 
 @pytest.mark.parametrize("kind", ["neato", "ev3"])

@@ -47,4 +47,4 @@ def test_fails_once_the_wall_is_gone(fake_robot):
     node = FollowWall(side="left")
     fake_robot.see_wall("right", 0.4)
     assert tick_until_done(node, fake_robot, 3) is Status.FAILURE
-    assert node.failure.reason == "there is no wall on the left"
+    assert node.failure.reason == "there is no wall on the left. GoToWall drives up to one"

@@ -62,7 +62,7 @@ def test_warnings_alone_pass_and_a_briefing_answers_them(cli, write):
 def test_a_sensor_that_the_robot_lacks(cli):
     done = cli("check", "gauntlet", "--robot", "ev3")
     assert done.returncode == 2
-    assert "SeekBucket needs a sensor that the ev3 lacks: lidar" in done.stderr
+    assert "FindBucket needs a sensor that the ev3 lacks: lidar" in done.stderr
 
 
 def test_the_shipped_missions_are_clean(cli):

@@ -27,3 +27,8 @@ def test_an_empty_room_has_no_suspects():
 
 def test_open_space_is_not_a_shadow():
     assert not len(suspects_after_a_drive([(2, 1.5), (-1, 1.5), (-1, -1.5), (2, -1.5)]))
+
+
+def test_gaps_between_distant_things_are_not_shadows():
+    fence = [[(4.7, y), (4.7, y + 0.3)] for y in np.arange(-3, 3, 0.9)]
+    assert not len(suspects_after_a_drive([(2, 1.5), (-1, 1.5), (-1, -1.5), (2, -1.5)], *fence))

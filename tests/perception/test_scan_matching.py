@@ -7,7 +7,7 @@ from tests.helpers import look
 
 def test_unequal_wheels_do_not_bend_a_mapped_corridor():
     corridor, matcher = Shapes.of([rectangle(Pose(10, 0), 40, 0.7)], []), ScanMatcher()
-    matcher.keep_whole_map()
+    matcher.use_whole_map(True)
     truth = believed = Pose()
     for _ in range(180):
         truth, believed = truth.advanced(0.06, 0), believed.advanced(0.06, 0.06 * 0.04)

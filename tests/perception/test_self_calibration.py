@@ -43,8 +43,15 @@ def test_the_pose_stays_true_with_old_scans_from_a_crooked_lidar(age, yaw_deg):
             for s in states(robot, TOUR)
         ]
     )
-    assert errors[-1, 0] < 0.03  # uncorrected, the yaw leaves 7 cm
-    assert np.degrees(np.abs(errors[:, 1]).max()) < 6  # and the age 17 degrees
+    assert errors[-1, 0] < 0.03
+    assert np.degrees(np.abs(errors[:, 1]).max()) < 6
+
+
+def test_a_crooked_lidar_does_not_make_a_straight_drive_seem_to_slide():
+    rough = Roughness(lidar_yaw=math.radians(3))
+    robot = simulator(ROOM.replace("2", "2.5"), rough=rough, start="{at: [-1.8, 0]}")
+    *_, state = states(robot, [(12, 0.3, 0)])
+    assert abs(state.pose.y - robot.true_pose.y) < 0.06  # the yaw alone would make 0.16 m of it
 
 
 @pytest.mark.parametrize("floor", [0.001, 0.005, 0.01])
@@ -63,11 +70,9 @@ def test_a_noisy_lidar_finds_the_bucket_and_takes_no_corner_for_one(seed):
         tracker, cloud = BucketTracker(), None
         for state in states(simulator(ROOM + things + bucket, seed, rough), [(4, 0, 0)]):
             if state.cloud is not cloud:
-                tracker.look(cloud := state.cloud, 0.12, state.rng)
-        if bucket:
-            assert tracker.best.centre == pytest.approx((0.9, -0.3), abs=0.03)
-        else:
-            assert tracker.best is None
+                tracker.look(cloud := state.cloud, [0.12], state.rng)
+        believed = [each.centre for each in tracker.candidates if each.is_believed]
+        assert believed == ([pytest.approx((0.9, -0.3), abs=0.03)] if bucket else [])
 
 
 def test_a_shaking_averaging_accelerometer_finds_a_level_floor_level():

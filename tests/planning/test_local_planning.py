@@ -6,11 +6,13 @@ from missiontree.geometry.shapes import Shapes
 from missiontree.hal import NEATO
 from missiontree.planning.control.avoidance import Avoider
 from missiontree.planning.control.charges import field_at
-from missiontree.planning.maps.occupancy import LocalMap
+from missiontree.planning.control.necks import straighten
+from missiontree.planning.maps.occupancy import RESOLUTION, OccupancyGrid
 from missiontree.planning.search.cost_to_go import CostToGo
 from tests.helpers import look
 
 GRID = Grid((0.0, 0.0), 0.1, (30, 30))
+FINE_GRID = Grid((-3.0, -3.0), RESOLUTION, (150, 150))
 
 
 def test_charges_follow_the_inverse_square():
@@ -35,22 +37,22 @@ def test_a_cut_off_goal_has_no_route():
 def test_a_thin_wall_stays_on_the_map_when_seen_edge_on():
     far_wall = np.array(((2.5, -2), (2.5, 2)))
     shapes = Shapes.of([np.array(((0.5, 0.02), (1.5, 0.02))), far_wall], [])
-    local_map = LocalMap()
-    local_map.add(look(shapes, (1.0, -0.8)))
+    occupancy = OccupancyGrid(FINE_GRID)
+    occupancy.add(look(shapes, (1.0, -0.8)))
     for _ in range(60):
-        local_map.add(look(shapes, (0.0, 0.0)))
-    on_wall = local_map.grid.flat_indices(np.array([(x, 0.02) for x in (0.6, 0.9, 1.2)]))
-    assert (local_map.evidence.reshape(-1)[on_wall] > 0).all()
+        occupancy.add(look(shapes, (0.0, 0.0)))
+    on_wall = occupancy.grid.flat_indices(np.array([(x, 0.02) for x in (0.6, 0.9, 1.2)]))
+    assert (occupancy.evidence.reshape(-1)[on_wall] > 0).all()
 
 
 def test_an_obstacle_that_has_gone_is_cleared():
-    far_wall, local_map = np.array(((2.5, -2), (2.5, 2))), LocalMap()
-    local_map.add(look(Shapes.of([np.array(((1.02, -0.3), (1.02, 0.3))), far_wall], []), (0.0, 0.0)))
-    cell = local_map.grid.flat_indices(np.array((1.02, 0.0)))
-    assert local_map.evidence.reshape(-1)[cell] > 0
+    far_wall, occupancy = np.array(((2.5, -2), (2.5, 2))), OccupancyGrid(FINE_GRID)
+    occupancy.add(look(Shapes.of([np.array(((1.02, -0.3), (1.02, 0.3))), far_wall], []), (0.0, 0.0)))
+    cell = occupancy.grid.flat_indices(np.array((1.02, 0.0)))
+    assert occupancy.evidence.reshape(-1)[cell] > 0
     for _ in range(10):
-        local_map.add(look(Shapes.of([far_wall], []), (0.0, 0.0)))
-    assert local_map.evidence.reshape(-1)[cell] <= 0
+        occupancy.add(look(Shapes.of([far_wall], []), (0.0, 0.0)))
+    assert occupancy.evidence.reshape(-1)[cell] <= 0
 
 
 def test_the_d_does_not_turn_where_its_corner_would_hit():
@@ -59,3 +61,21 @@ def test_the_d_does_not_turn_where_its_corner_would_hit():
     avoider.set_obstacles(np.array([(x, y) for x in beside for y in (-0.205, 0.205)]), np.empty((0, 2)))
     assert avoider.adjust(Twist(0.2, 0), Pose(), Twist(), NEATO.drive, 0.0).linear > 0
     assert avoider.adjust(Twist(0, 1.0), Pose(), Twist(), NEATO.drive, 2.0).linear != 0
+
+
+def test_standing_on_a_suspect_is_no_licence_to_hit_a_wall():
+    avoider = Avoider(NEATO.footprint)
+    avoider.set_obstacles(np.array([(x, 0.215) for x in np.linspace(-1, 1, 80)]), np.array([(0.0, -0.12)]))
+    assert avoider.adjust(Twist(0, 1.0), Pose(), Twist(), NEATO.drive, 1.5) != Twist(0, 0.6)
+
+
+def test_a_tight_neck_is_met_straight_on_and_in_the_middle():
+    wall = np.column_stack((np.linspace(-1, 2, 150), np.full(150, -0.2)))
+    corner = np.array(
+        [(0.6 + 0.02 * step * side, 0.2 + 0.02 * step) for step in range(15) for side in (-1, 1)]
+    )
+    curve = np.array([(x, 0.4 * (x - 0.6) ** 2) for x in np.arange(0, 1.2, 0.1)])
+    obstacles, none = np.vstack((wall, corner)), np.empty((0, 2))
+    line = straighten(curve, NEATO.footprint.radius, obstacles, none)
+    assert np.interp((0.3, 0.45, 0.6, 0.75), *line.T) == pytest.approx(0, abs=0.005)
+    assert straighten(curve, NEATO.footprint.radius, wall, none) is curve

@@ -210,3 +210,11 @@ def test_the_courses_time_limit_binds_any_robot(fake_robot, write):
 def test_with_no_course_only_the_simulator_has_a_time_limit():
     assert api.run(Sleep(msec=301_000), robot=FakeRobot(EV3.without(Sensor))).passed
     assert api.run(Sleep(msec=301_000), without=["lidar", "accelerometer"]).reason.endswith("after 300 s")
+
+
+@pytest.mark.parametrize("before", [[], ["start"], ["start", "pause"], ["start", "stop"]])
+def test_an_emergency_stop_is_obeyed_in_every_phase(before):
+    lifecycle = Lifecycle(lambda: None)
+    for trigger in (*before, "emergency_stop"):
+        lifecycle.fire(trigger)
+    assert lifecycle.phase is Phase.EMERGENCY_STOP

@@ -31,10 +31,10 @@ class SumCharges(RobotAction):
             stale = robot.cloud
             while robot.cloud is stale:
                 yield
-            tracker.look(robot.cloud, self.radius, robot.rng)
+            tracker.look(robot.cloud, [self.radius], robot.rng)
         walls = robot.cloud.points
         force: Floats = np.zeros(2)
-        if bucket := tracker.hunch:
+        if bucket := max(tracker.candidates, key=lambda each: each.evidence, default=None):
             walls = away_from(walls, bucket.centre, bucket.radius)
             force = field_at(robot.pose.position, bucket.centre[None], np.array([-self.attraction]))
         force = force + field_at(robot.pose.position, walls, surface_charges(walls))

@@ -1,8 +1,9 @@
 import math
 
 from missiontree.hal import Sensor
-from missiontree.navigation.progress import Progress
+from missiontree.navigation.driving.progress import Progress
 from missiontree.onboard.leaves import RobotAction
+from missiontree.onboard.moves import level_if_need_be
 from missiontree.planning.control.steering import steer_towards
 from missiontree.trees import Input, Steps
 
@@ -31,6 +32,7 @@ class AscendGradient(RobotAction):
 
     def steps(self) -> Steps:
         robot = self.robot
+        yield from level_if_need_be(self)
         on_slope = on_level = 0.0
         progress = Progress(robot, self.speed)
         while not robot.bumped:

@@ -2,9 +2,9 @@ import math
 
 from missiontree.geometry import wrap_angle
 from missiontree.hal import Sensor
-from missiontree.navigation.progress import Progress
+from missiontree.navigation.driving.progress import Progress
 from missiontree.onboard.leaves import SIDES, RobotAction
-from missiontree.onboard.moves import turn_by
+from missiontree.onboard.moves import level_if_need_be, turn_by
 from missiontree.perception.lines import Segment
 from missiontree.perception.walls import nearest_wall, same_wall
 from missiontree.planning.control.steering import steer_towards
@@ -33,6 +33,7 @@ class DescendAndAlign(RobotAction):
 
     def steps(self) -> Steps:
         robot = self.robot
+        yield from level_if_need_be(self)
         for _ in self.wait(_PATIENCE):
             if wall := nearest_wall(robot.segments, robot.pose, min_length=0.8, max_distance=3.0):
                 break

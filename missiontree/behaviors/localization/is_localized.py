@@ -10,9 +10,10 @@ class IsLocalized(RobotCondition):
 
     confidence: Input[float] = Input(float, default=0.9, above=0, at_most=0.985, doc="How sure it must be.")
 
+    def _wants_a_place(self) -> bool:
+        return True
+
     def check(self) -> bool:
-        locator = self.robot.locator
-        self.feedback_message = (
-            f"{locator.confidence:.0%} sure" if locator else "it has not been placed on a map"
-        )
-        return locator is not None and locator.confidence >= self.confidence
+        localizer = self.robot.navigation.localizer
+        self.feedback_message = localizer.account
+        return localizer.confidence >= self.confidence

@@ -1,38 +1,43 @@
 import math
 from contextlib import suppress
 
-from missiontree.behaviors.localization.sweep_turret import sweep
 from missiontree.geometry import Map, Point
 from missiontree.hal import Sensor
-from missiontree.navigation.localization.by_lidar import LidarLocator
-from missiontree.navigation.localization.by_sonar import SonarLocator
-from missiontree.navigation.localization.wander import Wanderer
-from missiontree.navigation.progress import Progress
+from missiontree.navigation.driving.wanderer import Wanderer
+from missiontree.navigation.localization.by_lidar import ByLidar
+from missiontree.navigation.localization.by_sonar import BySonar
+from missiontree.navigation.owner import PARTICLES
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import come_to_rest, drive_straight, listen_at, turn_by
-from missiontree.planning.search.probes import choose_probe
+from missiontree.onboard.moves import drive_straight, listen_at, sweep, turn_by
 from missiontree.trees import Input, Steps
 from missiontree.trees.ports import PortError
 
-_SAMPLE = 200  # particles that a move is tried on
-_TO_CONFIRM = 0.6  # m over which a lidar's answer must hold
+_TO_CONFIRM, _HEMMED_IN = 0.6, 8.0  # m over which a lidar's answer must hold; s, if there is no room to move
+_BEARINGS = 8  # in a sweep
+_PINNED_DOWN = 0.035  # m of spread, within which a sonar's answer is good enough to drive by
 _PROBE_SPEED = 0.1  # m/s
+_PROBE_STOP = 0.08  # m between the body and an echo from ahead
+_UNEASY, _SURPRISED = 0.04, 0.1  # chances of being lost at which it sweeps again, and stops a probe
+_SPOILT_SWEEPS = 3
 
 
 class Relocalize(RobotAction):
     """Find the robot's place on the map, making safe moves that tell the candidates apart, until confident.
 
-    It uses the lidar if there is one, and else the ultrasonic turret. The pose is then kept up to date for
-    the rest of the run. If the place has a perfect twin it never finishes, so give it a Timeout.
+    It uses the lidar if there is one, and else the ultrasonic turret. The pose is then kept up to date until
+    another node places the robot. A place with a perfect twin cannot be told from it, and that is a failure.
     """
 
-    map: Input[Map | None] = Input(Map, default=None, doc="The floor plan. Without one it fails.")
+    _places_the_robot = True
+    map: Input[Map | None] = Input(
+        Map, default=None, doc="The floor plan, if not the one that it was last on."
+    )
     confidence: Input[float] = Input(float, default=0.97, above=0, at_most=0.985, doc="How sure to become.")
     near: Input[Point | None] = Input(
         Point, default=None, unit="m", doc="Only look where this place can be reached."
     )
     particles: Input[int] = Input(
-        int, default=1000, at_least=50, at_most=100_000, doc="More are used while lost."
+        int, default=PARTICLES, at_least=50, at_most=100_000, doc="More are used while lost."
     )
     reseed_share: Input[float | None] = Input(
         float,
@@ -41,84 +46,89 @@ class Relocalize(RobotAction):
         at_most=0.5,
         doc="Always seed this share at random, not only when the fit falls.",
     )
+    patience: Input[float] = Input(float, default=600.0, above=0, unit="s", doc="How long to try for.")
 
     def setup(self, **_: object) -> None:
-        with suppress(PortError, ValueError):
-            self._locator()  # a large map takes longer to prepare than a tick allows
+        with suppress(PortError):
+            if floor_plan := self.map:
+                self.robot.navigation.prepare_to_localize(floor_plan)
 
     def steps(self) -> Steps:
-        robot = self.robot
+        robot, navigation, near = self.robot, self.robot.navigation, self.near
         if not {Sensor.LIDAR, Sensor.SONAR} & robot.spec.sensors:
-            return self.fail("there is no lidar or ultrasonic sensor")
+            return self.fail("there is no lidar or ultrasonic sensor. Use SetPose")
+        if (floor_plan := self.map or navigation.known_map) is None:
+            return self.fail('there is no map to localize on. Give it map="{map}"')
         try:
-            robot.locator = locator = self._locator()
+            localizer = navigation.filter_for(floor_plan, self.particles, self.reseed_share)
         except ValueError as error:
             return self.fail(str(error))
-        result = yield from (
-            self._by_lidar(locator) if isinstance(locator, LidarLocator) else self._by_sonar(locator)
-        )
+        localizer.space.confine(near.position if near else None)
+        if localizer is not navigation.localizer:
+            localizer.start_at(None)
+            navigation.use(localizer, floor_plan)
+        self._deadline = robot.mission_time + self.patience
+        search = self._by_lidar(localizer) if isinstance(localizer, ByLidar) else self._by_sonar(localizer)
+        if failure := (yield from search):
+            return failure
         x, y, theta = robot.map_pose
-        self.feedback_message = (
-            self.feedback_message if result else f"at ({x:.2f}, {y:.2f}), {math.degrees(theta) % 360:.0f}°"
-        )
-        return result
+        self.feedback_message = f"at ({x:.2f}, {y:.2f}), {math.degrees(theta) % 360:.0f}°"
+        return None
 
-    def _locator(self) -> LidarLocator | SonarLocator:
-        robot, floor_plan, near = self.robot, self.map, self.near
-        if floor_plan is None:
-            raise ValueError("there is no map to localize on")
-        kind = LidarLocator if Sensor.LIDAR in robot.spec.sensors else SonarLocator
-        arguments = (robot, floor_plan, near.position if near else None, self.particles, self.reseed_share)
-        locator: LidarLocator | SonarLocator = robot.remember(
-            (Relocalize, floor_plan), lambda: kind(*arguments)
-        )
-        return locator
+    @property
+    def _trouble(self) -> str:
+        if self.robot.mission_time < self._deadline:
+            return ""
+        account = self.robot.navigation.localizer.account
+        return f"after {self.patience:g} s it is only {account}. Check the map, or use SetPose"
 
-    def _by_lidar(self, locator: LidarLocator) -> Steps:
-        robot, wanderer = self.robot, Wanderer(self.robot, locator)
+    def _by_lidar(self, localizer: ByLidar) -> Steps:
+        robot, wanderer = self.robot, Wanderer(self.robot, localizer)
         unsure_at, sure_since = robot.travelled, robot.mission_time
-        progress = Progress(robot)
-        # A robot that has no room to move must make do with the view that it has.
-        while robot.travelled - unsure_at < _TO_CONFIRM and robot.mission_time - sure_since < 8:
-            if locator.confidence < self.confidence:
+        while robot.travelled - unsure_at < _TO_CONFIRM and robot.mission_time - sure_since < _HEMMED_IN:
+            if localizer.confidence < self.confidence:
                 unsure_at, sure_since = robot.travelled, robot.mission_time
-            if robot.bumped:
-                return self.fail("bumped into something")
-            if locator.work or locator.confidence >= self.confidence:
-                progress.restart()
-            if trouble := progress.trouble:
+            if localizer.work or localizer.confidence >= self.confidence:
+                wanderer.driver.progress.restart()
+            if trouble := wanderer.driver.trouble or self._trouble:
                 return self.fail(trouble)
-            self.feedback_message = "searching the map" if locator.work else f"{locator.confidence:.0%} sure"
+            self.feedback_message = "searching the map" if localizer.work else localizer.account
             self.drive(*wanderer.steer())
             yield
         return None
 
-    def _by_sonar(self, locator: SonarLocator) -> Steps:
-        robot = self.robot
-        while True:
-            reseedings = locator.filter.reseedings
-            yield from sweep(self, 8, [])
-            self.feedback_message = f"{locator.confidence:.0%} sure"
-            if reseedings != locator.filter.reseedings:  # its first readings were from another place
-                if failure := (yield from turn_by(self, math.pi / 8)):
-                    return failure
-                continue
-            if locator.confidence >= self.confidence and locator.filter.estimate.sigma < 0.035:
+    def _by_sonar(self, localizer: BySonar) -> Steps:
+        belief, spoilt = localizer.filter, 0
+        while not (trouble := self._trouble):
+            reseedings = belief.reseedings
+            ranges: list[float] = []
+            if failure := (yield from sweep(self, _BEARINGS, ranges)):
+                return failure
+            self.feedback_message = localizer.account
+            # After a kidnap in mid-sweep, the first readings were from elsewhere.
+            is_whole = reseedings == belief.reseedings and belief.chance_of_being_lost < _UNEASY
+            is_pinned_down = is_whole and belief.estimate.sigma < _PINNED_DOWN
+            if is_pinned_down and localizer.confidence >= self.confidence:
                 return None
-            poses = locator.filter.sample(_SAMPLE)
-            bearing, distance = choose_probe(
-                poses, locator.map.grid, locator.distances, robot.spec.footprint.radius, robot.rng
-            )
-            self.aim(0.0)
-            if failure := (yield from turn_by(self, bearing + (0 if distance else math.pi / 8))):
+            spoilt = 0 if is_whole else spoilt + 1
+            # A spot that spoils sweep after sweep gives misleading echoes, and is best left.
+            may_move = spoilt % _SPOILT_SWEEPS == 0
+            bearing, distance = localizer.choose_probe(is_pinned_down, ranges) if may_move else (0.0, 0.0)
+            if failure := (yield from self._probe(localizer, bearing, distance)):
                 return failure
-            yield from listen_at(self, 0.0)
-            probe = drive_straight(self, distance, _PROBE_SPEED, lambda: self._must_stop(locator))
-            if failure := (yield from probe):
-                return failure
-            yield from come_to_rest(self)
+        return self.fail(trouble)
 
-    def _must_stop(self, locator: SonarLocator) -> bool:
+    def _probe(self, localizer: BySonar, bearing: float, distance: float) -> Steps:
+        """With no room to drive, it turns so that the next sweep falls between the bearings of the last."""
+        if not distance:
+            return (yield from turn_by(self, math.pi / _BEARINGS))
+        self.aim(0.0)
+        if failure := (yield from turn_by(self, bearing)):
+            return failure
+        yield from listen_at(self, 0.0)
+        return (yield from drive_straight(self, distance, _PROBE_SPEED, lambda: self._must_stop(localizer)))
+
+    def _must_stop(self, localizer: BySonar) -> bool:
         echo = self.robot.observation.echo
-        is_close = echo is not None and echo.range < self.robot.spec.footprint.nose + 0.08
-        return is_close or locator.filter.chance_of_being_lost > 0.1
+        is_close = echo is not None and echo.range < self.robot.spec.footprint.nose + _PROBE_STOP
+        return is_close or localizer.filter.chance_of_being_lost > _SURPRISED

@@ -1,11 +1,9 @@
-import math
-
-import numpy as np
-
 from missiontree.hal import Sensor
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import come_to_rest, listen_at
+from missiontree.onboard.moves import sweep
 from missiontree.trees import Input, Output, Steps
+
+_TRACKING = 0.9  # confidence
 
 
 class SweepTurret(RobotAction):
@@ -24,19 +22,8 @@ class SweepTurret(RobotAction):
     )
 
     def steps(self) -> Steps:
-        locator, ranges = self.robot.locator, list[float]()
-        yield from sweep(self, self.bearings or (4 if locator and locator.confidence > 0.9 else 8), ranges)
+        is_tracking, ranges = self.robot.navigation.localizer.confidence > _TRACKING, list[float]()
+        if failure := (yield from sweep(self, self.bearings or (4 if is_tracking else 8), ranges)):
+            return failure
         self.ranges = ranges
         return None
-
-
-def sweep(action: RobotAction, count: int, ranges: list[float]) -> Steps:
-    """Goes from whichever end the turret is nearer."""
-    yield from come_to_rest(action)
-    echo = action.robot.observation.echo
-    order = -1 if echo and echo.bearing > 0 else 1
-    for bearing in ((np.arange(count) + 0.5) * math.tau / count - math.pi).tolist()[::order]:
-        yield from listen_at(action, bearing)
-        heard = action.robot.observation.echo
-        ranges.insert(len(ranges) if order > 0 else 0, heard.range if heard else math.nan)
-    return None

@@ -2,7 +2,7 @@ import numpy as np
 
 from missiontree.formats.formula import Formula
 from missiontree.geometry import Path
-from missiontree.navigation.progress import Progress
+from missiontree.navigation.driving.progress import Progress
 from missiontree.onboard.leaves import RobotAction
 from missiontree.planning.control.path_follower import PathFollower
 from missiontree.trees import Input, Steps

@@ -4,12 +4,15 @@ import numpy as np
 
 from missiontree.hal import Sensor
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import drive_while_clear, turn_by
+from missiontree.onboard.moves import drive_while_clear, turn_clear
 from missiontree.planning.control.corridor import free_distances
 from missiontree.trees import Input, Steps
 
 _BEARINGS = np.linspace(-math.pi, math.pi, 48, endpoint=False)
-_STAND_OFF = 0.4  # m short of whatever ends the way
+_STAND_OFF = 0.17  # m beyond the turning radius, from whatever ends the way
+_SCANS, _SIDE_MARGIN, _SHORTEST_WAY = 8, 0.08, 0.1  # recent ones; m; m
+# As shares of the distance asked for: the cost of chance, of each radian of turning, and of going aslant.
+_WHIM, _TURN_COST, _SLANT_WORTH = 0.15, 0.03, 0.5
 
 
 class MoveToOpenSpace(RobotAction):
@@ -21,18 +24,24 @@ class MoveToOpenSpace(RobotAction):
 
     def steps(self) -> Steps:
         robot = self.robot
-        points = robot.pose.to_local(robot.recent_points(8))
-        free = free_distances(points, _BEARINGS, robot.spec.footprint.radius + 0.08) - _STAND_OFF
+        points = robot.pose.to_local(robot.recent_points(_SCANS))
+        footprint = robot.spec.footprint
+        free = free_distances(points, _BEARINGS, footprint.radius + _SIDE_MARGIN)
+        free -= footprint.turning_radius + _STAND_OFF
         # A way with no return at its end may be a dark wall, so one that is seen to be long comes first.
         free = np.where(np.isfinite(free), np.minimum(free, self.distance), self.distance / 2)
-        scores = free / self.distance * robot.rng.uniform(0.85, 1.0, len(free)) - 0.03 * np.abs(_BEARINGS)
+        scores = free / self.distance * robot.rng.uniform(1 - _WHIM, 1.0, len(free)) - _TURN_COST * np.abs(
+            _BEARINGS
+        )
         # A thin wall that points at the lidar gives no return, and walls mostly meet square: so go aslant.
         for wall in robot.segments[:1]:
             along_x, along_y = wall.direction
-            scores += 0.5 * np.abs(np.sin(2 * (_BEARINGS + robot.pose.theta - math.atan2(along_y, along_x))))
+            scores += _SLANT_WORTH * np.abs(
+                np.sin(2 * (_BEARINGS + robot.pose.theta - math.atan2(along_y, along_x)))
+            )
         best = int(scores.argmax())
-        if free[best] < 0.1:
+        if free[best] < _SHORTEST_WAY:
             return self.fail("there is no room to move")
-        if failure := (yield from turn_by(self, float(_BEARINGS[best]))):
+        if failure := (yield from turn_clear(self, float(_BEARINGS[best]))):
             return failure
         return (yield from drive_while_clear(self, float(free[best]), self.speed))

@@ -15,4 +15,6 @@ class AtGoal(RobotCondition):
             return False
         distance = self.robot.map_pose.distance_to(goal.position)
         self.feedback_message = f"the goal is {distance:.2f} m away"
+        if distance > self.tolerance:
+            self.feedback_message += ". If the body does not fit there, move it or raise the tolerance"
         return distance <= self.tolerance

@@ -1,15 +1,14 @@
 import math
 
 from missiontree.hal import Sensor
-from missiontree.navigation.progress import Progress
-from missiontree.navigation.routing.by_camera import CameraGuide
+from missiontree.navigation.driving.progress import Progress
 from missiontree.navigation.routing.route import Route
 from missiontree.onboard.leaves import RobotAction
 from missiontree.planning.control.ray_field import push
 from missiontree.planning.control.steering import approach_speed, steer_towards
 from missiontree.trees import Input, Steps
 
-_LOOKAHEAD = 0.2  # m
+_LOOKAHEAD = 2.22  # body radii
 _ARRIVED = 0.015  # m
 
 
@@ -25,14 +24,15 @@ class FollowField(RobotAction):
 
     def steps(self) -> Steps:
         robot, progress = self.robot, Progress(self.robot, self.speed)
-        guide = robot.remember(CameraGuide, lambda: CameraGuide(robot))
+        camera = robot.navigation.camera_planner
+        lookahead = _LOOKAHEAD * robot.spec.footprint.radius
         path, station = self.route.path, 0.0
         while not robot.bumped:
             route, pose, drive = self.route, robot.map_pose, robot.dynamics
             if route.path is not path:
                 path, station = route.path, 0.0
-            station = path.project(pose.position, station, station + 2 * _LOOKAHEAD)
-            if pose.distance_to(path.point_at(station)) > 2 * _LOOKAHEAD:
+            station = path.project(pose.position, station, station + 2 * lookahead)
+            if pose.distance_to(path.point_at(station)) > 2 * lookahead:
                 return self.fail("strayed from the route")
             to_go = (path.length if route.hold is None else route.hold) - station
             self.feedback_message = (
@@ -43,11 +43,11 @@ class FollowField(RobotAction):
                     return self.fail(trouble)
                 # Along a straight leg it looks farther, so that noise in the pose turns it less.
                 to_corner = path.stations[1:-1][path.stations[1:-1] > station].min(initial=math.inf) - station
-                reach = min(max(to_corner, _LOOKAHEAD), 2 * _LOOKAHEAD)
+                reach = min(max(to_corner, lookahead), 2 * lookahead)
                 target = path.point_at(station + reach, extended=True).position
                 force = push(
-                    guide.grid,
-                    guide.times.shut,
+                    camera.grid,
+                    camera.times.shut,
                     pose.position,
                     target,
                     robot.spec.footprint.radius,

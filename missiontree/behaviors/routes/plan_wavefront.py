@@ -2,12 +2,15 @@ import math
 
 import numpy as np
 
-from missiontree.geometry import Map, Path, Point
+from missiontree.geometry import Map, Point
 from missiontree.geometry.arrays import lengths
-from missiontree.navigation.routing.route import Route
+from missiontree.navigation.routing.route import Route, path_through
 from missiontree.onboard.leaves import RobotAction
 from missiontree.planning.search.wavefront import descend, tiles_of, tiles_touching, wavefront
 from missiontree.trees import Input, Output, Status
+
+_OWN_TILES = 0.8  # tiles from the robot to the middle of one that it stands on
+_GETTING_THERE = 1.5  # steps that each tile of that distance counts as
 
 
 class PlanWavefront(RobotAction):
@@ -21,6 +24,9 @@ class PlanWavefront(RobotAction):
         Route, default=None, doc="Through the middles of tiles, and on to the goal."
     )
 
+    def _wants_a_place(self) -> bool:
+        return True
+
     def update(self) -> Status:
         pose, goal = self.robot.map_pose, self.goal.position
         tiles, is_open = tiles_of(self.map, self.tile, goal)
@@ -29,14 +35,13 @@ class PlanWavefront(RobotAction):
             return self.fail("the goal's tiles are all blocked, or off the map")
         # The robot may start on a corner, or on a tile that an obstacle just touches.
         distances = lengths(tiles.centres() - pose.position) / self.tile
-        totals = np.where(
-            distances < (0.8 if (is_open & (distances < 0.8)).any() else 1.6), steps + 1.5 * distances, np.inf
-        )
+        reach = _OWN_TILES if (is_open & (distances < _OWN_TILES)).any() else 2 * _OWN_TILES
+        totals = np.where(distances < reach, steps + _GETTING_THERE * distances, np.inf)
         if not np.isfinite(totals).any():
             return self.fail("blocked tiles cut the goal off")
         first = np.array(np.unravel_index(totals.argmin(), totals.shape))
         points = np.vstack((pose.position, tiles.centres_of(descend(steps, first, pose.theta)), goal))
-        self.route = Route(Path(points))
+        self.route = Route(path_through(points), goal=self.goal, floor_plan=self.map)
         self.robot.draw("plan", "line", points, on_map=True)
         self.feedback_message = f"{math.floor(steps[tuple(first)])} tiles to go"
         return Status.SUCCESS

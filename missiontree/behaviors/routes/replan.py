@@ -1,5 +1,6 @@
+from dataclasses import replace
+
 from missiontree.geometry import Point
-from missiontree.navigation.routing.planner import Guide
 from missiontree.navigation.routing.route import Route
 from missiontree.onboard.leaves import RobotAction
 from missiontree.planning.search.routes import NoRouteError
@@ -7,26 +8,27 @@ from missiontree.trees import InOut, Input, Steps
 
 
 class Replan(RobotAction):
-    """Watch PlanRoute's route while another node follows it, and replace it when it is blocked or beaten.
+    """Watch a route while another node follows it, and replace it when it is blocked or beaten.
 
     At a shut door it waits or takes the detour, whichever should arrive first. It runs until halted, and
     fails if no route is left.
     """
 
     drives = False
-    goal: Input[Point | None] = Input(Point, default=None, unit="m", doc="As given to PlanRoute.")
-    route: InOut[Route] = InOut(Route, doc="The route being followed.")
+    goal: Input[Point | None] = Input(Point, default=None, unit="m", doc="If not the route's own.")
+    route: InOut[Route] = InOut(Route, doc="The route being followed, from any planning node.")
 
     def steps(self) -> Steps:
-        guide, goal, changes = self.robot.guide or Guide(), self.goal, 0
+        robot, changes = self.robot, 0
         while True:
-            old = self.route
+            old, goal = self.route, self.goal
+            wanted = old if goal in (None, old.goal) else replace(old, goal=goal, explores=False)
             try:
-                new = yield from guide.review(old, goal.position if goal else None)
+                new = yield from robot.navigation.planner_for(old.floor_plan).review(robot.map_pose, wanted)
             except NoRouteError as error:
                 return self.fail(str(error))
-            if new is not old and new != old:
+            if new != old:
                 self.route, changes = new, changes + (new.path is not old.path)
-                self.robot.draw("plan", "line", new.path.points, on_map=True)
+                robot.draw("plan", "line", new.path.points, on_map=True)
                 self.feedback_message = f"new routes: {changes}"
             yield

@@ -2,12 +2,13 @@ from pathlib import Path
 
 from missiontree.errors import InputError
 from missiontree.formats.maps import check_ros_map_output, write_ros_map
+from missiontree.hal import Sensor
 from missiontree.onboard.leaves import RobotAction
 from missiontree.trees import Input, Status
 
 
 class SaveMap(RobotAction):
-    """Write the map that PlanRoute has built, in ROS format. With no file, do nothing."""
+    """Write a map of what the lidar has seen, in ROS format and the map's frame. With no file, do nothing."""
 
     drives = False
     file: Input[str | None] = Input(
@@ -24,8 +25,8 @@ class SaveMap(RobotAction):
     def update(self) -> Status:
         if not self.file or self.robot.is_replay:
             return Status.SUCCESS
-        if self.robot.built_map is None:
-            return self.fail("no map has been built")
-        write_ros_map(self.robot.built_map(), Path(self.file))
+        if Sensor.LIDAR not in self.robot.spec.sensors:
+            return self.fail("there is no lidar to build a map with")
+        write_ros_map(self.robot.navigation.surroundings.whole_map(), Path(self.file))
         self.feedback_message = f"wrote {self.file}"
         return Status.SUCCESS

@@ -1,7 +1,6 @@
 from scipy import ndimage
 
 from missiontree.hal import Sensor
-from missiontree.navigation.routing.by_camera import CameraGuide
 from missiontree.onboard.leaves import RobotAction
 from missiontree.trees import Input, Steps
 
@@ -22,10 +21,10 @@ class WatchDoors(RobotAction):
     )
 
     def steps(self) -> Steps:
-        guide = self.robot.remember(CameraGuide, lambda: CameraGuide(self.robot))
-        guide.shortest_open, guide.longest_open = self.shortest_open, self.longest_open
+        times = self.robot.navigation.camera_planner.times
+        times.shortest_open, times.longest_open = self.shortest_open, self.longest_open
         for tick, _ in enumerate(self.wait(self.longest_open + 0.2)):
             if tick % 10 == 0:
-                self.feedback_message = f"doors seen: {ndimage.label(guide.times.doors)[1]}"
+                self.feedback_message = f"doors seen: {ndimage.label(times.doors)[1]}"
             yield
         return None

@@ -1,17 +1,15 @@
-import numpy as np
-
 from missiontree.geometry import Twist
 from missiontree.hal import Sensor
-from missiontree.navigation.progress import Progress
+from missiontree.navigation.driving.driver import Driver
 from missiontree.onboard.leaves import SIDES, RobotAction
 from missiontree.perception.followed_wall import FollowedWall
-from missiontree.planning.control.avoidance import Avoider
 from missiontree.planning.control.steering import steer_towards
 from missiontree.planning.control.wall_following import bang_bang, bearing_beside
 from missiontree.trees import Input, Status, Steps
 
 _PATIENCE = 1.0  # s to see a wall
-_PROBE = 0.12  # m ahead of the axle; looking from there starts each corner in time
+_SCANS = 8  # from along the way here
+_PROBE = 0.72  # body radii ahead of the axle; looking from there starts each corner in time
 _REACH = 1.1  # m beyond the wanted distance, past which a wall is not there to follow
 
 
@@ -42,35 +40,30 @@ class FollowWall(RobotAction):
         side = SIDES[self.side]
         started = self.robot.travelled
         seen_at = self.robot.mission_time
-        wall, cloud = FollowedWall(side, self.distance + _REACH), None
-        avoider = Avoider(robot.spec.footprint)
-        progress = Progress(robot, self.speed)
+        wall = FollowedWall(side, self.distance + _REACH)
+        driver = Driver(robot, self.speed)
         while self.travel is None or robot.travelled - started < self.travel:
-            if robot.bumped:
-                return self.fail("bumped into something")
-            if trouble := progress.trouble:
+            if trouble := driver.trouble:
                 return self.fail(trouble)
-            if robot.cloud is not cloud:
-                cloud = robot.cloud
-                wall.see(robot.recent_points(8), robot.pose)
-                avoider.set_obstacles(wall.points, np.empty((0, 2)))
+            if driver.look_around():
+                wall.see(robot.recent_points(_SCANS), robot.pose)
                 robot.draw("walls nearby", "points", wall.points)
-            if measured := wall.measure(robot.pose.advanced(_PROBE)):
+            if measured := wall.measure(robot.pose.advanced(_PROBE * robot.spec.footprint.radius)):
                 (towards, gap, lane), seen_at = measured, robot.mission_time
                 self.feedback_message = f"wall {gap:.2f} m"
                 bearing = bearing_beside(towards, gap, min(self.distance, lane / 2), side)
-                self.drive(*self._steer(bearing, avoider))
+                self.drive(*self._steer(bearing, driver))
             elif robot.mission_time - seen_at > _PATIENCE:
-                return self.fail(f"there is no wall on the {self.side}")
+                return self.fail(f"there is no wall on the {self.side}. GoToWall drives up to one")
             yield
         return None
 
     def terminate(self, new_status: Status) -> None:
         self.robot.draw("walls nearby", "points", [])
 
-    def _steer(self, bearing: float, avoider: Avoider) -> Twist:
+    def _steer(self, bearing: float, driver: Driver) -> Twist:
         robot = self.robot
         if self.mode == "bang-bang":
             return bang_bang(bearing, self.speed)
         wanted = steer_towards(bearing, self.speed, robot.dynamics)
-        return avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing)
+        return driver.steer(wanted, bearing)

@@ -3,11 +3,12 @@ import math
 from missiontree.geometry import Floats, wrap_angle
 from missiontree.hal import Sensor
 from missiontree.onboard.leaves import SIDES, RobotAction
-from missiontree.onboard.moves import drive_while_clear, turn_by
+from missiontree.onboard.moves import drive_while_clear, turn_clear
 from missiontree.perception.lines import Segment
 from missiontree.trees import Input, Steps
 
 _SLANT = math.radians(27)
+_WORTH_DRIVING = 0.1  # m
 
 
 class GoToWall(RobotAction):
@@ -23,14 +24,14 @@ class GoToWall(RobotAction):
         robot, wall = self.robot, self.wall
         spot = wall.approach_point(robot.pose.position)
         share = 1 - self.distance / max(wall.offset_of(robot.pose.position), self.distance)
-        if (to_go := share * robot.pose.distance_to(spot)) > 0.1:
+        if (to_go := share * robot.pose.distance_to(spot)) > _WORTH_DRIVING:
             bearing, slant = robot.pose.bearing_to(spot), self._slant(spot)
-            if failure := (yield from turn_by(self, bearing + slant)):
+            if failure := (yield from turn_clear(self, bearing + slant)):
                 return failure
             if failure := (yield from drive_while_clear(self, to_go / math.cos(slant), self.speed)):
                 return failure
         along_x, along_y = -SIDES[self.side] * wall.direction
-        return (yield from turn_by(self, wrap_angle(math.atan2(along_y, along_x) - robot.pose.theta)))
+        return (yield from turn_clear(self, wrap_angle(math.atan2(along_y, along_x) - robot.pose.theta)))
 
     def _slant(self, spot: Floats) -> float:
         """Walls mostly meet square, and a thin one that is met end-on gives no return. Aslant, it shows."""

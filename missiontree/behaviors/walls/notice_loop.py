@@ -1,26 +1,14 @@
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from missiontree.geometry import Floats
 from missiontree.geometry.arrays import lengths
-from missiontree.geometry.segments import inside_polygon
 from missiontree.onboard.leaves import SIDES, RobotAction
-from missiontree.trees import Input, Steps
+from missiontree.perception.walls import Loop
+from missiontree.trees import Input, Memory, Steps
 
 _CRUMB_SPACING = 0.15  # m
-_BESIDE = 0.9  # m from a loop, within which a wall was the one followed
-
-
-@dataclass(frozen=True, eq=False)
-class Loop:
-    trail: Floats
-    is_island: bool  # else it ran round the inside of a closed room
-
-    def was_beside(self, point: Floats) -> bool:
-        is_inside = bool(inside_polygon(point, self.trail))
-        return is_inside if self.is_island else not is_inside and lengths(self.trail - point).min() < _BESIDE
+_A_WHOLE_TURN = 0.9  # rad either side
 
 
 class NoticeLoop(RobotAction):
@@ -29,6 +17,9 @@ class NoticeLoop(RobotAction):
     drives = False
     side: Input[str] = Input(str, default="right", choices=tuple(SIDES), doc="Where the wall is kept.")
     tolerance: Input[float] = Input(float, default=0.3, above=0, unit="m", doc="How near counts as back.")
+    loops: Memory[list[Loop]] = Memory(
+        list, default="{@wall_loops}", doc="It adds each loop, for ChooseWall."
+    )
 
     def steps(self) -> Steps:
         robot, trail = self.robot, np.array([self.robot.pose])
@@ -36,13 +27,11 @@ class NoticeLoop(RobotAction):
             pose = robot.pose
             if pose.distance_to(trail[-1]) > _CRUMB_SPACING:
                 turns = pose.theta - trail[:, 2]
-                again = (lengths(trail[:, :2] - pose.position) < self.tolerance) & (
-                    np.abs(np.abs(turns) - math.tau) < 0.9
-                )
-                if again.any():
+                is_back = lengths(trail[:, :2] - pose.position) < self.tolerance
+                if (again := is_back & (np.abs(np.abs(turns) - math.tau) < _A_WHOLE_TURN)).any():
                     first = int(again.argmax())
                     loop = Loop(trail[first:, :2], bool(turns[first] * SIDES[self.side] > 0))
-                    robot.remember(Loop, list[Loop]).append(loop)
+                    self.loops = [*self.loops, loop]
                     return self.fail("went round an island" if loop.is_island else "went round a closed room")
                 trail = np.vstack((trail, pose))
                 self.feedback_message = f"net turning {math.degrees(turns[0]):.0f}°"

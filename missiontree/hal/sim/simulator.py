@@ -9,6 +9,7 @@ import numpy as np
 
 from missiontree.clock import Clock, VirtualClock
 from missiontree.geometry import Pose, Twist
+from missiontree.hal.devices import simulated_readings
 from missiontree.hal.messages import Battery, Bumpers, Command, Observation, Wheels
 from missiontree.hal.robot import Robot
 from missiontree.hal.sim.body import Body, place
@@ -113,6 +114,7 @@ class Simulator(Robot):
             echo=self.sonar.echo if self.sonar else None,
             gyro=self._gyro.read(now, self._turned) if self._gyro else None,
             overhead=self._camera.frame if self._camera else None,
+            devices=simulated_readings(self.spec.devices, now, self.true_pose),
         )
 
     def write(self, command: Command) -> None:

@@ -6,6 +6,8 @@ import numpy as np
 
 from missiontree.errors import InputError, quoted, suggest
 from missiontree.hal.sim.course import Course
+from missiontree.missions.families.bays import bays_course
+from missiontree.missions.families.decoy import decoy_course
 from missiontree.missions.families.door_maze import door_maze_course
 from missiontree.missions.families.gauntlet import gauntlet_course
 from missiontree.missions.families.indoors import explore_course, navigate_course
@@ -16,12 +18,14 @@ from missiontree.missions.families.wall_maze import wall_maze_course
 
 FAMILIES: dict[str, Callable[[np.random.Generator], Course]] = {
     "gauntlet": gauntlet_course,
+    "decoy": decoy_course,
     "triple-threat": triple_threat_course,
     "wall-maze": wall_maze_course,
     "door-maze": door_maze_course,
     "tile-grid": tile_grid_course,
     "kidnapped": kidnapped_course,
     "picked-up": picked_up_course,
+    "bays": bays_course,
     "navigate": navigate_course,
     "explore": explore_course,
 }

@@ -9,11 +9,12 @@ from missiontree.geometry import Floats, Grid, Pose
 from missiontree.geometry.arrays import lengths
 from missiontree.geometry.segments import inside_polygon, rectangle
 from missiontree.geometry.shapes import Shapes
+from missiontree.hal import NEATO
 from missiontree.hal.sim.course import Box, Cylinder
 
 PEN_SIDES = (2.4, 3.2)  # m
-PASSAGE = 0.25  # m; a disc of this radius can get to the bucket. The Neato turns within 0.232 m.
-_CELL = 0.04  # m
+_HALF_WIDTH = NEATO.footprint.radius
+_CELLS = (0.05, 0.0125)  # m; the coarse grid is quick, and settles most layouts
 
 
 def furnish_pen(
@@ -40,7 +41,7 @@ def furnish_pen(
             and solid.cast(entry[None], sight[None]).distances[0] < math.dist(centre, entry)
         ):
             bucket = Cylinder(float(centre[0]), float(centre[1]), radius, "bucket")
-            if _is_reachable(outline, boxes, bucket, entry):
+            if is_reachable(outline, boxes, [bucket], entry):
                 return boxes, bucket
 
 
@@ -53,13 +54,24 @@ def _are_apart(boxes: list[Box]) -> bool:
     )
 
 
-def _is_reachable(outline: Floats, boxes: list[Box], bucket: Cylinder, entry: Floats) -> bool:
-    low, high = outline.min(axis=0), outline.max(axis=0)
-    width, height = ((high - low) / _CELL).astype(int)
-    grid = Grid((low[0], low[1]), _CELL, (width, height))
+def is_reachable(
+    outline: Floats,
+    boxes: list[Box],
+    cylinders: list[Cylinder],
+    entry: Floats,
+    half_width: float = _HALF_WIDTH,
+) -> bool:
+    """Whether every gap on some way from `entry` to the first cylinder is wider than the body."""
+    shapes = Shapes.of([outline, *(box.outline for box in boxes)], [(c.x, c.y, c.radius) for c in cylinders])
+    return any(_connects(shapes, cylinders[0], entry, half_width, cell) for cell in _CELLS)
+
+
+def _connects(shapes: Shapes, bucket: Cylinder, entry: Floats, half_width: float, cell: float) -> bool:
+    low, high = shapes.starts.min(axis=0), shapes.starts.max(axis=0)
+    width, height = ((high - low) / cell).astype(int)
+    grid = Grid((low[0], low[1]), cell, (width, height))
     centres = grid.centres()
-    shapes = Shapes.of([outline, *(box.outline for box in boxes)], [(bucket.x, bucket.y, bucket.radius)])
-    regions, _ = ndimage.label(shapes.distances(centres) > PASSAGE)
+    regions, _ = ndimage.label(shapes.distances(centres) > half_width, np.ones((3, 3)))
     home = regions.reshape(-1)[grid.flat_indices(entry)]
-    beside_bucket = lengths(centres - (bucket.x, bucket.y)) < bucket.radius + PASSAGE + _CELL
+    beside_bucket = lengths(centres - (bucket.x, bucket.y)) < bucket.radius + half_width + cell
     return bool(home and (regions[beside_bucket] == home).any())

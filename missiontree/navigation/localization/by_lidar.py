@@ -3,38 +3,58 @@
 from collections.abc import Iterator
 
 from missiontree.geometry import Floats, Map, Pose, wrap_angle
-from missiontree.navigation.localization.localizer import Locator
-from missiontree.onboard.state import RobotState
+from missiontree.navigation.estimates import Estimates
+from missiontree.navigation.localization.localizer import Localizer
 from missiontree.perception.lidar_localizer import LidarLocalizer
+from missiontree.perception.likelihood_field import LikelihoodField
 from missiontree.perception.motion_model import OdometryMotion
 
 _MOTION = OdometryMotion(0.04, 0.025, 0.02, 0.01)  # the pose is already scan-matched
 _STRIDE, _TURN = 0.15, 0.5  # m and rad between updates; standing still adds no new evidence
-_SMOOTHING = 0.4
+_SMALL_SHIFT, _SMALL_TURN = 0.15, 0.15  # m and rad; a larger correction is a jump
+_SMOOTHING = 0.4  # of a small correction is taken at once, so that the steering is not jerked
+_TRUSTED = 0.5  # confidence
+_ALARMING = 2.0  # by which a scan fits worse than a lost robot's would, as a logarithm
 
 
-class LidarLocator(Locator):
+class ByLidar(Localizer):
+    is_placed = uses_lidar = True
+
     def __init__(
-        self, robot: RobotState, floor_plan: Map, goal: Floats | None, count: int, reseed_share: float | None
+        self,
+        robot: Estimates,
+        floor_plan: Map,
+        field: LikelihoodField,
+        count: int,
+        reseed_share: float | None,
     ) -> None:
-        super().__init__(Pose())
-        self.map = floor_plan.upright()
-        radius = robot.spec.footprint.radius
-        self.localizer = LidarLocalizer(
-            self.map,
+        """`floor_plan` is upright, and `field` is made from it."""
+        super().__init__()
+        self._robot = robot
+        self.search = LidarLocalizer(
+            floor_plan,
             _MOTION,
             robot.rng,
-            radius=radius,
-            joined_to=goal,
+            field=field,
+            radius=robot.spec.footprint.radius,
             count=count,
             reseed_share=reseed_share,
         )
-        self.filter, self.confidence = self.localizer.filter, 0.0
+        self.filter, self.space = self.search.filter, self.search.space
         self.work: Iterator[None] | None = None  # an update that is taking several ticks
         self._pose: Pose | None = None
         self._cloud = robot.cloud
 
-    def update(self, robot: RobotState) -> None:
+    def start_at(self, pose: Pose | None) -> None:
+        """With no pose, it searches the whole map with the next scan."""
+        if pose is None:
+            return
+        self._pose = self._robot.pose
+        self.search.place(pose, self._pose)
+        self.frame, self.confidence = pose.compose(self._pose.inverse()), self.filter.estimate.confidence
+
+    def update(self) -> None:
+        robot = self._robot
         if self.work is None and robot.cloud is not self._cloud:
             self._cloud, pose = robot.cloud, robot.pose
             has_moved = (
@@ -43,8 +63,8 @@ class LidarLocator(Locator):
                 or abs(pose.theta - self._pose.theta) > _TURN
             )
             points = pose.to_local(robot.cloud.points)
-            if has_moved or self._is_in_doubt(pose, points):
-                self._pose, self.work = pose, self.localizer.update(pose, points)
+            if has_moved or not self.search.is_placed or self._is_in_doubt(pose, points):
+                self._pose, self.work = pose, self.search.update(pose, points)
         if self.work and self._pose:
             if next(self.work, True) is None:
                 self.confidence = 0.0
@@ -55,16 +75,19 @@ class LidarLocator(Locator):
 
     def _is_in_doubt(self, pose: Pose, points: Floats) -> bool:
         """A trusted pose that no longer fits may mean that the robot has been carried off."""
-        if self.confidence < 0.5:
+        if self.confidence < _TRUSTED:
             return False
-        field = self.localizer.field
+        field = self.search.field
         beams = field.beams_of(points)
         fit = field.log_likelihoods(self.frame.compose(pose).as_row(), beams)[0]
-        return bool(fit < field.log_likelihood_if_lost(beams) - 2)
+        return bool(fit < field.log_likelihood_if_lost(beams) - _ALARMING)
 
     def _adopt_estimate(self, odometry: Pose) -> None:
         old, new = self.frame.compose(odometry), self.filter.estimate.pose
-        if old.distance_to(new) < 0.15 and abs(turn := wrap_angle(new.theta - old.theta)) < 0.15:
+        if (
+            old.distance_to(new) < _SMALL_SHIFT
+            and abs(turn := wrap_angle(new.theta - old.theta)) < _SMALL_TURN
+        ):
             new = Pose(
                 old.x + _SMOOTHING * (new.x - old.x),
                 old.y + _SMOOTHING * (new.y - old.y),
@@ -73,4 +96,5 @@ class LidarLocator(Locator):
         else:
             self.jumps += 1
         self.frame = new.compose(odometry.inverse())
-        self.confidence = self.filter.estimate.confidence if self.localizer.is_placed else 0.0
+        self.confidence = self.filter.estimate.confidence if self.search.is_placed else 0.0
+        self.look_alikes = self.filter.look_alikes

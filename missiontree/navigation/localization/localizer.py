@@ -1,38 +1,37 @@
-"""Locators keep the robot's pose on a map, on every tick and whichever leaf is running."""
-
-from typing import TYPE_CHECKING
-
-import numpy as np
+"""A localizer keeps the robot's pose on a map, on every tick and whichever leaf is running."""
 
 from missiontree.geometry import Pose
-from missiontree.perception.overhead import FixFilter
-
-if TYPE_CHECKING:
-    from missiontree.onboard.state import RobotState
 
 
-class Locator:
-    """This one trusts the odometry from a pose that it was told."""
+class Localizer:
+    """This one has no map to be on, so the map's frame is the one where the robot started."""
 
-    def __init__(self, frame: Pose) -> None:
-        self.frame = frame  # takes the frame where the mission started to the map's
-        self.confidence = 1.0
+    is_placed = False
+    uses_lidar = False
+
+    def __init__(self) -> None:
+        self.frame = Pose()  # takes the starting frame to the map's
+        self.confidence = 0.0  # the chance that the robot is where `frame` puts it
+        self.look_alikes = 0  # other places that the readings so far would also fit
         self.jumps = 0  # times that the pose has changed by more than a small correction
 
-    def update(self, robot: "RobotState") -> None:
+    def update(self) -> None:
         pass
 
+    @property
+    def account(self) -> str:
+        """How sure it is, in words."""
+        if not self.is_placed:
+            return "it has not been placed on a map. Use SetPose or Relocalize, or reveal the start"
+        twins = f": the map has {self.look_alikes + 1} places that look alike" if self.look_alikes else ""
+        return f"{self.confidence:.0%} sure{twins}"
 
-class CameraLocator(Locator):
-    def __init__(self) -> None:
-        super().__init__(Pose())
-        self._filter: FixFilter | None = None
-        self._seen_at = -np.inf
 
-    def update(self, robot: "RobotState") -> None:
-        view = robot.observation.overhead
-        if view and view.time > self._seen_at:
-            self._seen_at, odometry = view.time, robot.pose_at(view.time)
-            self._filter = self._filter or FixFilter(view.pose, odometry)
-            self._filter.update(view.pose, odometry, 0.007 if robot.has_good_gyro else 0.04)
-            self.frame = self._filter.frame
+class GivenPose(Localizer):
+    """Trusts the odometry from a pose that it was told."""
+
+    is_placed = True
+
+    def __init__(self, frame: Pose) -> None:
+        super().__init__()
+        self.frame, self.confidence = frame, 1.0

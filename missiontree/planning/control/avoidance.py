@@ -7,16 +7,33 @@ import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Pose, Twist
 from missiontree.geometry.arrays import Complexes, as_complex, as_points
-from missiontree.planning.control.steering import approach_speed
+from missiontree.planning.control.steering import SENSING_DELAY, approach_speed
 
+# Gaps allow for the errors of sensing, so they are the same for a body of any size.
 _LEAST_GAP = 0.02  # m
 _AMPLE_GAP = 0.09  # m
-_SUSPECT_SLACK = 0.04  # m; the middle of an unknown cell may be nearer than anything real
-_NUDGES = np.array((0, 0.6, -0.6, 1.4, -1.4, 2.6, -2.6, 4.5, -4.5))  # changes of curvature, 1/m
-_FRACTIONS = np.linspace(0.2, 1.0, 5)
-_PROBES = (0.152, 0.38)  # m along the wanted arc
-_CREEP = 0.06  # m/s
-_SHUFFLE = 0.05  # m
+_SUSPECT_SLACK, _BOLD_SLACK = 0.005, 0.08  # m; a surface that is only suspected may not be there
+_TO_LEAVE_A_SHUFFLE = 0.005  # m more, so that a turn which only just fits does not start and stop
+_CLOSING_TOLERANCE = 0.001  # m by which a body that is already too close may come closer
+_HORIZON = 0.45  # m beyond the turning radius; farther things cannot be reached before the next look
+_PROBES = (0.152, 0.38)  # m along the wanted arc, at which a quick test looks
+_GENTLE_CURVATURE = 2.2  # 1/m; those two probes cover an arc up to this tight
+_LEAST_REACH, _REACH_TIME = 0.08, 0.8  # m and s of each arc that is checked
+_SPEED_HEADROOM = 0.1  # m/s above the wanted speed, which the robot may still have
+_FRACTIONS = np.linspace(0.2, 1.0, 5)  # of an arc, at which the body is placed
+_NUDGES = np.array((0, 0.1, -0.1, 0.235, -0.235, 0.435, -0.435, 0.755, -0.755))  # rad a body radius
+_NUDGE_COST, _CRAMP_COST = 0.716, 2.0  # for a nudge of 1; for an arc with no gap at all
+_CREEP = 0.06  # m/s at the least gap
+_BRAKED = 0.08  # m/s; from faster than this, a turn on the spot would not stay on the spot
+_SPEED_PER_GAP = 2.5  # 1/s
+_CAREFUL_TURN, _TURN_PER_GAP = 0.6, 25.0  # rad/s at the least gap; rad/s for each metre more
+_TURN_ASIDE = 0.8  # rad/s, when it wanted to drive and must turn instead
+_ALREADY_FACING, _EITHER_WAY = 0.05, 1.8  # rad; no turn is needed; the long way round is worth trying
+_TURN_STEP = 0.1  # rad between the headings that are checked
+_SHUFFLE = 0.3  # body radii
+_SHUFFLE_TURNS = (0.0, 0.15, -0.15, 0.4, -0.4)  # rad
+# In metres of room, against dithering: for going on the same way, for backing, and against each radian.
+_SAME_WAY_BONUS, _BACKING_BONUS, _TURNING_PENALTY = 0.03, 0.002, 0.005
 
 
 class Avoider:
@@ -29,9 +46,12 @@ class Avoider:
         self._shuffle = 0.0  # direction of the shuffle under way
         self._long_way = 0.0  # direction of a turn that is going the long way round
 
-    def set_obstacles(self, seen: Floats, suspected: Floats) -> None:
+    def set_obstacles(self, seen: Floats, suspected: Floats, is_bold: bool = False) -> None:
+        """A bold robot may brush through what is only suspected."""
         self._points = as_complex(np.concatenate((seen, suspected)))
-        self._slack = np.repeat((0.0, _SUSPECT_SLACK), (len(seen), len(suspected)))
+        self._slack = np.repeat(
+            (0.0, _BOLD_SLACK if is_bold else _SUSPECT_SLACK), (len(seen), len(suspected))
+        )
 
     def adjust(
         self, wanted: Twist, pose: Pose, velocity: Twist, drive: DifferentialDrive, turn_needed: float
@@ -41,24 +61,24 @@ class Avoider:
         `turn_needed` is the bearing of where it is trying to go.
         """
         offsets = self._points - complex(pose.x, pose.y)
-        near = np.abs(offsets) < self._footprint.turning_radius + 0.45
+        near = np.abs(offsets) < self._footprint.turning_radius + _HORIZON
         if not len(offsets := offsets[near]) or self._is_plainly_clear(offsets, pose.theta, wanted):
             self._shuffle = self._long_way = 0.0
             return wanted
-        delay = drive.command_delay + 0.04
+        delay = drive.command_delay + SENSING_DELAY
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         local = (self._points[near] - complex(pose.x, pose.y)) * cmath.rect(1, -pose.theta)
         view = _View(self._footprint, local, self._slack[near])
         if wanted.linear > 0 and (arc := self._best_arc(view, wanted, velocity)):
             self._shuffle = self._long_way = 0.0
             return drive.limited(arc)
-        rate = abs(wanted.angular) if wanted.linear == 0 else 0.8
+        rate = abs(wanted.angular) if wanted.linear == 0 else _TURN_ASIDE
         return self._turn(view, turn_needed, rate, velocity) or self._make_room(view, drive)
 
     def _is_plainly_clear(self, offsets: Complexes, heading: float, wanted: Twist) -> bool:
         """A cheap test that spares most ticks the search over arcs."""
         ample = self._footprint.turning_radius + _AMPLE_GAP
-        if wanted.linear == 0 or abs(wanted.angular) > 2.2 * wanted.linear:
+        if wanted.linear == 0 or abs(wanted.angular) > _GENTLE_CURVATURE * wanted.linear:
             return bool(np.abs(offsets).min() > ample + wanted.linear)
         bend = wanted.angular / wanted.linear / 2
         return all(
@@ -66,41 +86,45 @@ class Avoider:
         )
 
     def _best_arc(self, view: "_View", wanted: Twist, velocity: Twist) -> Twist | None:
-        curvatures = wanted.angular / wanted.linear + _NUDGES
-        reach = 0.08 + 0.8 * min(max(velocity.linear, 0.0), wanted.linear + 0.1)
+        curvatures = wanted.angular / wanted.linear + _NUDGES / self._footprint.radius
+        reach = _LEAST_REACH + _REACH_TIME * min(max(velocity.linear, 0.0), wanted.linear + _SPEED_HEADROOM)
         along = reach * _FRACTIONS
         gaps = view.gaps_after(along, along * curvatures[:, None])
         least = gaps.min(axis=1)
         cramped = np.maximum(1 - gaps / _AMPLE_GAP, 0).sum(axis=1) / len(_FRACTIONS)
-        costs = np.where(least >= view.floor, 0.12 * np.abs(_NUDGES) + 2 * cramped**2, np.inf)
+        costs = np.where(
+            least >= view.floor, _NUDGE_COST * np.abs(_NUDGES) + _CRAMP_COST * cramped**2, np.inf
+        )
         if math.isinf(costs[best := int(costs.argmin())]):
             return Twist() if velocity.linear > _CREEP else None
-        speed = min(wanted.linear, _CREEP + 2.5 * max(float(least[best]) - _LEAST_GAP, 0.0))
+        speed = min(wanted.linear, _CREEP + _SPEED_PER_GAP * max(float(least[best]) - _LEAST_GAP, 0.0))
         return Twist(speed, speed * float(curvatures[best]))
 
     def _turn(self, view: "_View", angle: float, rate: float, velocity: Twist) -> Twist | None:
-        if abs(velocity.linear) > _CREEP + 0.02:
-            return Twist()  # braking first keeps the turn on the spot that was checked
-        if abs(angle) < 0.05:
+        if abs(velocity.linear) > _BRAKED:
+            return Twist()
+        if abs(angle) < _ALREADY_FACING:
             return None
-        options = [angle] if abs(angle) < 1.8 else [angle, angle - math.copysign(math.tau, angle)]
+        options = [angle] if abs(angle) < _EITHER_WAY else [angle, angle - math.copysign(math.tau, angle)]
         if self._long_way:
             options.sort(key=lambda option: option * self._long_way < 0)
         for option in options:
-            turns = option * np.linspace(0, 1, 2 + int(abs(option) / 0.1))[1:]
+            turns = option * np.linspace(0, 1, 2 + int(abs(option) / _TURN_STEP))[1:]
             least = float(view.gaps_after(np.zeros_like(turns), turns).min())
-            if least >= (view.floor + 0.005 if self._shuffle else view.floor):
+            if least >= (view.floor + _TO_LEAVE_A_SHUFFLE if self._shuffle else view.floor):
                 self._shuffle, self._long_way = 0.0, (option if option != angle else 0.0)
-                return Twist(0.0, math.copysign(min(rate, 0.6 + 25 * max(least - _LEAST_GAP, 0.0)), option))
+                safe_rate = _CAREFUL_TURN + _TURN_PER_GAP * max(least - _LEAST_GAP, 0.0)
+                return Twist(0.0, math.copysign(min(rate, safe_rate), option))
         return None
 
     def _make_room(self, view: "_View", drive: DifferentialDrive) -> Twist:
         """Shuffle on, back or round, towards a spot with more room to turn."""
-        along = np.repeat((_SHUFFLE, -_SHUFFLE), 5)
-        turns = np.tile((0.0, 0.15, -0.15, 0.4, -0.4), 2)
+        along = np.repeat((1, -1), len(_SHUFFLE_TURNS)) * _SHUFFLE * self._footprint.radius
+        turns = np.tile(_SHUFFLE_TURNS, 2)
         gaps = view.gaps_after(along[:, None] * _FRACTIONS, turns[:, None] * _FRACTIONS).min(axis=1)
-        room = view.room_after(2 * along, turns) + 0.03 * (along * self._shuffle > 0) + 0.002 * (along < 0)
-        room = np.where(gaps >= view.floor, room - 0.005 * np.abs(turns), -np.inf)
+        room = view.room_after(2 * along, turns) - _TURNING_PENALTY * np.abs(turns)
+        room += _SAME_WAY_BONUS * (along * self._shuffle > 0) + _BACKING_BONUS * (along < 0)
+        room = np.where(gaps >= view.floor, room, -np.inf)
         if not np.isfinite(room.max()):
             return Twist()
         best = int(room.argmax())
@@ -115,9 +139,12 @@ class _View:
     def __init__(self, footprint: Footprint, points: Complexes, slack: Floats) -> None:
         self._footprint = footprint
         self._points = points
-        self._slack = slack
-        # A body that is already too close may do anything that brings it no closer.
-        self.floor = min(_LEAST_GAP, float((footprint.gaps(as_points(points)) + slack).min()) - 0.001)
+        gaps, is_suspect = footprint.gaps(as_points(points)) + slack, slack > 0
+        # A body that is already too close may do anything that brings it no closer. Being close to a mere
+        # suspect must not let it get as close to what it has seen.
+        self.floor = min(_LEAST_GAP, float(gaps[~is_suspect].min(initial=math.inf)) - _CLOSING_TOLERANCE)
+        shortfall = self.floor + _CLOSING_TOLERANCE - float(gaps[is_suspect].min(initial=math.inf))
+        self._slack = slack + is_suspect * max(shortfall, 0.0)
 
     def gaps_after(self, along: Floats, turns: Floats) -> Floats:
         """The body's least gap at the end of each arc."""

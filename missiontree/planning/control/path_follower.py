@@ -8,9 +8,11 @@ import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Path, Pose, Twist
 from missiontree.geometry.arrays import as_complex
-from missiontree.planning.control.steering import above_friction, approach_speed, turn_rate
+from missiontree.planning.control.steering import SENSING_DELAY, above_friction, approach_speed, turn_rate
 
 _START_TURNING, _STOP_TURNING = 0.9, 0.2  # rad off course at which to turn on the spot, and to go on
+_TURN_RATE = 2.0  # rad/s at most
+_SLOWEST_SHARE = 0.25  # of the speed, when it is far off course
 _PREVIEW_STEP = 0.06  # m
 _PREVIEW = np.arange(-1, 8) * _PREVIEW_STEP
 
@@ -36,7 +38,7 @@ class PathFollower:
         # Looking only a little way on keeps the robot on the right branch where a path crosses itself.
         nearest = self.path.project(pose, self.station, self.station + 2 * self._lookahead)
         self.station = max(self.station, nearest)
-        delay = drive.command_delay + 0.04
+        delay = drive.command_delay + SENSING_DELAY
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         # Aiming past the end makes the robot arrive straight.
         target = self.path.point_at(
@@ -45,13 +47,13 @@ class PathFollower:
         bearing = pose.bearing_to(target)
         self._turning = abs(bearing) > (_STOP_TURNING if self._turning else _START_TURNING)
         if self._turning:
-            return Twist(0.0, turn_rate(bearing, 2.0, drive))
+            return Twist(0.0, turn_rate(bearing, _TURN_RATE, drive))
         curvature = 2 * math.sin(bearing) / max(pose.distance_to(target), self._lookahead / 2)
         top_speed = min(self._speed, drive.max_wheel_speed)
         speed = min(
             approach_speed(self.remaining, top_speed, drive),
             self._cornering_speed(drive),
-            top_speed * max(0.25, 1 - (bearing / _START_TURNING) ** 2),
+            top_speed * max(_SLOWEST_SHARE, 1 - (bearing / _START_TURNING) ** 2),
         )
         return above_friction(drive.limited(Twist(speed, speed * curvature)), drive)
 

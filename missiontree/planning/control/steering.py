@@ -5,7 +5,10 @@ import math
 from missiontree.geometry import DifferentialDrive, Twist
 
 _BRAKING_SHARE = 0.7  # of the drive's acceleration; the rest is kept for corrections
+SENSING_DELAY = 0.04  # s by which a pose is already old, on top of the drive's own delay
 _LOOP_DELAY = 0.06  # s between sensing and commanding, on top of the drive's own delay
+_SIDEWAYS = 0.9  # rad off course, at which it no longer drives forward
+_STEERING_GAIN, _STEERING_RATE = 0.7, 1.5  # of the bearing, so that it does not weave; rad/s at most
 
 
 def stopping_speed(remaining: float, acceleration: float, command_delay: float) -> float:
@@ -40,7 +43,7 @@ def above_friction(twist: Twist, drive: DifferentialDrive) -> Twist:
 
 def steer_towards(bearing: float, speed: float, drive: DifferentialDrive) -> Twist:
     """Turn towards the bearing, and move forward only as far as the robot already faces it."""
-    alignment = max(0.0, 1 - (bearing / 0.9) ** 2)
-    rate = stopping_speed(0.7 * bearing, drive.max_turn_acceleration, drive.command_delay)
-    twist = drive.limited(Twist(speed * alignment, max(-1.5, min(rate, 1.5))))
+    alignment = max(0.0, 1 - (bearing / _SIDEWAYS) ** 2)
+    rate = stopping_speed(_STEERING_GAIN * bearing, drive.max_turn_acceleration, drive.command_delay)
+    twist = drive.limited(Twist(speed * alignment, max(-_STEERING_RATE, min(rate, _STEERING_RATE))))
     return above_friction(twist, drive) if speed else twist

@@ -7,7 +7,6 @@ from missiontree.geometry.arrays import as_complex, as_points, cross, expand_run
 
 RESOLUTION = 0.05  # m
 TRUSTED_RANGE = 3.2  # m; a Neato's farther returns are too noisy to place
-_LOCAL_SIZE = 240  # cells a side
 _NEAR_RANGE = 1.5  # m
 _MISS, _GUESS = -1.0, 2.0
 _MOST = 40.0
@@ -79,10 +78,6 @@ class OccupancyGrid:
         """Mark something that was felt and not seen."""
         self._mark(self.grid.flat_indices(points), points, _MOST)
 
-    def add_free(self, points: Floats) -> None:
-        """Mark ground that the robot has stood on."""
-        self.seen.reshape(-1)[self.grid.flat_indices(points)] = True
-
     def _mark(self, cells: Ints, points: Floats, weights: Floats | float) -> None:
         evidence = self.evidence.reshape(-1)
         surface = self.surface.view(np.complex64).reshape(-1)
@@ -102,32 +97,6 @@ class OccupancyGrid:
         places = starts.repeat(counts, axis=1) + strides.repeat(counts, axis=1) * steps.astype(np.float32)
         i, j = places.astype(np.intp)
         return np.ravel_multi_index((i, j), self.grid.shape, mode="clip"), beam_numbers
-
-
-class LocalMap(OccupancyGrid):
-    """An occupancy grid that slides along with the robot."""
-
-    def __init__(self) -> None:
-        half = _LOCAL_SIZE * RESOLUTION / 2
-        super().__init__(Grid((-half, -half), RESOLUTION, (_LOCAL_SIZE, _LOCAL_SIZE)))
-
-    def add(self, cloud: Cloud) -> None:
-        if len(cloud):
-            self._keep_in_view(cloud.origins[-1])
-        super().add(cloud)
-
-    def _keep_in_view(self, position: Floats) -> None:
-        size = _LOCAL_SIZE
-        shift = self.grid.cells_of(position) - size // 2
-        if np.abs(shift).max() * RESOLUTION < size * RESOLUTION / 2 - TRUSTED_RANGE - 0.3:
-            return
-        old = tuple(slice(max(by, 0), max(size + min(by, 0), 0)) for by in shift)
-        new = tuple(slice(max(-by, 0), max(size - max(by, 0), 0)) for by in shift)
-        for layer in (self.evidence, self.seen, self.surface, self._tangents):
-            kept = layer[old].copy()
-            layer.fill(0)
-            layer[new] = kept
-        self.grid = self.grid.window((int(shift[0]), int(shift[1])), self.grid.shape)
 
 
 def _tangents(points: Floats, beams: Floats) -> Floats:

@@ -7,9 +7,9 @@ import numpy as np
 
 from missiontree.geometry import Scan
 from missiontree.hal import Observation
-from missiontree.runtime.recording.values import decode, encode
+from missiontree.runtime.recording.values import decode, encode, encode_by_device
 
-_FIELDS = tuple(field.name for field in fields(Observation))
+_FIELDS = tuple(field.name for field in fields(Observation) if field.name != "devices")
 
 
 def difference(before: Observation | None, now: Observation) -> dict[str, Any]:
@@ -18,6 +18,8 @@ def difference(before: Observation | None, now: Observation) -> dict[str, Any]:
         for name in _FIELDS
         if before is None or getattr(before, name) is not getattr(now, name)
     }
+    if now.devices or (before and before.devices):
+        changed["devices"] = encode_by_device(now.devices)
     if "scan" in changed and before and before.scan and now.scan:
         changed["scan"] |= {"angles": None} if np.array_equal(before.scan.angles, now.scan.angles) else {}
     return changed

@@ -8,28 +8,27 @@ from typing import Any
 from missiontree.errors import InputError
 from missiontree.geometry import Pose
 from missiontree.hal import Observation
+from missiontree.paths import fingerprint
 from missiontree.runtime.recording import HEADER, RESULT, TICK, VIEW, foxglove
 from missiontree.runtime.recording.file import RecordingFile
 from missiontree.runtime.recording.observations import difference
 from missiontree.runtime.recording.values import encode
 from missiontree.runtime.runner import Runner
-from missiontree.runtime.snapshots import Snapshot, Snapshots
+from missiontree.runtime.snapshots import Snapshot
 from missiontree.trees.xml.writer import to_xml
 
 
 class Recorder:
-    def __init__(
-        self, path: Path, overwrite: bool, runner: Runner, snapshots: Snapshots, defaults: list[str]
-    ) -> None:
+    def __init__(self, path: Path, overwrite: bool, runner: Runner, defaults: list[str]) -> None:
         """`defaults` are the keys whose values came from the tree's own file."""
         self._path, self._overwrite = path, overwrite
         self._runner = runner
-        self._snapshots = snapshots
         self._file: RecordingFile | None = None
         self._before: Observation | None = None
         self._began = self._now = time.time_ns()
         cycle = runner.cycle
         self._header = {
+            "made_by": fingerprint(),
             "seed": cycle.seed,
             "xml": _xml_of(cycle.top),
             "values": {key: encode(value) for key, value in cycle.tree.blackboard.local_values().items()},
@@ -65,9 +64,7 @@ class Recorder:
             scan = foxglove.laser_scan(now, snapshot.pose.compose(Pose(lidar.x)), seen.scan)
             file.add("/scan", now, scan, "foxglove.LaserScan")
         if snapshot.new_map:
-            file.add(
-                "/map", now, foxglove.grid(now, self._snapshots.map_origin, snapshot.new_map), "foxglove.Grid"
-            )
+            file.add("/map", now, foxglove.grid(now, snapshot.map_origin, snapshot.new_map), "foxglove.Grid")
 
     def finish(self, ending: Mapping[str, Any] | None) -> None:
         if self._file:

@@ -4,24 +4,27 @@ import base64
 import json
 import math
 import zlib
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from missiontree.geometry import DifferentialDrive, Footprint, Grid, Map, Path, Point, Pose, Scan, Twist
+from missiontree.geometry import DifferentialDrive, Footprint, Grid, Map, Path, Point, Pose, Twist
 from missiontree.geometry.map import MAX_CELLS
 from missiontree.geometry.shapes import Shapes
-from missiontree.hal import messages, spec
+from missiontree.hal import Device, messages, spec
+from missiontree.hal.devices import field_values
 
 # The names of these classes and of their fields are part of the format.
 _CLASSES: dict[str, Any] = {
     each.__name__: each
     for each in (
-        *(DifferentialDrive, Footprint, Grid, Map, Point, Pose, Scan, Shapes, Twist),
-        *(messages.Acceleration, messages.Battery, messages.Bumpers, messages.Command, messages.Echo),
-        *(messages.Cliff, messages.Gyro, messages.Overhead, messages.Tone, messages.Wheels),
+        *(DifferentialDrive, Footprint, Grid, Map, Point, Pose, Shapes, Twist),
+        *(messages.Command, messages.Tone, messages.Wheels),
+        *(device.reading for device in spec.BUILT_IN_DEVICES.values() if device.reading),
         *(spec.LidarSpec, spec.RobotSpec, spec.SonarSpec),
     )
 }
@@ -39,8 +42,17 @@ def encode(value: Any) -> Any:
         return value if math.isfinite(value) else {"$": "float", "text": str(value)}
     if value is None or kind in (bool, int, str):
         return value
+    if kind is messages.Command:
+        motion = {name: encode(getattr(value, name)) for name in vars(value) if name != "devices"}
+        return {
+            "$": "Command",
+            **motion,
+            **({"devices": encode_by_device(value.devices)} if value.devices else {}),
+        }
     if _CLASSES.get(kind.__name__) is kind:
         return {"$": kind.__name__, **{name: encode(getattr(value, name)) for name in _field_names(kind)}}
+    if isinstance(value, Device):
+        return {"$": "Device", "name": value.name, "max_age": encode(value.max_age)}
     if kind is list:
         return [encode(item) for item in value]
     if isinstance(value, np.generic):
@@ -61,6 +73,18 @@ def encode(value: Any) -> Any:
     return {"$": "unrecorded", "class": kind.__name__}
 
 
+def encode_by_device(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Users' readings or commands as their bare fields, so that opening them never needs their classes."""
+    return {
+        "$": "by device",
+        "fields": {
+            device: {name: encode(each) for name, each in field_values(value).items()}
+            for device, value in values.items()
+            if value is not None
+        },
+    }
+
+
 def decode(value: Any) -> Any:
     if isinstance(value, list):
         return [decode(item) for item in value]
@@ -77,6 +101,13 @@ def decode(value: Any) -> Any:
             return {"tuple": tuple, "frozenset": frozenset, "dict": dict}[kind](decode(value["items"]))
         case "Sensor":
             return spec.Sensor[value["name"]]
+        case "Device":
+            return Device(value["name"], max_age=decode(value["max_age"]))
+        case "by device":
+            return {
+                device: SimpleNamespace(**{name: decode(each) for name, each in recorded.items()})
+                for device, recorded in value["fields"].items()
+            }
         case "Path":
             return Path(decode(value["points"]))
         case "unrecorded":

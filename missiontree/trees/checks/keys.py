@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from missiontree.errors import Problems, did_you_mean, quoted
 from missiontree.trees.blackboard import Blackboard
 from missiontree.trees.conversion import Guessed, kind_name
+from missiontree.trees.decorators.ready_made import ReadyMadeTree
 from missiontree.trees.leaves.entries import SetBlackboard
 from missiontree.trees.node import Node
-from missiontree.trees.ports import BROKEN, EntryName, Input, Key
+from missiontree.trees.ports import BROKEN, EntryName, Input, Key, Memory
 from missiontree.trees.script import Code
 from missiontree.trees.tree import Tree
 
@@ -48,8 +49,12 @@ class KeyUses:
         for uses in self._uses.values():
             _check_types(uses, problems)
         self._unknown_yet.update(unset)
+        # A ready-made tree's own ports stand for all that is inside it.
+        ready_made = [node for node in self._tree.nodes if isinstance(node, ReadyMadeTree)]
+        inside = {inner for node in ready_made for inner in node.children[0].iterate()}
         for node in self._tree.nodes:
-            self._check_values(node, problems)
+            if node not in inside:
+                self._check_values(node, problems)
 
     def _check_values(self, node: Node, problems: Problems) -> None:
         all_known = True
@@ -91,7 +96,9 @@ def _uses_by(node: Node) -> Iterator[_Use]:
     for name, bound in node.bindings.items():
         port = node.ports[name]
         if isinstance(bound, Key):
-            yield _Use(node, bound.name, port.direction, name, port.kind)
+            yield _Use(
+                node, bound.name, "output" if isinstance(port, Memory) else port.direction, name, port.kind
+            )
         elif isinstance(bound, Code):
             scripts.append(bound)
         elif isinstance(port, EntryName) and isinstance(bound, str):
@@ -104,11 +111,16 @@ def _uses_by(node: Node) -> Iterator[_Use]:
             yield from (_Use(node, key, role) for key in sorted(keys))
 
 
+def _also_read_as(kind: Any) -> set[Any]:
+    """A class says which others it can be made from with a class method `_sources`."""
+    return {int} if kind is float else set(getattr(kind, "_sources", tuple)())
+
+
 def _check_types(uses: list[_Use], problems: Problems) -> None:
-    """Text and untyped ports go with anything, and a port that reads a float can read an int."""
+    """Text and untyped ports go with anything. A port that reads may also take some kinds besides its own."""
     typed = [use for use in uses if use.kind not in (str, object, Guessed, Code)]
-    if any(use.kind is int for use in typed):
-        typed = [use for use in typed if use.kind is not float or use.role != "input"]
+    kinds = {use.kind for use in typed}
+    typed = [use for use in typed if use.role != "input" or not kinds & _also_read_as(use.kind)]
     for use in typed:
         if use.kind != typed[0].kind:
             first = typed[0]

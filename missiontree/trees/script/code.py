@@ -1,15 +1,13 @@
 """A parsed script: running it on a node's blackboard, and the keys that it uses."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from missiontree.errors import quoted, suggest
+from missiontree.trees.owner import Owner
 from missiontree.trees.script import values
 from missiontree.trees.script.parser import Expression, parse
 from missiontree.trees.script.values import ScriptError
-
-if TYPE_CHECKING:
-    from missiontree.trees.node import Node
 
 
 class Code:
@@ -37,21 +35,21 @@ class Code:
 
     to_text = __str__
 
-    def run(self, node: "Node") -> Any:
+    def run(self, node: Owner) -> Any:
         """The value of the last statement."""
         try:
             return [_evaluate(statement, node) for statement in self._statements][-1]
         except ScriptError as error:
             raise ScriptError(f"in the script {quoted(self)}: {error}") from None
 
-    def holds(self, node: "Node") -> bool:
+    def holds(self, node: Owner) -> bool:
         return values.truth(self.run(node))
 
 
 _cached = lru_cache(maxsize=1024)(Code)  # a Code never changes, so trees may share one
 
 
-def _evaluate(expression: Expression, node: "Node") -> Any:
+def _evaluate(expression: Expression, node: Owner) -> Any:
     form, value, operands = expression
     if form == "literal":
         return value
@@ -73,14 +71,14 @@ def _evaluate(expression: Expression, node: "Node") -> Any:
     return result if form == "chain" else 1.0
 
 
-def _entry(name: str, node: "Node") -> Any:
+def _entry(name: str, node: Owner) -> Any:
     if name not in node.blackboard:
         hint = suggest(name, node.blackboard.local_values(), "Keys that are set")
         raise ScriptError(f"{quoted(name)} is not set; := creates an entry. {hint}")
     return node.blackboard[name]
 
 
-def _assign(sign: str, name: str, value: Any, node: "Node") -> Any:
+def _assign(sign: str, name: str, value: Any, node: Owner) -> Any:
     old = node.blackboard.get(name) if sign == ":=" else _entry(name, node)
     if sign not in (":=", "="):
         value = values.BINARY[sign[0]](old, value)

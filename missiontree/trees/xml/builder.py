@@ -2,14 +2,16 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
+from types import ModuleType
 from typing import Any
 
 from missiontree.errors import Problems, did_you_mean, quoted
 from missiontree.trees.conversion import convert
+from missiontree.trees.decorators.ready_made import ReadyMadeTree
 from missiontree.trees.decorators.subtree import SubTree
 from missiontree.trees.node import Node
 from missiontree.trees.parent import Decorator, Parent
-from missiontree.trees.ports import BROKEN
+from missiontree.trees.ports import BROKEN, REQUIRED
 from missiontree.trees.xml.document import Document
 from missiontree.trees.xml.elements import Element
 from missiontree.trees.xml.stand_ins import StandIn, compare_with_model, stand_in_type
@@ -17,6 +19,7 @@ from missiontree.trees.xml.stand_ins import StandIn, compare_with_model, stand_i
 NodeTypes = Mapping[str, type[Node]]
 
 _EXPLICIT_TAGS = ("Action", "Condition", "Control", "Decorator")
+_BASES = ("Node", "Action", "Condition", "Control", "Decorator", "RobotAction", "RobotCondition")
 _SUBTREE_FLAGS = {"_autoremap": "autoremap", "__shared_blackboard": "shared"}
 _FROM_FORMAT_3 = {
     "SubTreePlus": 'Write <SubTree>, or remove BTCPP_format="4" to have this read as format 3.',
@@ -26,8 +29,15 @@ _FROM_FORMAT_3 = {
 
 class Builder:
     def __init__(
-        self, document: Document, types: NodeTypes, problems: Problems, allow_unknown: bool = False
+        self,
+        document: Document,
+        types: NodeTypes,
+        problems: Problems,
+        allow_unknown: bool = False,
+        shipped: NodeTypes | None = None,
     ) -> None:
+        """`shipped` are the types that the library's trees mean, which `types` may have replaced."""
+        self._shipped = shipped or {}
         self._document = document
         self._types = types
         self._problems = problems
@@ -51,14 +61,42 @@ class Builder:
         children = []
         for child in element.children:
             children.append(self._build(child))
-        if element.tag == "SubTree":
+        if element.tag == "SubTree" and not self._is_ready_made(element.attributes.get("ID", "")):
             node = self._subtree(element, attributes, children)
         else:
             node = self._node(element, attributes, children)
         for key, text in attributes.items():
             self._set_port(node, key, text, element)
         node.location = element.location
+        if isinstance(node, SubTree) and not self._document.is_from_library(element.location):
+            self._take_the_blame(node)
         return node
+
+    def _is_ready_made(self, tree_id: str) -> bool:
+        return tree_id not in self._document.trees and issubclass(
+            self._types.get(tree_id, Node), ReadyMadeTree
+        )
+
+    def _take_the_blame(self, subtree: SubTree) -> None:
+        """The user can mend only the line that uses one of the library's trees."""
+        top = subtree.children[0]
+        if isinstance(top, Node) and (top.location is None or self._document.is_from_library(top.location)):
+            for node in top.iterate():
+                if isinstance(node, Node) and (
+                    not node.location or self._document.is_from_library(node.location)
+                ):
+                    node.location = subtree.location
+
+    def _type_for(self, element: Element, name: str, ports: Iterable[str]) -> type[Node] | None:
+        """In the library's trees, a user's node stands in for ours only if it has the ports that are used."""
+        node_type = self._types.get(name)
+        if (
+            node_type
+            and self._document.is_from_library(element.location)
+            and not node_type.ports.keys() >= {*ports}
+        ):
+            return self._shipped.get(name, node_type)
+        return node_type
 
     def _set_port(self, node: Node, key: str, text: str, element: Element) -> None:
         # Groot2 saves a port that was left blank as empty text.
@@ -72,10 +110,10 @@ class Builder:
                 node.bindings[port] = BROKEN
 
     def _node(self, element: Element, attributes: dict[str, str], children: list[Node]) -> Node:
-        is_explicit = element.tag in _EXPLICIT_TAGS
+        is_explicit = element.tag in (*_EXPLICIT_TAGS, "SubTree")
         type_name = element.attributes.get("ID", "") if is_explicit else element.tag
         ports = {key: text for key, text in attributes.items() if key[0] != "_"}
-        node_type = self._types.get(type_name)
+        node_type = self._type_for(element, type_name, ports)
         try:
             if not type_name:
                 raise ValueError(f'<{element.tag}> needs ID="NAME".')
@@ -95,6 +133,9 @@ class Builder:
             return False
         strange = [port for port in ports if not _resembles(port, node_type.ports)]
         model = self._document.models.get(node_type.__name__)
+        required = {name for name, port in node_type.ports.items() if port.default is REQUIRED}
+        if model and not required <= model.ports.keys():
+            return True
         return bool(strange) and (
             len(strange) == len(ports) or bool(model and model.ports.keys() >= {*strange})
         )
@@ -153,6 +194,14 @@ class Builder:
         return SubTree(self.build(tree_id), name=name, tree_id=tree_id, remap=remap, **flags)
 
 
+def node_types_in(package: ModuleType) -> dict[str, type[Node]]:
+    """Those among its public names that a tree can use."""
+    public = {name: getattr(package, name) for name in package.__all__ if name not in _BASES}
+    return {
+        name: value for name, value in public.items() if isinstance(value, type) and issubclass(value, Node)
+    }
+
+
 def is_built_in(node_type: type[Node]) -> bool:
     return node_type.__module__.startswith("missiontree.trees.") and not issubclass(node_type, StandIn)
 
@@ -165,7 +214,7 @@ def _resembles(port: str, names: Iterable[str]) -> bool:
 
 def _construct(node_type: type[Node], name: str, children: list[Node]) -> Node:
     arguments: list[Any] = []
-    if issubclass(node_type, Parent):
+    if issubclass(node_type, Parent) and not issubclass(node_type, ReadyMadeTree):
         node_type.check_child_count(len(children))
         arguments = [children[0] if issubclass(node_type, Decorator) else children]
     elif children:

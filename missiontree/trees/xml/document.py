@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from missiontree.errors import InputError, Problems, quoted, suggest
+from missiontree.errors import InputError, Location, Problems, quoted, suggest
 from missiontree.formats.text import read_text
 from missiontree.trees.xml.elements import Element, parse_elements
 from missiontree.trees.xml.expansion import check_expansion, subtree_id
@@ -23,6 +23,10 @@ class Document:
     models: dict[str, NodeModel] = field(default_factory=dict)
     cyclic: set[int] = field(default_factory=set)  # the id() of each SubTree element that closes a cycle
     files: list[Path] = field(default_factory=list)
+    library: Path | None = None
+
+    def is_from_library(self, location: Location | None) -> bool:
+        return location is not None and Path(location.file).parent == self.library
 
     def entry_id(self, requested: str | None = None) -> str:
         """The tree asked for, else `main_tree_to_execute`, else the only one that no other tree uses."""
@@ -63,7 +67,7 @@ def parse_document(text: str, path: Path, library: Path | None = None) -> Docume
 
     Raises InputError for broken XML or input past a limit. Other faults go in the document's `problems`.
     """
-    reader = _Reader(Document(parse_elements(text, path), files=[path]), library, len(text))
+    reader = _Reader(Document(parse_elements(text, path), files=[path], library=library), library, len(text))
     reader.collect(reader.document.root, [path])
     document = reader.document
     document.cyclic = check_expansion(document.trees, document.problems)

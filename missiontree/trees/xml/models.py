@@ -61,7 +61,9 @@ def _kind(cpp_name: str) -> type:
 def model_element(node_types: Iterable[type[Node]]) -> ElementTree.Element:
     section = ElementTree.Element("TreeNodesModel")
     for node_type in node_types:
-        entry = ElementTree.SubElement(section, node_type.category, ID=node_type.__name__)
+        # Groot2 wants a subtree's definition in the same project, so a ready-made one goes as an action.
+        tag = "Action" if node_type.category == "SubTree" else node_type.category
+        entry = ElementTree.SubElement(section, tag, ID=node_type.__name__)
         for port in node_type.ports.values():
             element = ElementTree.SubElement(entry, f"{port.direction}_port", name=port.name)
             element.set("type", _cpp_name(port.kind))

@@ -54,8 +54,12 @@ export class WorldPanel {
     if (this.#carried) painter.robot([...this.#carried, truth[2]], run.footprint, "running", 0.4);
     painter.scaleBar(height);
     const [linear, angular] = run.ending && this.page.isLatest ? [0, 0] : run.at("command", tick);
-    const error = truth ? ` · estimate off by ${(100 * Math.hypot(pose[0] - truth[0], pose[1] - truth[1])).toFixed(0)} cm` : "";
-    setText(byId("motion"), `${linear.toFixed(2)} m/s · ${angular.toFixed(2)} rad/s${error}`);
+    const error = truth && `estimate off by ${(100 * Math.hypot(pose[0] - truth[0], pose[1] - truth[1])).toFixed(0)} cm`;
+    const words = [`${linear.toFixed(2)} m/s`, `${angular.toFixed(2)} rad/s`, run.map_apart ? "map shown apart" : error];
+    setText(byId("motion"), words.filter(Boolean).join(" · "));
+    const devices = Object.entries(run.at("devices", tick) ?? {});
+    setText(byId("devices"), devices.map(([name, text]) => `${name}: ${text}`).join(" · "));
+    byId("devices").hidden = !devices.length;
   }
 
   #isShown(name, tone) {

@@ -2,7 +2,7 @@
 
 import math
 
-from missiontree.onboard.state import RobotState
+from missiontree.navigation.estimates import Estimates
 
 _PATIENCE = 10.0  # s; long enough to turn round and to shuffle out of a tight spot
 _STRIDE = 0.15  # m
@@ -17,7 +17,7 @@ class Progress:
     """
 
     def __init__(
-        self, robot: RobotState, speed: float = math.inf, turn_rate: float = 0.0, patience: float = _PATIENCE
+        self, robot: Estimates, speed: float = math.inf, turn_rate: float = 0.0, patience: float = _PATIENCE
     ) -> None:
         self._robot = robot
         self._patience = patience
@@ -31,6 +31,11 @@ class Progress:
         self._anchor, self._since, self._wheels = robot.pose, robot.mission_time, robot.observation.wheels
 
     @property
+    def idle_for(self) -> float:
+        """Seconds since it last got on."""
+        return self._robot.mission_time - self._since
+
+    @property
     def trouble(self) -> str:
         """Why the motion should fail now; empty while it is getting on."""
         robot, wheels = self._robot, self._robot.observation.wheels
@@ -41,9 +46,9 @@ class Progress:
         )
         if moved > self._stride:
             self.restart()
-        if robot.mission_time - self._since <= self._patience:
+        if self.idle_for <= self._patience:
             return ""
         rolled = abs(wheels.left - self._wheels.left) + abs(wheels.right - self._wheels.right)
         if rolled < _WHEEL_TRAVEL and any(robot.last_command):
             return "the wheels do not turn. Ask for more speed, or free them"
-        return "got stuck"
+        return "got stuck. The way may be too narrow, or something unseen may hold it"

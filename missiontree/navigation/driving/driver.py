@@ -1,0 +1,68 @@
+"""Makes a wanted motion safe, and says when the robot is getting nowhere."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from missiontree.geometry import Cloud, Floats, Twist
+from missiontree.geometry.arrays import lengths, thinned
+from missiontree.navigation.driving.progress import Progress
+from missiontree.navigation.estimates import Estimates
+from missiontree.perception.dark_patches import hidden_surfaces
+from missiontree.planning.control.avoidance import Avoider
+from missiontree.planning.control.steering import turn_rate
+
+_SCANS = 8  # from along the way here; they still hold a thin wall that is now seen edge-on
+_SUSPECT_SCANS = 5  # a dark corner is no longer suspected once it is seen at a glance, but is still there
+_REACH = 1.0  # m; enough for steering
+_SPACING = 0.04  # m between the points that are kept
+_BOLD_AFTER = 4.0  # s of getting nowhere, after which mere suspects no longer bar the way
+_TURN_RATE = 2.0  # rad/s at most
+
+
+class Driver:
+    """Obstacles are points in the starting frame. With none given, it only checks progress."""
+
+    def __init__(self, robot: Estimates, speed: float = math.inf) -> None:
+        self._robot = robot
+        self._avoider = Avoider(robot.spec.footprint)
+        self._looked_at: Cloud | None = None
+        self._hidden: deque[Floats] = deque(maxlen=_SUSPECT_SCANS)
+        self.progress = Progress(robot, speed)
+        self.obstacles: Floats = np.empty((0, 2))
+        self.suspects: Floats = np.empty((0, 2))
+
+    @property
+    def trouble(self) -> str:
+        """Why the leaf should fail now; empty while all is well."""
+        return "bumped into something. BackUp gets clear" if self._robot.bumped else self.progress.trouble
+
+    def keep_clear_of(self, obstacles: Floats, suspects: Floats, is_last_resort: bool = True) -> None:
+        """Only as a last resort may a robot that is getting nowhere chance it through the suspects."""
+        self.obstacles, self.suspects = obstacles, suspects
+        self._avoider.set_obstacles(
+            obstacles, suspects, is_last_resort and self.progress.idle_for > _BOLD_AFTER
+        )
+
+    def look_around(self, reach: float = _REACH) -> bool:
+        """Keep clear of what the last few scans show, with no map. Returns whether one is new."""
+        robot = self._robot
+        if robot.cloud is self._looked_at:
+            return False
+        self._looked_at = robot.cloud
+        holes, onward = hidden_surfaces(robot.cloud, robot.spec.footprint)
+        self._hidden.append(onward)
+        points = np.concatenate((robot.recent_points(_SCANS), holes))
+        points = points[lengths(points - robot.pose.position) < reach]
+        self.keep_clear_of(thinned(points, _SPACING), thinned(np.concatenate(self._hidden), _SPACING))
+        return True
+
+    def steer(self, wanted: Twist, bearing: float) -> Twist:
+        """The nearest motion to the wanted one that hits nothing. `bearing` is where it is trying to go."""
+        robot = self._robot
+        return self._avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing)
+
+    def turn(self, angle: float) -> Twist:
+        """The next motion in a turn on the spot, shuffling first if a corner would hit something."""
+        return self.steer(Twist(0.0, turn_rate(angle, _TURN_RATE, self._robot.dynamics)), angle)

@@ -1,0 +1,107 @@
+"""Following a route, whoever planned it."""
+
+import math
+
+import numpy as np
+
+from missiontree.geometry import Path, Pose, Twist
+from missiontree.hal import Sensor
+from missiontree.navigation.driving.driver import Driver
+from missiontree.navigation.owner import Navigation
+from missiontree.navigation.routing.route import Route, path_through
+from missiontree.planning.control.elastic import bend
+from missiontree.planning.control.necks import straighten
+from missiontree.planning.control.path_follower import PathFollower
+from missiontree.planning.control.steering import above_friction, approach_speed
+
+ARRIVED = 0.02  # m
+_SONAR_STOP = 0.035  # m between the body and an echo from ahead
+_AHEAD = 0.1  # rad
+# In body radii:
+_LOOKAHEAD = 1.3
+_SNAG_AHEAD = 1.8  # along the route, where whatever stopped the robot is taken to be
+_LAST_STRETCH = 1.2  # the end of a bent stretch is the route's end only within this
+_ASTRAY = 0.6  # m from the route
+
+
+class RouteFollower:
+    """With a lidar it bends the next stretch away from obstacles, and has the driver keep clear of them."""
+
+    def __init__(self, navigation: Navigation, speed: float) -> None:
+        self._navigation, self._robot, self._speed = navigation, navigation.robot, speed
+        self._radius = self._robot.spec.footprint.radius
+        self._path: Path | None = None
+        self._looks = -1
+        self._pursuit = PathFollower(path_through(np.zeros((1, 2))), speed, self.lookahead)
+        self.driver = Driver(self._robot, speed)
+        self.station = 0.0
+        self.has_arrived = False
+        self.trouble = ""  # why the leaf should fail now
+
+    @property
+    def lookahead(self) -> float:
+        return _LOOKAHEAD * self._radius
+
+    def steer(self, route: Route, stop_within: float = math.inf) -> Twist:
+        """This tick's motion. The route may be another one each time."""
+        robot, pose, path = self._robot, self._navigation.map_pose, route.path
+        if path is not self._path:
+            self._path, self.station, self._looks = path, 0.0, -1
+            self._pursuit.switch_to(path)
+        if Sensor.LIDAR in robot.spec.sensors:
+            self._look(route, pose)
+        else:
+            self.station = path.project(pose, self.station, self.station + _ASTRAY)
+        drive, pursuit = robot.dynamics, self._pursuit
+        wanted = pursuit.steer(pose, robot.velocity, drive)
+        is_at_the_end = (
+            pursuit.remaining < ARRIVED and path.length - self.station < _LAST_STRETCH * self._radius
+        )
+        self.has_arrived = is_at_the_end or stop_within < ARRIVED
+        to_go = min(stop_within, math.inf if route.hold is None else route.hold - self.station)
+        if to_go < ARRIVED:
+            self.driver.progress.restart()
+        self.trouble = self._trouble(pose, path)
+        if wanted.linear > 0 and to_go < math.inf:
+            share = min(max(approach_speed(to_go, self._speed, drive), 0.0) / wanted.linear, 1.0)
+            wanted = above_friction(Twist(share * wanted.linear, share * wanted.angular), drive)
+        return self.driver.steer(
+            wanted, pose.bearing_to(pursuit.path.point_at(pursuit.station + self.lookahead))
+        )
+
+    def _look(self, route: Route, pose: Pose) -> None:
+        surroundings = self._navigation.surroundings
+        costmap = surroundings.look(route.floor_plan)
+        if surroundings.looks == self._looks:
+            return
+        self._looks = surroundings.looks
+        self.station = route.path.project(pose, self.station, self.station + _ASTRAY)
+        stretch = bend(
+            route.path,
+            self.station,
+            pose.position,
+            self._radius,
+            surroundings.obstacles,
+            surroundings.suspects,
+        )
+        if self._robot.spec.footprint.front is not None:
+            stretch = straighten(stretch, self._radius, surroundings.obstacles, surroundings.suspects)
+        self._pursuit.switch_to(path_through(stretch))
+        frame = self._navigation.localizer.frame
+        self.driver.keep_clear_of(
+            frame.to_local(surroundings.obstacles),
+            frame.to_local(surroundings.suspects),
+            is_last_resort=any(pose.distance_to(snag) < _ASTRAY for snag in costmap.snags),
+        )
+
+    def _trouble(self, pose: Pose, path: Path) -> str:
+        robot, echo = self._robot, self._robot.observation.echo
+        if trouble := self.driver.trouble:
+            if Sensor.LIDAR in robot.spec.sensors and not robot.bumped:
+                self._navigation.surroundings.note_snag(path.at(self.station + _SNAG_AHEAD * self._radius))
+            return trouble
+        if echo and abs(echo.bearing) < _AHEAD and echo.range < robot.spec.footprint.nose + _SONAR_STOP:
+            return "something is close ahead. Without a lidar, it must be on the map to be avoided"
+        if pose.distance_to(path.point_at(self.station)) > _ASTRAY:
+            return "strayed from the route. Plan it again from here"
+        return ""

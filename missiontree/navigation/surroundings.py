@@ -1,0 +1,165 @@
+"""What is around the robot, in the map's frame. It is brought up to date only when a leaf looks."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from missiontree.geometry import Cloud, Floats, Map, wrap_angle
+from missiontree.geometry.arrays import lengths
+from missiontree.navigation.estimates import Estimates
+from missiontree.navigation.localization.localizer import Localizer
+from missiontree.perception.dark_patches import hidden_surfaces
+from missiontree.perception.edge_on import EdgeOnWalls
+from missiontree.planning.maps.costmap import Costmap
+
+_NEAR = 9.0  # body radii of obstacles that steering takes into account
+_SURE_ENOUGH = 0.5  # confidence below which scans are not mapped
+_SMALL_MOVE = 0.1  # m or rad; a new localizer that moves the robot by more has made the map wrong
+_KEPT_SCANS = 2000  # that wait in case the map is saved; about 300 m
+_KEPT_BUMPS, _KEPT_SNAGS = 20, 2
+_UNSURE_SCANS = 6  # that stand in for the map while the pose is in doubt
+_SHARP_WITHIN = 3.0  # body radii; the map rounds corners off, so the nearest returns are kept as they came
+_IN_USE_FOR = 5.0  # s after a look
+_SEEN_CONTACT = 0.03  # m; a bump with a return this near the body is no news
+_NO_POINTS: Floats = np.empty((0, 2))
+
+
+class Surroundings:
+    """One costmap is in use at a time: for the floor plan that the latest look named, or for none."""
+
+    def __init__(self, robot: Estimates, localizer: Localizer) -> None:
+        self._robot, self._localizer, self._jumps = robot, localizer, 0
+        self._costmaps: dict[Map | None, Costmap] = {}
+        self.floor_plan: Map | None = None
+        self._unmapped: deque[Cloud] = deque(maxlen=_KEPT_SCANS)  # in the starting frame, as are the next two
+        self._felt: list[Floats] = []
+        self._kept = self._mapped = robot.cloud
+        self._looked_at = -math.inf
+        self._edge_on = EdgeOnWalls()
+        self.looks = 0  # counts the times that it has learnt something new
+        self.obstacles: Floats = _NO_POINTS  # near the robot
+        self.suspects: Floats = _NO_POINTS  # surfaces that lost beams may hide there
+
+    @property
+    def is_in_use(self) -> bool:
+        return self._robot.mission_time - self._looked_at < _IN_USE_FOR
+
+    @property
+    def is_mapping(self) -> bool:
+        """Whether a map is being built from scans alone."""
+        return self.is_in_use and self.floor_plan is None
+
+    def prepare(self, floor_plan: Map | None) -> Costmap:
+        """A large floor plan takes longer than a tick allows, so a leaf may ask for this in its `setup`."""
+        if floor_plan not in self._costmaps:
+            pose = self._localizer.frame.compose(self._robot.pose)
+            upright = floor_plan.upright() if floor_plan else None
+            self._costmaps[floor_plan] = Costmap(self._robot.spec.footprint, pose, upright)
+        return self._costmaps[floor_plan]
+
+    def update(self) -> None:
+        """On every tick, put by what a later look will need."""
+        robot = self._robot
+        if self._localizer.jumps != self._jumps:  # what was seen was put in the wrong place
+            self._jumps = self._localizer.jumps
+            self.forget()
+        if robot.recent_clouds and robot.recent_clouds[-1] is not self._kept:
+            self._kept = robot.recent_clouds[-1]
+            self._unmapped.append(self._kept)
+        if robot.bumped and len(self._felt) < _KEPT_BUMPS:
+            gaps = robot.spec.footprint.gaps(robot.pose.to_local(robot.cloud.points))
+            if gaps.min(initial=math.inf) > _SEEN_CONTACT:
+                self._felt.append(robot.pose.to_world(robot.felt_points()))
+
+    def follow(self, localizer: Localizer) -> None:
+        """From now on, place things by this localizer."""
+        old, new = (each.frame.compose(self._robot.pose) for each in (self._localizer, localizer))
+        self._localizer, self._jumps = localizer, localizer.jumps
+        if old.distance_to(new) > _SMALL_MOVE or abs(wrap_angle(new.theta - old.theta)) > _SMALL_MOVE:
+            self._start_from_recent_scans()
+
+    def forget(self) -> None:
+        """Drop all that was seen and felt, so that only the floor plan is left."""
+        self._costmaps.pop(None, None)
+        if self.floor_plan in self._costmaps:
+            self._costmaps[self.floor_plan].forget()
+        self._unmapped.clear()
+        self._felt.clear()
+        self._mapped = Cloud(_NO_POINTS, _NO_POINTS)
+
+    def forget_obstacles(self) -> None:
+        """The same, except for where the robot last got stuck, which it would else try again at once."""
+        snags = self.prepare(self.floor_plan).snags[-_KEPT_SNAGS:]
+        self.forget()
+        self.prepare(self.floor_plan).snags = snags
+
+    def note_snag(self, point: Floats) -> None:
+        """The robot could not get past here, so later routes should try elsewhere first."""
+        self.prepare(self.floor_plan).snags.append(point)
+
+    def look(self, floor_plan: Map | None) -> Costmap:
+        robot, localizer = self._robot, self._localizer
+        if floor_plan is not self.floor_plan:
+            self._start_from_recent_scans()
+            self.floor_plan = floor_plan
+        self._looked_at, costmap = robot.mission_time, self.prepare(floor_plan)
+        if self._felt:
+            costmap.add_obstacle(localizer.frame.to_world(np.concatenate(self._felt)))
+            self._felt.clear()
+        if robot.cloud is self._mapped:
+            return costmap
+        self._mapped, pose = robot.cloud, localizer.frame.compose(robot.pose)
+        radius = robot.spec.footprint.radius
+        if localizer.is_placed and localizer.confidence < _SURE_ENOUGH:
+            # The scans may be misplaced on the map, but they still show what is beside the robot.
+            mapped, suspects = localizer.frame.to_world(robot.recent_points(_UNSURE_SCANS)), _NO_POINTS
+        else:
+            # The odometry has drifted since any older scans, so they would mislead a search.
+            self._catch_up(costmap, (robot.recent_clouds or [robot.cloud])[0].time)
+            suspects = np.concatenate((self._add(costmap, robot.cloud), costmap.suspects, self._shadows()))
+            costmap.add_visit(pose.position)
+            mapped = costmap.obstacles_near(pose.position, _NEAR * radius)
+        nearest = robot.cloud.points[
+            lengths(robot.cloud.points - robot.pose.position) < _SHARP_WITHIN * radius
+        ]
+        self.obstacles = np.concatenate((mapped, localizer.frame.to_world(nearest[::2])))
+        self.suspects = suspects[lengths(suspects - pose.position) < _NEAR * radius]
+        self.looks += 1
+        return costmap
+
+    def seen_map(self) -> Map:
+        """What has been mapped, as it stands."""
+        return self.prepare(self.floor_plan).as_map()
+
+    def whole_map(self) -> Map:
+        """The same, with every scan that no look has needed yet."""
+        self._catch_up(self.look(self.floor_plan), -math.inf)
+        return self.seen_map()
+
+    def _start_from_recent_scans(self) -> None:
+        self.forget()
+        self._unmapped.extend(self._robot.recent_clouds)
+
+    def _catch_up(self, costmap: Costmap, since: float) -> None:
+        clouds = []
+        while self._unmapped and self._unmapped[-1].time >= since:
+            clouds.append(self._unmapped.pop())
+        for cloud in reversed(clouds):
+            if cloud is not self._robot.cloud:
+                self._add(costmap, cloud)
+
+    def _add(self, costmap: Costmap, cloud: Cloud) -> Floats:
+        """Returns the points where a wall may run on unseen."""
+        cloud = cloud.moved(self._localizer.frame)
+        holes, onward = hidden_surfaces(cloud, self._robot.spec.footprint)
+        costmap.add(cloud, holes, onward)
+        return onward
+
+    def _shadows(self) -> Floats:
+        """Where a thin wall may point at the lidar. A floor plan would show it."""
+        if self.floor_plan:
+            return _NO_POINTS
+        shadows = self._localizer.frame.to_world(self._edge_on.see(self._robot.cloud, self._robot.pose))
+        self._robot.draw("possible walls", "points", shadows, on_map=True)
+        return shadows

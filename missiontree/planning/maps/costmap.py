@@ -1,0 +1,214 @@
+"""The obstacle map: a large occupancy grid, with a coarser copy of the room in it that is quick to search."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+from missiontree.planning.maps.occupancy import RESOLUTION, TRUSTED_RANGE, OccupancyGrid
+
+REACH = 50.0  # m from its start that a robot with no floor plan can map
+_AMPLE_ROOM = 2.05  # turning radii; more room is worth nothing
+_BORDER = 4.8  # body radii of unknown that a window keeps round what has been seen
+_NEARLY_FITS = (-0.04, 0.08)  # m of room beyond the body's radius, within which it must be known exactly
+_OPPOSITE = 0.8  # cosine; two obstacles that face each other this squarely make a passage
+_CELLS_PER_SLICE = 20_000  # coarse cells; about 10 ms
+_MOST_SUSPECTS = 300
+_SPECK = np.ones((3, 3))  # a smaller unknown patch of a floor plan is where no beam happened to pass
+
+Slices = tuple[slice, slice]
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Part of a costmap's coarse cells. Each stands for the roomiest spot in it, so narrow gaps stay open."""
+
+    grid: Grid
+    room: Floats  # m from each spot to the nearest obstacle, up to `ample_room`
+    offsets: Complexes  # from each cell's middle to its spot
+    seen: Mask
+    trail: Mask  # where the robot has been
+    ample_room: float
+
+    @cached_property
+    def from_trail(self) -> Floats:
+        if not self.trail.any():
+            return np.full(self.grid.shape, REACH)
+        distances: Floats = ndimage.distance_transform_edt(~self.trail) * self.grid.resolution
+        return distances
+
+
+class Costmap:
+    """With a floor plan, its walls are never cleared and its unknown space is barred.
+
+    With none, the unknown is taken as open until it is seen not to be.
+    """
+
+    def __init__(self, footprint: Footprint, start: Pose, floor_plan: Map | None = None) -> None:
+        self.footprint = footprint
+        self.has_plan = floor_plan is not None
+        self._ample = _AMPLE_ROOM * footprint.turning_radius
+        corners = floor_plan.corners if floor_plan else start.position + REACH * np.array(((-1, -1), (1, 1)))
+        x, y = corners.min(axis=0).tolist()
+        size = np.ptp(corners, axis=0) / (2 * RESOLUTION)
+        width, height = np.ceil(size - 1e-6).astype(int).tolist()
+        self._coarse = Grid((x, y), 2 * RESOLUTION, (width, height))
+        self._fine = OccupancyGrid(Grid((x, y), RESOLUTION, (2 * width, 2 * height)))
+        # All of these start as zeros, which take no memory until they are written.
+        self._walls, self._barred = (np.zeros(self._fine.grid.shape, dtype=bool) for _ in range(2))
+        self._lack = np.zeros((width, height), dtype=np.float32)  # room short of ample
+        self._offsets = np.zeros((width, height), dtype=np.complex64)
+        self._seen, self._trail = (np.zeros((width, height), dtype=bool) for _ in range(2))
+        self._touched: Floats = start.position[None]  # corners of what was ever seen
+        self._stale: Floats = np.empty((0, 2))  # and of what was seen lately
+        self.suspects: Floats = np.empty((0, 2))  # until a beam passes through them
+        self.snags: list[Floats] = []  # where the robot got stuck
+        if floor_plan:
+            self._lay(floor_plan)
+
+    def contains(self, point: Floats) -> bool:
+        return bool(self._coarse.contains(self._coarse.cells_of(point)))
+
+    def add(self, cloud: Cloud, holes: Floats, suspects: Floats) -> None:
+        """A surface that returned no beam is likely at the `holes`, and possible at the `suspects`."""
+        if not len(cloud):
+            return
+        self._fine.add(cloud)
+        self._fine.add_guesses(holes)
+        if len(self.suspects) or len(suspects):
+            suspects = thinned(np.concatenate((self.suspects[-_MOST_SUSPECTS:], suspects)), RESOLUTION / 2)
+            self.suspects = suspects[~self._fine.seen.reshape(-1)[self._fine.grid.flat_indices(suspects)]]
+        shares = np.minimum(TRUSTED_RANGE / cloud.ranges, 1.0)[:, None]
+        self._note_change(cloud.origins + shares * (cloud.points - cloud.origins))
+
+    def add_obstacle(self, points: Floats) -> None:
+        self._fine.add_obstacle(points)
+        self._note_change(points)
+
+    def add_visit(self, position: Floats) -> None:
+        self._trail.reshape(-1)[self._coarse.flat_indices(position)] = True
+
+    def forget(self) -> None:
+        """All but the floor plan."""
+        self._fine = OccupancyGrid(self._fine.grid)
+        self._trail = np.zeros(self._coarse.shape, dtype=bool)
+        self._stale, self.snags, self.suspects = self._touched, [], np.empty((0, 2))
+
+    def obstacles_near(self, position: Floats, reach: float) -> Floats:
+        window, part = self._fine.grid.around(position, reach)
+        seen = self._fine.evidence[window] > 0
+        if not self.has_plan:
+            return self._fine.surface[window][seen]
+        unseen_walls = part.centres_of(np.argwhere(self._walls[window] & ~seen))
+        return np.concatenate((self._fine.surface[window][seen], unseen_walls))
+
+    def as_map(self) -> Map:
+        """What has been seen."""
+        return self._fine.as_map(self._touched + _BORDER * self.footprint.radius * np.array(((-1,), (1,))))
+
+    def window(self, points: Floats) -> Generator[None, None, Window]:
+        """All that is known, stretched to hold these points. It yields between slices of a large job."""
+        yield from self._refresh()
+        everything = self._coarse.centres_of(np.array(((0, 0), self._coarse.shape)))
+        border = math.ceil(_BORDER * self.footprint.radius / self._coarse.resolution)
+        cells = self._slices(everything if self.has_plan else np.vstack((self._touched, points)), border)
+        room = self._ample - self._lack[cells]
+        grid = self._coarse.window((cells[0].start, cells[1].start), (room.shape[0], room.shape[1]))
+        return Window(grid, room, self._offsets[cells], self._seen[cells], self._trail[cells], self._ample)
+
+    def _lay(self, floor_plan: Map) -> None:
+        grid, source = self._fine.grid, floor_plan.grid
+        # Sampling keeps thick walls solid, and marking keeps thin ones whole.
+        rows, columns = (
+            np.minimum(
+                ((np.arange(grid.shape[axis]) + 0.5) * RESOLUTION / source.resolution).astype(int),
+                source.shape[axis] - 1,
+            )
+            for axis in (0, 1)
+        )
+        self._walls = floor_plan.occupied[np.ix_(rows, columns)]
+        self._walls.reshape(-1)[grid.flat_indices(source.centres_of(np.argwhere(floor_plan.occupied)))] = True
+        self._barred = ndimage.binary_opening(floor_plan.unknown[np.ix_(rows, columns)], _SPECK)
+        self._barred |= self._walls
+        self._walls &= ~ndimage.binary_erosion(self._walls)
+        self._update(np.s_[0 : self._coarse.shape[0], 0 : self._coarse.shape[1]], 0)
+
+    def _note_change(self, points: Floats) -> None:
+        points = _corners(points)
+        self._touched, self._stale = (
+            _corners(np.vstack((box, points))) for box in (self._touched, self._stale)
+        )
+
+    def _slices(self, points: Floats, margin: int) -> Slices:
+        shape, cells = np.array(self._coarse.shape), self._coarse.cells_of(points)
+        i, j = np.clip(cells.min(axis=0) - margin, 0, shape - 1).tolist()
+        k, m = np.clip(cells.max(axis=0) + margin + 1, 1, shape).tolist()
+        return np.s_[i:k, j:m]
+
+    def _refresh(self) -> Generator[None, None, None]:
+        """What is still to do stays marked, since the leaf that asked may be halted on the way."""
+        margin = math.ceil(self._ample / self._coarse.resolution)
+        while len(self._stale):
+            rows, columns = self._slices(self._stale, margin)
+            strip = max(_CELLS_PER_SLICE // (columns.stop - columns.start), 4 * margin)
+            if rows.stop - rows.start <= strip:
+                self._stale = np.empty((0, 2))
+                self._update((rows, columns), margin)
+                return
+            self._update((slice(rows.start, rows.start + strip), columns), margin)
+            self._stale = _corners(self._stale)
+            self._stale[0, 0] = self._coarse.origin[0] + (rows.start + strip) * self._coarse.resolution
+            self._stale[1, 0] = max(self._stale[:, 0])
+            yield
+
+    def _update(self, cells: Slices, margin: int) -> None:
+        """Work out the room again in these coarse cells, from the fine ones there and `margin` around."""
+        rows, columns = (slice(2 * max(axis.start - margin, 0), 2 * (axis.stop + margin)) for axis in cells)
+        inner = tuple(
+            slice(2 * axis.start - wide.start, 2 * axis.stop - wide.start)
+            for axis, wide in zip(cells, (rows, columns), strict=True)
+        )
+        is_hit = self._fine.evidence[rows, columns] > 0
+        solid = is_hit | self._barred[rows, columns]
+        self._seen[cells] = _quarters(self._fine.seen[rows, columns][inner]).any(axis=0)
+        if not solid.any():
+            self._lack[cells] = self._offsets[cells] = 0
+            return
+        part = self._fine.grid.window((rows.start, columns.start), (solid.shape[0], solid.shape[1]))
+        centres = as_complex(part.centres())
+        surfaces = np.where(is_hit, as_complex(self._fine.surface[rows, columns]), centres)
+        i, j = ndimage.distance_transform_edt(~solid, return_distances=False, return_indices=True)
+        nearest = surfaces.take(i * solid.shape[1] + j)
+        spots, room = self._roomiest(part, nearest, _quarters(centres[inner]), _quarters(nearest[inner]))
+        self._lack[cells] = np.maximum(self._ample - room, 0)
+        self._offsets[cells] = np.where(room < self._ample, spots - _quarters(centres[inner]).mean(axis=0), 0)
+
+    def _roomiest(
+        self, part: Grid, nearest: Complexes, quarters: Complexes, their_nearest: Complexes
+    ) -> tuple[Complexes, Floats]:
+        """The best quarter of each coarse cell, moved to the middle of a tight passage if it is in one."""
+        best = np.abs(quarters - their_nearest).argmax(axis=0)[None]
+        spots, firsts = (np.take_along_axis(each, best, axis=0)[0] for each in (quarters, their_nearest))
+        room = np.abs(spots - firsts)
+        spare = room - self.footprint.radius
+        tight = (spare > _NEARLY_FITS[0]) & (spare < _NEARLY_FITS[1])
+        away = (spots - firsts)[tight] / room[tight]
+        seconds = nearest.take(part.flat_indices(as_points(spots[tight] + RESOLUTION * away)))
+        across = seconds - spots[tight]
+        is_passage = (across * away.conj()).real > _OPPOSITE * np.abs(across)
+        spots[tight] += is_passage * away * np.maximum(np.abs(across) - room[tight], 0) / 2
+        room[tight] = np.minimum(np.abs(spots[tight] - firsts[tight]), np.abs(spots[tight] - seconds))
+        return spots, room
+
+
+def _quarters(fine: np.ndarray) -> np.ndarray:
+    return np.stack((fine[::2, ::2], fine[::2, 1::2], fine[1::2, ::2], fine[1::2, 1::2]))
+
+
+def _corners(points: Floats) -> Floats:
+    return np.array((points.min(axis=0), points.max(axis=0)))
