@@ -13,6 +13,7 @@ from missiontree.behaviors import (
     FollowRoute,
     FollowWall,
     MoveToOpenSpace,
+    RobotAction,
     Stop,
     Turn,
 )
@@ -24,7 +25,7 @@ from missiontree.navigation.routing.route import Route
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.result import Outcome
 from missiontree.runtime.runner import Runner
-from missiontree.trees import Sequence
+from missiontree.trees import Parallel, Sequence
 from tests.helpers import ROOM, simulator
 
 ROUTE = Route(Path([(0, 0), (0.4, 0.3), (0.8, 0.3)]))
@@ -38,6 +39,16 @@ MOTIONS = {
     "FollowWall": lambda: FollowWall(travel=0.5, distance=1.6),
     "MoveToOpenSpace": lambda: MoveToOpenSpace(distance=0.5),
 }
+
+
+class ChangeOfMind(RobotAction):
+    drives = False
+
+    def steps(self):
+        while True:
+            for end in (1.5, -1.5):
+                self.blackboard["route"] = Route(Path([self.robot.map_pose.position, (end, 0)]))
+                yield from self.wait(6)
 
 
 def run(node, robot):
@@ -56,6 +67,11 @@ def test_it_fails_with_the_cause_on_wheels_that_never_turn(make):
     result = run(make(), simulator(ROOM, rough=Roughness(dead_speed=9)))
     assert result.reason.startswith("the wheels do not turn")
     assert result.time_s < 12
+
+
+def test_a_follower_that_is_sent_back_and_forth_gives_up():
+    tree = Parallel([ChangeOfMind(), FollowRoute(route="{route}")], success_count=1, failure_count=1)
+    assert run(tree, simulator(ROOM)).reason.startswith("keeps going back and forth")
 
 
 @pytest.mark.parametrize("kind", ["neato", "ev3"])

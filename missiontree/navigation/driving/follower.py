@@ -7,6 +7,7 @@ import numpy as np
 from missiontree.geometry import Path, Pose, Twist
 from missiontree.hal import Sensor
 from missiontree.navigation.driving.driver import Driver
+from missiontree.navigation.driving.progress import Dithering
 from missiontree.navigation.owner import Navigation
 from missiontree.navigation.routing.route import Route, path_through
 from missiontree.planning.control.elastic import bend
@@ -22,6 +23,7 @@ _LOOKAHEAD = 1.3
 _SNAG_AHEAD = 1.8  # along the route, where whatever stopped the robot is taken to be
 _LAST_STRETCH = 1.2  # the end of a bent stretch is the route's end only within this
 _ASTRAY = 0.6  # m from the route
+_DITHERS = "keeps going back and forth between two ways. Both may be too narrow"
 
 
 class RouteFollower:
@@ -34,6 +36,7 @@ class RouteFollower:
         self._looks = -1
         self._pursuit = PathFollower(path_through(np.zeros((1, 2))), speed, self.lookahead)
         self.driver = Driver(self._robot, speed)
+        self._dithering = Dithering()
         self.station = 0.0
         self.has_arrived = False
         self.trouble = ""  # why the leaf should fail now
@@ -96,7 +99,9 @@ class RouteFollower:
 
     def _trouble(self, pose: Pose, path: Path) -> str:
         robot, echo = self._robot, self._robot.observation.echo
-        if trouble := self.driver.trouble:
+        if trouble := self.driver.trouble or (
+            _DITHERS if self._dithering.has_set_in(robot.pose, path) else ""
+        ):
             if Sensor.LIDAR in robot.spec.sensors and not robot.bumped:
                 self._navigation.surroundings.note_snag(path.at(self.station + _SNAG_AHEAD * self._radius))
             return trouble

@@ -1,12 +1,15 @@
-"""The check that ends a motion which is getting nowhere."""
+"""The checks that end a motion which is getting nowhere."""
 
 import math
+from collections import Counter, deque
 
+from missiontree.geometry import Path, Pose
 from missiontree.navigation.estimates import Estimates
 
 _PATIENCE = 10.0  # s; long enough to turn round and to shuffle out of a tight spot
 _STRIDE = 0.15  # m
 _PACE = 0.2  # of the speed that was asked for, which still counts as getting on
+_SQUARE, _MOST_VISITS = 0.2, 5  # m; a crossing in a maze is passed up to four times
 _WHEEL_TRAVEL = 0.005  # m; with less, the wheels stood still
 
 
@@ -52,3 +55,22 @@ class Progress:
         if rolled < _WHEEL_TRAVEL and any(robot.last_command):
             return "the wheels do not turn. Ask for more speed, or free them"
         return "got stuck. The way may be too narrow, or something unseen may hold it"
+
+
+class Dithering:
+    """Notices a robot that keeps moving, but that each new route sends back the way it came."""
+
+    def __init__(self) -> None:
+        self._recent: deque[tuple[int, int]] = deque(maxlen=2)  # so that wavering on a border is one visit
+        self._visits: Counter[tuple[int, int]] = Counter()
+        self._paths: dict[tuple[int, int], Path] = {}
+
+    def has_set_in(self, pose: Pose, path: Path) -> bool:
+        square = (math.floor(pose.x / _SQUARE), math.floor(pose.y / _SQUARE))
+        if square not in self._recent:
+            self._recent.append(square)
+            self._visits[square] += (
+                self._paths.get(square) is not path
+            )  # one route may well go round and round
+            self._paths[square] = path
+        return self._visits[square] > _MOST_VISITS
