@@ -21,6 +21,10 @@ def test_decoys_are_wider_and_narrower():
     assert radii == {0.09, 0.15}
 
 
-@pytest.mark.parametrize(("mission", "family", "seed"), [("gauntlet", "decoy", 1), ("kidnapped", "bays", 17)])
+@pytest.mark.parametrize(
+    ("mission", "family", "seed"),
+    [("gauntlet", "decoy", 20130), ("kidnapped", "bays", 17)],
+    ids=["a decoy that looks right from afar", "a tight neck"],
+)
 def test_a_layout_with_look_alikes_passes(mission, family, seed):
     assert simulate(mission, family=family, seed=seed).passed

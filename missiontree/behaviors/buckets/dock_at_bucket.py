@@ -11,6 +11,7 @@ from missiontree.trees import Input, Memory, Status, Steps
 
 _CREEP_FROM = 0.04  # m before the bucket
 _BUMP_SLACK = 0.04  # m by which the bucket may be nearer or farther than it looks
+_MISMEASURED = 0.01  # m of radius; a short, distant arc can make a wider thing pass for the bucket
 _FACING, _NO_LONGER_FACING = 0.07, 0.4  # rad
 _GONE = "there is no bucket at that place after all. FindBucket can look again"
 
@@ -34,10 +35,15 @@ class DockAtBucket(RobotAction):
         robot = self.robot
         bucket = self.seen.assume(robot.navigation.localizer.frame.to_local(self.place.position), self.radius)
         approach = Approach(robot.navigation, bucket, self.speed)
+        chosen_radius = bucket.radius if bucket.radius_weight else None
         self.feedback_message = "heading for the bucket"
         while not robot.bumped:
             if not self._is_still_there(bucket):
                 return self.fail(_GONE)
+            if chosen_radius and abs(bucket.radius - chosen_radius) > _MISMEASURED:
+                return self.fail(
+                    f"from nearer, its radius is {bucket.radius:.3f} m. FindBucket can choose again"
+                )
             twist = approach.steer()
             if approach.has_arrived:
                 return (yield from self._touch(bucket, approach))
