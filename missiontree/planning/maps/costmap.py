@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
-from missiontree.planning.maps.occupancy import RESOLUTION, TRUSTED_RANGE, OccupancyGrid
+from missiontree.planning.maps.occupancy import RESOLUTION, TRUSTED_RANGE, OccupancyGrid, lazy_zeros
 
 REACH = 50.0  # m from its start that a robot with no floor plan can map
 _AMPLE_ROOM = 2.05  # turning radii; more room is worth nothing
@@ -59,11 +59,10 @@ class Costmap:
         width, height = np.ceil(size - 1e-6).astype(int).tolist()
         self._coarse = Grid((x, y), 2 * RESOLUTION, (width, height))
         self._fine = OccupancyGrid(Grid((x, y), RESOLUTION, (2 * width, 2 * height)))
-        # All of these start as zeros, which take no memory until they are written.
-        self._walls, self._barred = (np.zeros(self._fine.grid.shape, dtype=bool) for _ in range(2))
-        self._lack = np.zeros((width, height), dtype=np.float32)  # room short of ample
-        self._offsets = np.zeros((width, height), dtype=np.complex64)
-        self._seen, self._trail = (np.zeros((width, height), dtype=bool) for _ in range(2))
+        self._walls, self._barred = (lazy_zeros(self._fine.grid.shape, np.bool_) for _ in range(2))
+        self._lack = lazy_zeros((width, height), np.float32)  # room short of ample
+        self._offsets = lazy_zeros((width, height), np.complex64)
+        self._seen, self._trail = (lazy_zeros((width, height), np.bool_) for _ in range(2))
         self._touched: Floats = start.position[None]  # corners of what was ever seen
         self._stale: Floats = np.empty((0, 2))  # and of what was seen lately
         self.suspects: Floats = np.empty((0, 2))  # until a beam passes through them
@@ -96,7 +95,7 @@ class Costmap:
     def forget(self) -> None:
         """All but the floor plan."""
         self._fine = OccupancyGrid(self._fine.grid)
-        self._trail = np.zeros(self._coarse.shape, dtype=bool)
+        self._trail = lazy_zeros(self._coarse.shape, np.bool_)
         self._stale, self.snags, self.suspects = self._touched, [], np.empty((0, 2))
 
     def obstacles_near(self, position: Floats, reach: float) -> Floats:

@@ -1,6 +1,11 @@
 """Occupancy grids: where beams ended, where they passed, and what is unknown."""
 
+import math
+import mmap
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from missiontree.geometry import Cloud, Floats, Grid, Ints, Map, Mask
 from missiontree.geometry.arrays import as_complex, as_points, cross, expand_runs
@@ -11,6 +16,13 @@ _NEAR_RANGE = 1.5  # m
 _MISS, _GUESS = -1.0, 2.0
 _MOST = 40.0
 _LEAST_CROSSING = 0.6  # sine of the angle between a beam and a surface
+
+
+def lazy_zeros(shape: tuple[int, ...], kind: type[np.generic]) -> NDArray[Any]:
+    """Zeros that cost nothing until they are written. numpy may clear a huge grid at once."""
+    count = math.prod(shape)
+    pages = mmap.mmap(-1, max(count * np.dtype(kind).itemsize, 1), access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, kind, count).reshape(shape)
 
 
 class OccupancyGrid:
@@ -27,10 +39,10 @@ class OccupancyGrid:
         self.grid = grid
         self._range = trusted_range
         self._hits = hits
-        self.evidence = np.zeros(grid.shape, dtype=np.float32)
-        self.seen: Mask = np.zeros(grid.shape, dtype=bool)
-        self.surface = np.zeros((*grid.shape, 2), dtype=np.float32)
-        self._tangents = np.zeros((*grid.shape, 2), dtype=np.float32)
+        self.evidence = lazy_zeros(grid.shape, np.float32)
+        self.seen: Mask = lazy_zeros(grid.shape, np.bool_)
+        self.surface = lazy_zeros((*grid.shape, 2), np.float32)
+        self._tangents = lazy_zeros((*grid.shape, 2), np.float32)
 
     def add(self, cloud: Cloud) -> None:
         if not len(cloud):
