@@ -40,6 +40,7 @@ class FakeRobot(Robot):
     """
 
     clock: VirtualClock
+    stairs_remedy = ""  # it cannot fall, so nobody is warned
 
     def __init__(self, spec: RobotSpec = NEATO) -> None:
         self.spec = replace(spec, drive=replace(spec.drive, command_delay=0.0), tilt_offset=0.0)

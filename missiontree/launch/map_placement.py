@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from missiontree.geometry import Floats, Map, Pose
+from missiontree.geometry.faces import faces_of
 from missiontree.hal.sim.course import Course
 
 _SAMPLE = 100  # cells of wall
@@ -21,7 +21,7 @@ class MapPlacement(NamedTuple):
 
 def place_map(floor_plan: Map, course: Course, start: Pose) -> MapPlacement:
     """A map is in the course's frame, in that of a robot which mapped it from this start, or in neither."""
-    cells = np.argwhere(floor_plan.occupied & ~ndimage.binary_erosion(floor_plan.occupied))
+    cells = np.argwhere(faces_of(floor_plan.occupied))
     points = floor_plan.frame.to_world(floor_plan.grid.centres_of(cells[:: 1 + len(cells) // _SAMPLE]))
     if not len(points) or _fits(points, course):
         return MapPlacement(Pose())

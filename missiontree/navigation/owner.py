@@ -29,7 +29,8 @@ class Navigation:
         self._camera_planner: CameraPlanner | None = None
         self._planners: dict[Map | None, RoutePlanner] = {}
         self._fields: dict[Map, tuple[Map, LikelihoodField]] = {}
-        self._filters: dict[tuple[Map, int, float | None], ByLidar | BySonar] = {}
+        self._filter: ByLidar | BySonar | None = None  # the latest that was made
+        self._filter_settings: tuple[Map, int, float | None] | None = None
 
     @property
     def map_pose(self) -> Pose:
@@ -90,15 +91,14 @@ class Navigation:
     ) -> ByLidar | BySonar:
         """The localizer in use if it has these settings, and else a new one. Raises ValueError."""
         settings = (floor_plan, count, reseed_share)
-        if self._filters.get(settings) is not self.localizer:
+        if self._filter is None or self._filter is not self.localizer or settings != self._filter_settings:
             self.prepare_to_localize(floor_plan)
             if Sensor.LIDAR in self.robot.spec.sensors:
-                self._filters = {
-                    settings: ByLidar(self.robot, *self._fields[floor_plan], count, reseed_share)
-                }
+                self._filter = ByLidar(self.robot, *self._fields[floor_plan], count, reseed_share)
             else:
-                self._filters = {settings: BySonar(self.robot, floor_plan.upright(), count, reseed_share)}
-        return self._filters[settings]
+                self._filter = BySonar(self.robot, floor_plan.upright(), count, reseed_share)
+            self._filter_settings = settings
+        return self._filter
 
     def planner_for(self, floor_plan: Map | None) -> RoutePlanner:
         sensors = self.robot.spec.sensors

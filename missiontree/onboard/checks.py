@@ -27,7 +27,7 @@ def check_placement(tree: Tree, spec: RobotSpec | None, is_start_revealed: bool,
     if is_start_revealed or has_camera or any(leaf._places_the_robot for leaf in leaves):
         return
     for leaf in leaves:
-        if leaf._wants_a_place():
+        if leaf._wants_a_place:
             problems.warn(
                 f"{leaf.type_name} needs the robot's place on the map, and nothing gives it one. "
                 'Put SetPose or Relocalize before it, or add "start" to the course\'s reveal.',

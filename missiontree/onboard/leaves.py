@@ -13,6 +13,7 @@ SIDES = {"left": 1, "right": -1}
 class RobotNode(Node):
     needs: ClassVar[tuple[Sensor | Device[Any], ...]] = ()  # checked against the robot before it moves
     _places_the_robot: ClassVar[bool] = False  # on a map
+    _wants_a_place: ClassVar[bool] = False  # if so, `check` warns when nothing gives it one
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -22,10 +23,6 @@ class RobotNode(Node):
             raise TypeError(
                 f"{cls.__name__}.needs must be a tuple of sensors or devices, such as (Sensor.LIDAR,)."
             )
-
-    def _wants_a_place(self) -> bool:
-        """If so, `check` warns when nothing puts the robot on a map."""
-        return False
 
     @property
     def robot(self) -> RobotState:

@@ -11,6 +11,7 @@ from missiontree.navigation.driving.progress import Progress
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.state import RobotState
 from missiontree.planning.control.steering import approach_speed, turn_rate
+from missiontree.planning.search.probes import sweep_bearings
 from missiontree.trees import Steps
 
 _DISTANCE_TOLERANCE = 0.004  # m
@@ -147,8 +148,8 @@ def sweep(action: RobotAction, count: int, ranges: list[float]) -> Steps:
         return failure
     echo = action.robot.observation.echo
     order = -1 if echo and echo.bearing > 0 else 1
-    for step in range(count)[::order]:
-        yield from listen_at(action, (step + 0.5) * math.tau / count - math.pi)
+    for bearing in sweep_bearings(count)[::order].tolist():
+        yield from listen_at(action, bearing)
         heard = action.robot.observation.echo
         ranges.insert(len(ranges) if order > 0 else 0, heard.range if heard else math.nan)
     return None

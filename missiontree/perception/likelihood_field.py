@@ -9,6 +9,7 @@ from scipy import ndimage
 
 from missiontree.geometry import Floats, Map
 from missiontree.geometry.arrays import thinned
+from missiontree.geometry.faces import faces_of
 from missiontree.perception.free_space import FreeSpace
 from missiontree.perception.sensor_model import is_elsewhere
 
@@ -34,7 +35,7 @@ class LikelihoodField:
     def __init__(self, floor_plan: Map) -> None:
         self._grid = floor_plan.grid
         # Only a wall's face returns a beam, however thick it is drawn.
-        faces = floor_plan.occupied & ~ndimage.binary_erosion(floor_plan.occupied)
+        faces = faces_of(floor_plan.occupied)
         rim = self._rim = math.ceil(_RIM / self._grid.resolution)
         padded = (
             ndimage.distance_transform_edt(~np.pad(faces, rim)).astype(np.float32) * self._grid.resolution

@@ -56,7 +56,7 @@ class LookAlikes:
                     carried(sample[:_PARTICLES_FOR_THE_PAST], now.inverse().compose(odometry)), reading
                 )
         order = np.argsort(-self.log_odds)
-        places = transformed(self.frames[order], believed.as_row())[:, 0]
+        places = self._places(believed)[order]
         is_repeat = np.tril(~is_elsewhere(places[:, None], places, self._sensor.spread), -1).any(axis=1)
         kept = order[~is_repeat & is_elsewhere(places, np.array(believed), self._sensor.spread)][
             :_MOST_PLACES
@@ -65,7 +65,7 @@ class LookAlikes:
 
     def weigh(self, believed: Pose, sample: Floats, reading: Any) -> None:
         self._align(believed, reading)
-        places = transformed(self.frames, believed.as_row())[:, 0]
+        places = self._places(believed)
         # One may have slid onto the believed place.
         kept = is_elsewhere(places, np.array(believed), self._sensor.spread)
         self.frames, self.log_odds = self.frames[kept], self.log_odds[kept]
@@ -81,8 +81,11 @@ class LookAlikes:
         self.frames, self.log_odds = carried(self.frames, frame.inverse()), self.log_odds - lead
         return frame
 
+    def _places(self, believed: Pose) -> Floats:
+        return transformed(self.frames, believed.as_row())[:, 0]
+
     def _align(self, believed: Pose, reading: Any) -> None:
-        poses = np.vstack((believed, transformed(self.frames, believed.as_row())[:, 0]))
+        poses = np.vstack((believed, self._places(believed)))
         fitted = self._sensor.polish(poses, reading, self._rng)
         self.frames = carried(fitted[1:], Pose(*fitted[0].tolist()).inverse())
 

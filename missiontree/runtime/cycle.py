@@ -13,8 +13,6 @@ from py_trees.behaviour import Behaviour
 from missiontree.errors import HardwareError, Problems
 from missiontree.geometry import Map, Pose, Twist
 from missiontree.hal import STOP, Command, Observation, Robot, Sensor
-from missiontree.hal.fake import FakeRobot
-from missiontree.hal.sim.simulator import Simulator
 from missiontree.onboard.checks import check_robot_nodes
 from missiontree.onboard.state import RobotState
 from missiontree.runtime.debugger import Debugger
@@ -60,7 +58,7 @@ class Cycle:
         self.state.spec = self.robot.spec.without(self._ignored)
         self._gate = SafetyGate(self.state.spec)
         self._watch_scan_demand()
-        if Sensor.CLIFF not in self.state.spec.sensors and not isinstance(self.robot, Simulator | FakeRobot):
+        if Sensor.CLIFF not in self.state.spec.sensors and self.robot.stairs_remedy:
             is_left_out = Sensor.CLIFF in self.robot.spec.sensors
             remedy = 'Leave out "--without cliff".' if is_left_out else self.robot.stairs_remedy
             self.state.report(f"Nothing stops this robot at stairs. {remedy}")

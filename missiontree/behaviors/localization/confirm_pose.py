@@ -22,9 +22,7 @@ class ConfirmPose(RobotAction):
     bearings: Input[int] = Input(
         int, default=4, at_least=1, at_most=8, doc="How many echoes to check, at most."
     )
-
-    def _wants_a_place(self) -> bool:
-        return True
+    _wants_a_place = True
 
     def steps(self) -> Steps:
         robot = self.robot

@@ -9,9 +9,7 @@ class IsLocalized(RobotCondition):
     """
 
     confidence: Input[float] = Input(float, default=0.9, above=0, at_most=0.985, doc="How sure it must be.")
-
-    def _wants_a_place(self) -> bool:
-        return True
+    _wants_a_place = True
 
     def check(self) -> bool:
         localizer = self.robot.navigation.localizer

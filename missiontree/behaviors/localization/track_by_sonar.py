@@ -22,9 +22,7 @@ class TrackBySonar(RobotAction):
     needs = (Sensor.SONAR,)
     drives = False
     map: Input[Map] = Input(Map, doc="The obstacles.")
-
-    def _wants_a_place(self) -> bool:
-        return True
+    _wants_a_place = True
 
     def steps(self) -> Steps:
         robot = self.robot

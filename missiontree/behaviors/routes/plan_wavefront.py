@@ -23,9 +23,7 @@ class PlanWavefront(RobotAction):
     route: Output[Route] = Output(
         Route, default=None, doc="Through the middles of tiles, and on to the goal."
     )
-
-    def _wants_a_place(self) -> bool:
-        return True
+    _wants_a_place = True
 
     def update(self) -> Status:
         pose, goal = self.robot.map_pose, self.goal.position

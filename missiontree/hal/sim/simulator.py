@@ -39,6 +39,8 @@ class Simulator(Robot):
     its `spec`, which is all that a mission is told.
     """
 
+    stairs_remedy = ""  # it cannot fall, so nobody is warned
+
     def __init__(
         self,
         course: Course,

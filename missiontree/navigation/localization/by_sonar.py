@@ -13,7 +13,7 @@ from missiontree.perception.free_space import FreeSpace
 from missiontree.perception.motion_model import OdometryMotion
 from missiontree.perception.particle_filter import ParticleFilter
 from missiontree.perception.sonar_model import SonarModel
-from missiontree.planning.search.probes import blind_probe, room_by_echoes, telling_probe
+from missiontree.planning.search.probes import blind_probe, room_by_echoes, sweep_bearings, telling_probe
 
 _WITH_GYRO = OdometryMotion(0.015, 0.02, 0.012)
 _WHEELS_ALONE = OdometryMotion(0.012, 0.045, 0.02, turn_scale=0.035, bend_per_metre=0.07)
@@ -83,8 +83,7 @@ class BySonar(Localizer):
         planned = telling_probe(best, poses, self._grid, self._distances, radius) if is_pinned_down else None
         if planned:
             return planned
-        bearings = (np.arange(len(ranges)) + 0.5) * math.tau / len(ranges) - math.pi
-        heard_room = room_by_echoes(bearings, np.array(ranges), self._half_cone, radius)
+        heard_room = room_by_echoes(sweep_bearings(len(ranges)), np.array(ranges), self._half_cone, radius)
         return blind_probe(poses, self._grid, self._distances, radius, heard_room, self._robot.rng)
 
     def _adopt_estimate(self) -> None:

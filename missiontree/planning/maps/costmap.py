@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+from missiontree.geometry.faces import faces_of
 from missiontree.planning.maps.occupancy import RESOLUTION, TRUSTED_RANGE, OccupancyGrid, lazy_zeros
 
 REACH = 50.0  # m from its start that a robot with no floor plan can map
@@ -134,7 +135,7 @@ class Costmap:
         self._walls.reshape(-1)[grid.flat_indices(source.centres_of(np.argwhere(floor_plan.occupied)))] = True
         self._barred = ndimage.binary_opening(floor_plan.unknown[np.ix_(rows, columns)], _SPECK)
         self._barred |= self._walls
-        self._walls &= ~ndimage.binary_erosion(self._walls)
+        self._walls = faces_of(self._walls)
         self._update(np.s_[0 : self._coarse.shape[0], 0 : self._coarse.shape[1]], 0)
 
     def _note_change(self, points: Floats) -> None:
@@ -183,9 +184,10 @@ class Costmap:
         surfaces = np.where(is_hit, as_complex(self._fine.surface[rows, columns]), centres)
         i, j = ndimage.distance_transform_edt(~solid, return_distances=False, return_indices=True)
         nearest = surfaces.take(i * solid.shape[1] + j)
-        spots, room = self._roomiest(part, nearest, _quarters(centres[inner]), _quarters(nearest[inner]))
+        quarters = _quarters(centres[inner])
+        spots, room = self._roomiest(part, nearest, quarters, _quarters(nearest[inner]))
         self._lack[cells] = np.maximum(self._ample - room, 0)
-        self._offsets[cells] = np.where(room < self._ample, spots - _quarters(centres[inner]).mean(axis=0), 0)
+        self._offsets[cells] = np.where(room < self._ample, spots - quarters.mean(axis=0), 0)
 
     def _roomiest(
         self, part: Grid, nearest: Complexes, quarters: Complexes, their_nearest: Complexes

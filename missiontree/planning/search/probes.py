@@ -25,6 +25,11 @@ _LEGS = (0.36, 0.28, 0.2, 0.13, 0.08)  # m along the route, tried in turn
 _LEG_SHARES = np.linspace(0.0, 1.0, 9)
 
 
+def sweep_bearings(count: int) -> Floats:
+    """Evenly spaced, from right to left."""
+    return (np.arange(count) + 0.5) * math.tau / count - math.pi
+
+
 def room_by_echoes(bearings: Floats, ranges: Floats, half_cone: float, radius: float) -> Floats:
     """How far the body can go towards each of BEARINGS, wherever in its cone each echo came from."""
     apart = np.abs(np.angle(np.exp(1j * (BEARINGS[:, None] - bearings))))
