@@ -9,7 +9,7 @@ demo: .venv/.installed
 	.venv/$(BIN)/missiontree run triple-threat
 
 # More processes than cores, since many tests wait in real time.
-test: .venv-dev/.installed
+test: .venv-dev/.installed .venv-ros/.installed
 	.venv-dev/$(BIN)/python -m pytest --numprocesses 4 --dist worksteal
 
 lint: .venv-dev/.installed
@@ -37,6 +37,13 @@ clean:
 	.venv-dev/$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test,lint]"
 	@# One test uses ev3-dc (GPL) as a client. Its speech library would pin an old click, so that is left out.
 	.venv-dev/$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps ev3-dc==0.9.10.2
+	touch $@
+
+# ROS has its own environment, so that every other test shows that the core needs none. Its wheels are for
+# Linux, and where they cannot be installed its tests skip.
+.venv-ros/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-ros
+	-.venv-ros/$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[ros2]"
 	touch $@
 
 .venv-bench/.installed: pyproject.toml

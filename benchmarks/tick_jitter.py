@@ -26,13 +26,13 @@ def lateness_ms(times: list[float]) -> str:
 
 
 def main() -> None:
-    from missiontree.launch.robots import open_robot
+    from missiontree.launch.robots import open_robot, settings_of
 
     world, times = SHIPPED["wall-maze"].course, list[float]()
     command = [sys.executable, "-m", "missiontree", "emulate", "neato", "--world", str(world)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as emulator:
         assert emulator.stdout is not None
-        robot = open_robot(emulator.stdout.readline().strip())
+        robot = open_robot(settings_of(emulator.stdout.readline().strip()))
         read = robot.read
 
         def timed_read():

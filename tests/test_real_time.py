@@ -132,7 +132,7 @@ def test_doctor_moves_nothing_unasked(emulate, tmp_path):
 
 
 def test_doctor_puts_wrong_settings_right_and_measures_the_wheel_base(emulate, write, tmp_path):
-    from missiontree.hal.link.settings import read_settings
+    from missiontree.hal.robot_file import read_settings
     from tests.helpers import simulator
 
     robot = emulate("ev3", "--latency", "usb")

@@ -10,6 +10,11 @@ from missiontree.behaviors.hills.calibrate_tilt import CalibrateTilt
 from missiontree.behaviors.hills.descend_and_align import DescendAndAlign
 from missiontree.behaviors.hills.detect_flat import DetectFlat
 from missiontree.behaviors.hills.stages import ClimbToSummit, ComeDownToPen
+from missiontree.behaviors.lines.calibrate_light import CalibrateLight
+from missiontree.behaviors.lines.find_line import FindLine
+from missiontree.behaviors.lines.follow_line import FollowLine
+from missiontree.behaviors.lines.is_color import IsColor
+from missiontree.behaviors.lines.is_dark import IsDark
 from missiontree.behaviors.localization.calibrate_gyro import CalibrateGyro
 from missiontree.behaviors.localization.confirm_pose import ConfirmPose
 from missiontree.behaviors.localization.is_localized import IsLocalized
@@ -25,6 +30,8 @@ from missiontree.behaviors.motion.move_to_open_space import MoveToOpenSpace
 from missiontree.behaviors.motion.path_blocked import PathBlocked
 from missiontree.behaviors.motion.stop import Stop
 from missiontree.behaviors.motion.turn import Turn
+from missiontree.behaviors.motors.move_motor import MoveMotor
+from missiontree.behaviors.motors.run_until_stalled import RunUntilStalled
 from missiontree.behaviors.routes.all_explored import AllExplored
 from missiontree.behaviors.routes.at_goal import AtGoal
 from missiontree.behaviors.routes.drive_legs import DriveLegs
@@ -40,6 +47,7 @@ from missiontree.behaviors.routes.watch_doors import WatchDoors
 from missiontree.behaviors.status.battery_low import BatteryLow
 from missiontree.behaviors.status.beep import Beep
 from missiontree.behaviors.status.bumped import Bumped
+from missiontree.behaviors.status.has_sensor import HasSensor
 from missiontree.behaviors.status.is_set import IsSet
 from missiontree.behaviors.status.report import Report
 from missiontree.behaviors.status.slipped import Slipped
@@ -62,6 +70,7 @@ __all__ = [
     "Beep",
     "Bumped",
     "CalibrateGyro",
+    "CalibrateLight",
     "CalibrateTilt",
     "ChooseLookout",
     "ChooseWall",
@@ -74,19 +83,25 @@ __all__ = [
     "DriveDistance",
     "DriveLegs",
     "FindBucket",
+    "FindLine",
     "FindWall",
     "FollowCurve",
     "FollowField",
+    "FollowLine",
     "FollowRoute",
     "FollowWall",
     "ForgetObstacles",
     "Gauntlet",
     "GoTo",
     "GoToWall",
+    "HasSensor",
+    "IsColor",
+    "IsDark",
     "IsLocalized",
     "IsLost",
     "IsOutside",
     "IsSet",
+    "MoveMotor",
     "MoveToOpenSpace",
     "NavigateTo",
     "NoticeLoop",
@@ -99,6 +114,7 @@ __all__ = [
     "RobotAction",
     "RobotCondition",
     "RobotState",
+    "RunUntilStalled",
     "SaveMap",
     "SeekBucket",
     "SetPose",

@@ -9,7 +9,9 @@ from missiontree.cli.common import Exit, say, warn
 
 def check(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Tree files, or shipped missions.")],
-    robot: Annotated[str | None, typer.Option(metavar="R", help="Check its sensors: neato, ev3, ...")] = None,
+    robot: Annotated[
+        str | None, typer.Option(metavar="R", help="Check against this model or robot file.")
+    ] = None,
     world: Annotated[Path | None, typer.Option(metavar="FILE", help="Take this course's briefing.")] = None,
     nodes: common.NodesOption = None,
     allow_unknown: Annotated[

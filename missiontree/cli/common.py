@@ -35,6 +35,10 @@ SetOption = Annotated[
 FamilyOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="Generate the course from the seed, in this family.")
 ]
+SimulatedRobotOption = Annotated[
+    str | None,
+    typer.Option(metavar="R", help="Simulate this model or robot file, and not the course's robot."),
+]
 TreeOption = Annotated[str | None, typer.Option(metavar="ID", help="Which of the file's trees to run.")]
 WithoutOption = Annotated[
     list[str] | None,

@@ -1,9 +1,14 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from missiontree.cli.common import Exit, say
+
+if TYPE_CHECKING:
+    from missiontree.hal.link.driver import Driver
+    from missiontree.hal.robot_file import Settings
+    from missiontree.hal.ros2.robot import RosRobot
 
 _MOST_TRIES = 5
 
@@ -21,29 +26,51 @@ def doctor(
     ] = None,
 ) -> None:
     """Find, check and calibrate a robot. It asks before anything moves."""
-    from missiontree.doctor.calibration import Calibration
-    from missiontree.doctor.drop_sensors import calibrate_drop_sensors
-    from missiontree.doctor.survey import measure
     from missiontree.errors import InputError, Location
     from missiontree.formats.outputs import check_output
-    from missiontree.hal.link.settings import write_settings
-    from missiontree.hal.link.transcript import Transcript
-    from missiontree.launch.robots import open_driver, settings_of
+    from missiontree.hal.link.driver import Driver
+    from missiontree.hal.robot_file import write_settings
+    from missiontree.hal.ros2.robot import RosRobot
+    from missiontree.launch.robots import open_robot, settings_of
 
     if save.suffix.lower() not in (".yaml", ".yml"):
         raise InputError("A robot file's name ends in .yaml.", Location(save))
     if (robot := robot or _only_robot()) is None:
         raise typer.Exit(Exit.SUCCESS)
-    if robot == "sim":
+    if robot == "sim" or not (settings := settings_of(robot)).robot:
         raise InputError(
             'The simulator needs no doctor. To try this command, start "missiontree emulate neato".'
         )
     check_output(transcript, [save, Path(robot)])
-    driver = open_driver(settings_of(robot))
+    backend = open_robot(settings)
+    if not isinstance(backend, Driver | RosRobot):
+        raise InputError("doctor can check only a Neato, an EV3 or a ROS 2 robot.")
+    if transcript and isinstance(backend, RosRobot):
+        raise InputError('A ROS 2 robot has no wire to write down. Use "ros2 bag record".')
+    say(f"Connecting to {settings.robot} ...")
+    settings = _check_driver(backend, transcript) if isinstance(backend, Driver) else _check_ros(backend)
+    if _ask(f"{'Replace' if save.exists() else 'Save'} {save}?", ("y", "n")) == "y":
+        check_output(save)
+        write_settings(settings, save)
+        say(f"Saved. Use it as: missiontree run MISSION --robot {save}")
+        spec = settings.spec()
+        say(
+            f"It takes the body to be {200 * spec.footprint.radius:.0f} cm wide. Check that, and where each "
+            "sensor is, with a ruler."
+        )
+
+
+def _check_driver(driver: "Driver", transcript: Path | None) -> "Settings":
+    from missiontree.doctor.calibration import Calibration
+    from missiontree.doctor.describing import with_build
+    from missiontree.doctor.drop_sensors import calibrate_drop_sensors
+    from missiontree.doctor.survey import measure
+    from missiontree.hal.ev3.brick import Brick
+    from missiontree.hal.link.transcript import Transcript
+
     session = driver.session
     session.transport = wire = Transcript(session.transport, driver.clock.now)
     try:
-        say(f"Connecting to {session.settings.robot} ...")
         driver.connect()
         for line in (session.model, *session.notes, *measure(driver, 2.0)):
             say("  " + line)
@@ -58,10 +85,28 @@ def doctor(
             if transcript:
                 transcript.write_text(wire.text(binary=session.is_binary), encoding="utf-8")
                 say(f"Wrote {transcript}.")
-    if _ask(f"{'Replace' if save.exists() else 'Save'} {save}?", ("y", "n")) == "y":
-        check_output(save)
-        write_settings(session.settings, save)
-        say(f"Saved. Use it as: missiontree run MISSION --robot {save}")
+    spare_motors = session.spare_motors if isinstance(session, Brick) else []
+    return with_build(session.settings, driver.spec, spare_motors, measured_lidar=False)
+
+
+def _check_ros(robot: "RosRobot") -> "Settings":
+    from missiontree.doctor.describing import with_build
+    from missiontree.doctor.ros2 import calibrate_ros, findings, topic_lines
+
+    try:
+        try:
+            robot.connect()
+        finally:  # with a topic missing, the list is all the more use
+            for line in topic_lines(robot):
+                say("  " + line)
+        for line in findings(robot):
+            say("  " + line)
+        for warning in robot.operator_warnings:
+            say(f"Warning: {warning}")
+        calibrate_ros(robot, _ask, say)
+    finally:
+        robot.close()
+    return with_build(robot.settings, robot.spec, [], measured_lidar=True)
 
 
 def _only_robot() -> str | None:
@@ -73,7 +118,7 @@ def _only_robot() -> str | None:
     values = [value for _, value in found if value]
     if not values:
         say("Found no robot. Plug it in and wake it, or pair an EV3 by Bluetooth. Then give --robot, such as")
-        say("neato:PORT, neato-pi:HOST, ev3:PORT, ev3:usb or ev3:tcp://HOST.")
+        say("neato:PORT, neato-pi:HOST, ev3:PORT, ev3:usb, ev3:tcp://HOST, ros2: or ros2:/NAMESPACE.")
     return values[0] if len(values) == 1 else None
 
 

@@ -1,19 +1,23 @@
 import math
 import signal
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from missiontree.cli import common
-from missiontree.errors import InputError, Location, quoted, suggest
+from missiontree.errors import InputError, Location
 from missiontree.missions import PRACTICE_ROOM
+
+if TYPE_CHECKING:
+    from missiontree.hal.sim.course import Course
 
 
 def emulate(
-    kind: Annotated[str, typer.Argument(metavar="neato|ev3")],
+    kind: Annotated[
+        str, typer.Argument(metavar="ROBOT", help="neato, ev3, ev3-educator, turtlebot3 or a robot file.")
+    ],
     world: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The course; else an empty room.")
     ] = None,
@@ -21,9 +25,13 @@ def emulate(
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="For the robot's noise and the faults.")] = 0,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the true pose as CSV.")] = None,
     link: Annotated[
-        str | None, typer.Option(metavar="NAME", help="pty or tcp; pi or pi-old for a Neato's bridge.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="pty or tcp; pi or pi-old for a Neato's bridge; twist or stamped for ROS 2."
+        ),
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65_535, metavar="N", help="On the loopback address.")] = 0,
+    namespace: Annotated[str | None, typer.Option(metavar="NAME", help="For a ROS 2 robot's topics.")] = None,
     firmware: Annotated[
         str | None, typer.Option(metavar="NAME", help="botvac, xv or xv34; ev3 or nxt.")
     ] = None,
@@ -45,35 +53,41 @@ def emulate(
 ) -> None:
     """Put a simulated robot behind its real protocol. The first line printed is the value for --robot."""
     from missiontree.formats.outputs import check_output
-    from missiontree.hal import SPECS
-    from missiontree.hal.emulators.emulator import Emulator, make_wire
+    from missiontree.hal.emulators.emulator import Emulator, choice_of, family_of, make_wire
     from missiontree.hal.emulators.neato import NeatoFirmware
+    from missiontree.hal.emulators.ros2 import COMMAND_TYPES, RosEmulator
     from missiontree.hal.emulators.wire import Faults
     from missiontree.hal.sim.simulator import Simulator
     from missiontree.hal.sim.trace import writing_trace
     from missiontree.launch.courses import load_course
 
-    if (kind := kind.lower()) not in SPECS:
-        raise InputError(f"There is no robot {quoted(kind)}. {suggest(kind, SPECS, 'Kinds')}")
-    course = load_course(PRACTICE_ROOM, world, family, seed, without or ())
-    if course.robot != kind and (world or family):
-        raise InputError(
-            f'This course is for "{course.robot}". Emulate that, or change its "robot".',
-            Location(world) if world else None,
-        )
-    check_output(trace, [world])
-    simulator = Simulator(replace(course, robot=kind), seed)
-    wire = make_wire(simulator, seed, firmware, latency, Faults.parse(faults or []))
-    neato = wire.device if isinstance(wire.device, NeatoFirmware) else None
-    if neato is None and (stairs, battery) != (None, None):
+    course = _with_robot(load_course(PRACTICE_ROOM, world, family, seed, without or ()), kind, world, family)
+    check_output(trace, [world, course.robot_file.file])
+    simulator, planned_faults = Simulator(course, seed), Faults.parse(faults or [])
+    if family_of(course) != "neato" and (stairs, battery) != (None, None):
         raise InputError("--stairs and --battery are for a Neato.")
     if stairs is not None and not math.isfinite(stairs):
         raise InputError(f"--stairs must be a distance such as 1.5, not {stairs}.")
-    if neato and stairs is not None:
-        neato.drop_sensors.edge = stairs
-    if neato and battery is not None:
-        neato.starting_fuel = battery
-    emulator = Emulator(wire, link, port)
+    emulator: Emulator | RosEmulator
+    neato = None
+    if family_of(course) == "ros2":
+        if port or firmware or latency or planned_faults.chances:
+            raise InputError(
+                "A ROS 2 robot takes no --port, --firmware or --latency, and no fault of a reply."
+            )
+        link = choice_of("link", link or "twist", tuple(COMMAND_TYPES))
+        namespace = course.robot_file.robot.partition(":")[2] if namespace is None else namespace
+        emulator = RosEmulator(simulator, link, namespace, planned_faults)
+    else:
+        if namespace is not None:
+            raise InputError("--namespace is for a ROS 2 robot.")
+        wire = make_wire(simulator, seed, firmware, latency, planned_faults)
+        neato = wire.device if isinstance(wire.device, NeatoFirmware) else None
+        if neato and stairs is not None:
+            neato.drop_sensors.edge = stairs
+        if neato and battery is not None:
+            neato.starting_fuel = battery
+        emulator = Emulator(wire, link, port)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(emulator, "is_running", False))
     with ExitStack() as stack:
@@ -89,3 +103,28 @@ def emulate(
             if room > 0
             else "It fell down the stairs."
         )
+
+
+def _with_robot(course: "Course", kind: str, world: Path | None, family: str | None) -> "Course":
+    """A model's name keeps the course's own robot, if that is a variant of it."""
+    from missiontree.hal.emulators.emulator import family_of
+    from missiontree.hal.robot_file import read_description
+
+    described = read_description(kind)
+    if described.file or kind.lower() not in (course.robot, family_of(course)):
+        if kind.lower() in ("neato", "ev3") and (world or family):
+            raise InputError(
+                f'This course is for "{course.robot}". Emulate that, or change its "robot".',
+                Location(world) if world else None,
+            )
+        course = course.with_robot(described)
+    if (
+        family_of(course) == "neato"
+        and (lidar := course.spec.lidar)
+        and (lidar.beams, lidar.field) != (360, math.tau)
+    ):
+        raise InputError(
+            "A Neato's protocol carries 360 beams all round. To emulate another lidar, use ROS 2.",
+            Location(course.robot_file.file or kind),
+        )
+    return course

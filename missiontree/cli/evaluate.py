@@ -17,6 +17,7 @@ def evaluate(
     mission: common.MissionArgument,
     worlds: common.WorldsOption = None,
     family: common.FamilyOption = None,
+    robot: common.SimulatedRobotOption = None,
     runs: Annotated[int, typer.Option(min=1, max=1_000_000, metavar="N", help="For each variant.")] = 20,
     seed: common.FirstSeedOption = 0,
     settings: common.SetOption = None,
@@ -61,7 +62,7 @@ def evaluate(
     from missiontree.formats.outputs import check_output
 
     lists = {"settings": settings, "nodes": nodes, "without": without, "faults": faults}
-    base = Trial.of(mission, tree, family, seed, noise, rough, lists)
+    base = Trial.of(mission, tree, family, seed, noise, rough, robot, lists)
     with closing(open_pool(scheduler, jobs, runs * (2 if sweeps or against else 1), timeout)) as pool:
         with common.quiet_stdout():
             batch = plan_batch(base, [str(world) for world in worlds or ()], runs, sweeps or (), against)

@@ -20,7 +20,8 @@ def run(
         str,
         typer.Option(
             metavar="R",
-            help="sim, neato:PORT, neato-pi:HOST, ev3:PORT, ev3:usb, ev3:tcp://HOST or a robot file.",
+            help="sim, sim:MODEL, neato:PORT, neato-pi:HOST, ev3:PORT, ev3:usb, ev3:tcp://HOST, "
+            "ros2:[/NAMESPACE] or a robot file.",
         ),
     ] = "sim",
     world: Annotated[Path | None, typer.Option(metavar="FILE", help="The course file.")] = None,

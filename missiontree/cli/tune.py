@@ -13,6 +13,7 @@ def tune(
     vary: Annotated[list[str], typer.Option(metavar="KEY=LOW:HIGH", help="A blackboard value to search.")],
     worlds: common.WorldsOption = None,
     family: common.FamilyOption = None,
+    robot: common.SimulatedRobotOption = None,
     runs: Annotated[int, typer.Option(min=2, max=10_000, metavar="N", help="For each candidate.")] = 10,
     budget: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="How many candidates.")] = 25,
     check_runs: Annotated[
@@ -40,7 +41,7 @@ def tune(
     from missiontree.launch.settings import parse_settings
 
     lists = {"settings": settings, "nodes": nodes, "without": without, "faults": faults}
-    base = Trial.of(mission, tree, family, seed, noise, rough, lists)
+    base = Trial.of(mission, tree, family, seed, noise, rough, robot, lists)
     with closing(open_pool(scheduler, jobs, max(runs, check_runs))) as pool:
         with common.quiet_stdout():
             batch = plan_batch(base, [str(world) for world in worlds or ()], runs)

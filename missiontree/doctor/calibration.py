@@ -10,7 +10,7 @@ import numpy as np
 from missiontree.doctor.survey import watch
 from missiontree.errors import HardwareError
 from missiontree.geometry import Floats, Twist
-from missiontree.hal import Command, Observation, Sensor
+from missiontree.hal import Command, Observation, Robot, Sensor
 from missiontree.hal.ev3.brick import Brick
 from missiontree.hal.ev3.turret import Turret
 from missiontree.hal.ev3.wiring import MOTOR_PORTS
@@ -162,7 +162,7 @@ class Calibration:
 
     def _rule_out_turret(self, port: str) -> None:
         self._set(turret_port="none")
-        self._say(f'The robot file will say "turret_port: none", so that port {port.upper()} is left alone.')
+        self._say(f'The robot file will say "turret_port: none", and name the motor on port {port.upper()}.')
 
     def _aim(self, bearing: float) -> None:
         asked_at = self._robot.clock.now()
@@ -196,26 +196,30 @@ class Calibration:
         return mean
 
     def _move(self, distance: float, angle: float) -> tuple[Observation, Observation]:
-        """By the encoders, until a bump or a lifted wheel. Returns the readings at rest before and after."""
-        robot, drive = self._robot, self._robot.spec.drive
-        before = robot.read()
-        for now in watch(robot, _MOVE_PATIENCE):
-            rolled = drive.twist(now.wheels.left - before.wheels.left, now.wheels.right - before.wheels.right)
-            is_there = distance - rolled.linear < 0.005 if distance else angle - rolled.angular < 0.02
-            if is_there or now.wheels.lifted or (now.bumpers and now.bumpers.pressed):
-                break
-            twist = (
-                Twist(approach_speed(distance - rolled.linear, 0.08, drive))
-                if distance
-                else Twist(0, turn_rate(angle - rolled.angular, 1.0, drive))
-            )
-            robot.write(Command(*twist))
-        else:
-            self._say(
-                f"That move did not finish in {_MOVE_PATIENCE:g} s. Check that both wheels turn freely."
-            )
-        robot.stop()
-        return before, list(watch(robot, 1.2))[-1]
+        return move_by(self._robot, distance, angle, self._say)
+
+
+def move_by(
+    robot: Robot, distance: float, angle: float, say: Callable[[str], None]
+) -> tuple[Observation, Observation]:
+    """By the encoders, until a bump or a lifted wheel. Returns the readings at rest before and after."""
+    drive = robot.spec.drive
+    before = robot.read()
+    for now in watch(robot, _MOVE_PATIENCE):
+        rolled = drive.twist(now.wheels.left - before.wheels.left, now.wheels.right - before.wheels.right)
+        is_there = distance - rolled.linear < 0.005 if distance else angle - rolled.angular < 0.02
+        if is_there or now.wheels.lifted or (now.bumpers and now.bumpers.pressed):
+            break
+        twist = (
+            Twist(approach_speed(distance - rolled.linear, 0.08, drive))
+            if distance
+            else Twist(0, turn_rate(angle - rolled.angular, 1.0, drive))
+        )
+        robot.write(Command(*twist))
+    else:
+        say(f"That move did not finish in {_MOVE_PATIENCE:g} s. Check that both wheels turn freely.")
+    robot.stop()
+    return before, list(watch(robot, 1.2))[-1]
 
 
 def _turn_between(before: Observation, after: Observation) -> float | None:

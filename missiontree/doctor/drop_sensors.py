@@ -9,8 +9,8 @@ from missiontree.doctor.calibration import Ask
 from missiontree.doctor.survey import watch
 from missiontree.geometry import Floats
 from missiontree.hal.link.driver import Driver
-from missiontree.hal.link.settings import LEAST_DROP_MM, DropCalibration
 from missiontree.hal.neato.serial import SerialNeato
+from missiontree.hal.robot_file import LEAST_DROP_MM, DropCalibration
 
 _WATCH_FOR = 2.5  # s; several readings, even on a UART
 _STEADYING = 0.5  # s of it that are left out, while the hand that pressed Enter goes back

@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Iterator
 
-from missiontree.hal import Observation
+from missiontree.hal import Observation, Robot
 from missiontree.hal.ev3.transports import PRODUCT, VENDOR
 from missiontree.hal.link.driver import Driver
 from missiontree.hal.link.transport import serial_ports
@@ -21,7 +21,7 @@ def likely_robots() -> list[tuple[str, str]]:
     return found + [("An EV3 on USB", "ev3:usb") for _ in hid.enumerate(VENDOR, PRODUCT)[:1]]
 
 
-def watch(robot: Driver, seconds: float) -> Iterator[Observation]:
+def watch(robot: Robot, seconds: float) -> Iterator[Observation]:
     deadline = robot.clock.now() + seconds
     while robot.clock.now() < deadline:
         yield robot.read()

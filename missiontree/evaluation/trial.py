@@ -25,6 +25,7 @@ class Trial:
     faults: tuple[str, ...] = ()
     rough: bool = False
     wants_picture: bool = False
+    robot: str | None = None  # a model or a robot file, to simulate in place of the course's
 
     @classmethod
     def of(
@@ -35,11 +36,14 @@ class Trial:
         seed: int,
         noise: float,
         rough: bool,
+        robot: str | None,
         lists: dict[str, list[str] | None],
     ) -> "Trial":
         """`lists` has the options that may be repeated."""
         repeated: dict[str, Any] = {name: tuple(values or ()) for name, values in lists.items()}
-        return cls(mission, tree, None, family, seed, noise=noise, rough=rough, **repeated)
+        if robot is not None and not f"{robot}:".lower().startswith("sim:"):
+            robot = f"sim:{robot}"
+        return cls(mission, tree, None, family, seed, noise=noise, rough=rough, robot=robot, **repeated)
 
     def prepare(self) -> "Run":
         from missiontree.launch.courses import load_course
@@ -52,7 +56,14 @@ class Trial:
         course = load_course(mission.course_file, world, self.family, self.seed, self.without)
         settings = parse_settings(self.settings)
         return Run(
-            mission, course, self.seed, settings, noise=self.noise, faults=self.faults, rough=self.rough
+            mission,
+            course,
+            self.seed,
+            settings,
+            robot=self.robot or "sim",
+            noise=self.noise,
+            faults=self.faults,
+            rough=self.rough,
         )
 
     @property
@@ -60,6 +71,7 @@ class Trial:
         """It shows this very run again."""
         options: list[tuple[str, object]] = [
             ("--tree", self.tree),
+            ("--robot", self.robot),
             ("--world", self.world),
             ("--family", self.family),
             ("--seed", self.seed),

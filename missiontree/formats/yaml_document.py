@@ -78,6 +78,7 @@ class Value:
         fields: dict[str, Value] = {}
         for written, value in self.mapping(what).items():
             key = written.strip().lower()
+            key = key if key in known else key.replace("colour", "color")
             if key not in known:
                 raise value.error(f"{what} has no key {quoted(written)}. {suggest(key, known, 'Its keys')}")
             if key in fields:

@@ -1,4 +1,5 @@
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,16 +39,20 @@ class Cloud:
     origins: Floats
     time: float = 0.0
     noise_floor: float = 0.001  # m; the standard deviation of the nearest ranges
+    beam_step: float = math.radians(1)
+    blind_sectors: tuple[tuple[float, float], ...] = ()  # where each starts, in this frame, and its width
 
     def __len__(self) -> int:
         return len(self.points)
 
     def __getitem__(self, selection: Mask | Ints) -> "Cloud":
-        return Cloud(self.points[selection], self.origins[selection], self.time, self.noise_floor)
+        return replace(self, points=self.points[selection], origins=self.origins[selection])
 
     def moved(self, frame: Pose) -> "Cloud":
         """This cloud, given in that frame, in the outer frame."""
-        return Cloud(frame.to_world(self.points), frame.to_world(self.origins), self.time, self.noise_floor)
+        points, origins = frame.to_world(self.points), frame.to_world(self.origins)
+        blind = tuple((first + frame.theta, width) for first, width in self.blind_sectors)
+        return Cloud(points, origins, self.time, self.noise_floor, self.beam_step, blind)
 
     @cached_property
     def ranges(self) -> Floats:

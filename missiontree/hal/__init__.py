@@ -7,15 +7,19 @@ from missiontree.hal.messages import (
     Battery,
     Bumpers,
     Cliff,
+    Color,
     Command,
     Echo,
     Gyro,
+    Light,
     Observation,
     Overhead,
     Tone,
     Wheels,
 )
+from missiontree.hal.motors import MotorAngle, MotorSpeed
 from missiontree.hal.robot import Robot
+from missiontree.hal.robot_file import load_spec
 from missiontree.hal.spec import EV3, NEATO, SPECS, LidarSpec, RobotSpec, Sensor, SonarSpec
 
 __all__ = [
@@ -27,11 +31,15 @@ __all__ = [
     "Battery",
     "Bumpers",
     "Cliff",
+    "Color",
     "Command",
     "Device",
     "Echo",
     "Gyro",
     "LidarSpec",
+    "Light",
+    "MotorAngle",
+    "MotorSpeed",
     "Observation",
     "Overhead",
     "Robot",
@@ -40,4 +48,5 @@ __all__ = [
     "SonarSpec",
     "Tone",
     "Wheels",
+    "load_spec",
 ]

@@ -1,7 +1,9 @@
 """A noiseless robot whose surroundings and faults a test can script."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,23 +15,30 @@ from missiontree.geometry.arrays import unit_vectors
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal.devices import Device, simulated_readings
+from missiontree.hal.floor import TAPE_WIDTH, Floor, Tape
 from missiontree.hal.messages import (
+    COLORS,
     GRAVITY,
     STOP,
     Acceleration,
     Battery,
     Bumpers,
     Cliff,
+    Color,
     Command,
     Echo,
     Gyro,
+    Light,
     Observation,
     Wheels,
 )
+from missiontree.hal.motors import IdealMotors
 from missiontree.hal.robot import Robot
-from missiontree.hal.spec import NEATO, RobotSpec, Sensor
+from missiontree.hal.robot_file import load_spec
+from missiontree.hal.spec import NEATO, RobotSpec, Sensor, beam_angles, mount_of, named_devices
 
 _SIDES = {"front": 0.0, "left": math.pi / 2, "back": math.pi, "right": -math.pi / 2}
+_BLACK, _WHITE = 6, 75  # percent of light reflected
 
 
 class FakeRobot(Robot):
@@ -42,7 +51,9 @@ class FakeRobot(Robot):
     clock: VirtualClock
     stairs_remedy = ""  # it cannot fall, so nobody is warned
 
-    def __init__(self, spec: RobotSpec = NEATO) -> None:
+    def __init__(self, spec: RobotSpec | str | Path = NEATO) -> None:
+        """`spec` may also be a model's name or a robot file."""
+        spec = spec if isinstance(spec, RobotSpec) else load_spec(spec)
         self.spec = replace(spec, drive=replace(spec.drive, command_delay=0.0), tilt_offset=0.0)
         self.clock = VirtualClock()
         self.pose = Pose()
@@ -50,7 +61,10 @@ class FakeRobot(Robot):
         self.battery_percent = 100.0
         self.wheel_lifted = False
         self.gyro_drift_deg = 0.0  # a second
-        self._turret = 0.0
+        self._turret = spec.sonar.heading if spec.sonar and not spec.sonar.turret else 0.0
+        self._motors = IdealMotors(spec.motors)
+        self._tape: list[Tape] = []
+        self._floor = Floor([])
         self._time = 0.0
         self._is_connected = True
         self._lost_share = 0.0
@@ -87,7 +101,30 @@ class FakeRobot(Robot):
         centre = self.pose.compose(Pose(x, y))
         self._circles.append((centre.x, centre.y, radius))
 
+    def see_tape(
+        self, points: Sequence[tuple[float, float]], *, color: str = "black", width: float = TAPE_WIDTH
+    ) -> None:
+        """Lay tape along these points, on a floor that is otherwise white."""
+        if color not in COLORS or np.shape(points)[1:] != (2,) or len(points) < 2:
+            raise ValueError(f"tape needs two or more (x, y) points, and one of {', '.join(COLORS)}")
+        self._tape.append(Tape(self.pose.to_world(np.array(points, dtype=float)), width, color))
+        self._floor = Floor(self._tape)
+
+    def see_color(self, color: str) -> None:
+        """Cover the whole floor in this colour."""
+        self.see_tape([(0, 0), (1, 0)], color=color, width=1e6)
+
+    def block_motor(self, name: str, lowest_deg: float = -math.inf, highest_deg: float = math.inf) -> None:
+        """Keep an extra motor between these angles, as a thing in a gripper does. Give neither to free it."""
+        if (motor := next((each for each in self.spec.motors if each.name == name), None)) is None:
+            raise ValueError(
+                f'this fake has no motor "{name}": use FakeRobot("ev3-educator") or a robot file'
+            )
+        lowest, highest = math.radians(lowest_deg), math.radians(highest_deg)
+        self._motors.stops[motor.device.name] = (max(lowest, motor.lowest), min(highest, motor.highest))
+
     def see_nothing(self) -> None:
+        self._tape, self._floor = [], Floor([])
         self._polylines.clear()
         self._circles.clear()
 
@@ -138,6 +175,7 @@ class FakeRobot(Robot):
         push = self._move_to(now)
         shapes = Shapes.of(self._polylines, self._circles)
         x, y = Pose(theta=self.pose.theta).to_local(GRAVITY * self._slope + push).tolist()
+        brightness, color = self._floor_under_sensor()
         observation = Observation(
             time=now,
             wheels=Wheels(now, float(self._travel[0]), float(self._travel[1]), self.wheel_lifted),
@@ -148,6 +186,8 @@ class FakeRobot(Robot):
             echo=self._echo(shapes, now),
             gyro=Gyro(now, self.pose.theta + math.radians(self.gyro_drift_deg) * now),
             cliff=Cliff(now, *self._missing_floor),
+            light=Light(now, round(_BLACK + brightness * (_WHITE - _BLACK))),
+            color=Color(now, color),
             devices=self._device_readings(now),
         )
         absent = {sensor.value: None for sensor in Sensor if sensor not in self.spec.sensors}
@@ -161,7 +201,8 @@ class FakeRobot(Robot):
 
     def write(self, command: Command) -> None:
         self.commands.append(command)
-        self._turret = self._turret if command.turret is None else command.turret
+        if command.turret is not None and self.spec.sonar and self.spec.sonar.turret:
+            self._turret = command.turret
 
     def stop(self) -> None:
         self.commands.append(STOP)
@@ -171,28 +212,33 @@ class FakeRobot(Robot):
         elapsed, self._time = now - self._time, now
         if elapsed <= 0:
             return np.zeros(2)
+        self._motors.run(self.command.devices, elapsed)
         twist, before = Twist(self.command.linear, self.command.angular), self.pose
         self._travel += elapsed * np.array(self.spec.drive.wheel_speeds(twist))
         self.pose = self.pose.advanced(twist.linear * elapsed, twist.angular * elapsed)
         earlier, self._velocity = self._velocity, (self.pose.position - before.position) / elapsed
         return (self._velocity - earlier) / elapsed
 
+    def _floor_under_sensor(self) -> tuple[float, str]:
+        sensor = self.spec.color
+        return self._floor.under(self.pose.compose(mount_of(sensor))) if sensor else (1.0, "none")
+
     def _device_readings(self, now: float) -> dict[str, Any]:
-        readings = simulated_readings(self.spec.devices, now, self.pose)
+        readings = simulated_readings(self.spec.devices, now, self.pose) | self._motors.readings(now)
         readings |= {name: replace(reading, time=now) for name, reading in self._scripted.items()}
         earlier = self._previous.devices if self._previous else {}
         return readings | {
-            each.name: earlier.get(each.name) for each in self.spec.devices if each in self._frozen
+            each.name: earlier.get(each.name) for each in named_devices(self.spec) if each in self._frozen
         }
 
     def _scan(self, shapes: Shapes, now: float) -> Scan | None:
         lidar, last = self.spec.lidar, self._previous.scan if self._previous else None
         if lidar is None or (last and now - last.time < lidar.period - 1e-6):
             return last
-        angles = np.arange(lidar.beams) * math.tau / lidar.beams
-        origins = np.tile(self.pose.advanced(lidar.x).position, (lidar.beams, 1))
+        angles = beam_angles(lidar)
+        origins = np.tile(self.pose.compose(mount_of(lidar)).position, (lidar.beams, 1))
         ranges = shapes.cast(origins, unit_vectors(angles + self.pose.theta)).distances
-        ranges[(ranges < lidar.min_range) | (ranges > lidar.max_range)] = np.nan
+        ranges[(ranges < lidar.min_range) | (ranges > lidar.max_range) | ~lidar.sees(angles)] = np.nan
         ranges[self._rng.random(lidar.beams) < self._lost_share] = np.nan
         return Scan(angles, ranges, now)
 
@@ -203,7 +249,8 @@ class FakeRobot(Robot):
         fan = unit_vectors(
             self.pose.theta + self._turret + np.linspace(-sonar.half_cone, sonar.half_cone, 31)
         )
-        nearest = float(shapes.cast(np.tile(self.pose.position, (len(fan), 1)), fan).distances.min())
+        origin = self.pose.compose(mount_of(sonar)).position
+        nearest = float(shapes.cast(np.tile(origin, (len(fan), 1)), fan).distances.min())
         return Echo(now, self._turret, nearest if nearest < sonar.max_range else math.nan)
 
     def _bumpers(self, shapes: Shapes, now: float) -> Bumpers:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from missiontree.geometry import Floats, Footprint, Pose, Scan
 
 GRAVITY = 9.80665  # m/s²
+COLORS = ("black", "blue", "green", "yellow", "red", "white", "brown")  # that a colour sensor can name
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,9 @@ class Battery:
 
 @dataclass(frozen=True)
 class Echo:
-    """An ultrasonic reading, made with the turret still at `bearing`.
+    """An ultrasonic reading, made with the sensor pointing at `bearing`.
 
-    A range of NaN is unknown, not clear.
+    The range is from the sensor. A range of NaN is unknown, not clear.
     """
 
     time: float
@@ -91,6 +92,22 @@ class Gyro:
 
     time: float
     angle: float
+
+
+@dataclass(frozen=True)
+class Light:
+    """How much of the colour sensor's own light the floor reflects."""
+
+    time: float
+    percent: float
+
+
+@dataclass(frozen=True)
+class Color:
+    """The name of the colour under the colour sensor, or "none" if it sees no surface."""
+
+    time: float
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +135,8 @@ class Observation:
     gyro: Gyro | None = None
     overhead: Overhead | None = None
     cliff: Cliff | None = None
+    light: Light | None = None
+    color: Color | None = None
     devices: Mapping[str, Any] = field(default_factory=dict, hash=False)  # other readings, by device name
     is_link_up: bool = True  # false while a driver is reconnecting
 

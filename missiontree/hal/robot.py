@@ -3,7 +3,7 @@ from collections.abc import Sequence
 
 from missiontree.clock import Clock
 from missiontree.hal.messages import Command, Observation
-from missiontree.hal.spec import RobotSpec
+from missiontree.hal.spec import RobotSpec, Sensor
 
 
 class Robot(ABC):
@@ -17,6 +17,8 @@ class Robot(ABC):
     clock: Clock  # stamps the readings and paces the loop
     stairs_remedy = "Keep it away from stairs and table edges."  # told to the operator if it senses no cliff
     operator_warnings: Sequence[str] = ()  # each is passed on once; more may be added while it runs
+    ignored: frozenset[Sensor] = frozenset()  # set before `connect`; these need not be read
+    _if_absent = "Is its port empty, or its cable loose?"  # said of a sensor that `connect` did not find
 
     def connect(self) -> None:  # noqa: B027 - not every backend has a link to open
         """Open the link and wait until every sensor in `spec` has reported."""

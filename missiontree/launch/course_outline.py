@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from missiontree.geometry import Pose
+from missiontree.hal.floor import INKS
 from missiontree.hal.sim.course import Course, Disc
 from missiontree.runtime.pictures import map_picture
 
@@ -12,6 +13,10 @@ from missiontree.runtime.pictures import map_picture
 def outline_of(course: Course) -> dict[str, Any]:
     return {
         "walls": [_listed(wall) for wall in course.walls],
+        "tape": [
+            {"path": _listed(tape.points), "width": tape.width, "color": INKS[tape.color]}
+            for tape in course.tape
+        ],
         "boxes": [_listed(box.outline) for box in course.boxes],
         "cylinders": [(each.x, each.y, each.radius, bool(each.name)) for each in course.cylinders],
         "doors": [_listed(door.ends) for door in course.doors],

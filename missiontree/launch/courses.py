@@ -1,11 +1,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from missiontree.errors import InputError, quoted, suggest
 from missiontree.hal import Sensor
 from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.course_file import read_course
+from missiontree.hal.spec import COLOR_SENSOR
 
 
 def load_course(
@@ -20,11 +22,13 @@ def load_course(
         course = generate_course(family, seed)
     else:
         course = read_course(world or usual)
-    return replace(course, missing_sensors=frozenset(map(sensor_named, without)))
+    return replace(course, missing_sensors=frozenset(chain(*map(_sensors_named, without))))
 
 
-def sensor_named(name: str) -> Sensor:
+def _sensors_named(name: str) -> frozenset[Sensor]:
+    if name.lower() in ("color", "colour", "light"):
+        return COLOR_SENSOR
     sensors = {sensor.name.lower(): sensor for sensor in Sensor}
     if name.lower() not in sensors:
         raise InputError(f"There is no sensor {quoted(name)}. {suggest(name, sensors, 'Sensors')}")
-    return sensors[name.lower()]
+    return frozenset({sensors[name.lower()]})

@@ -39,6 +39,7 @@ class Publisher:
         origin = job.map_placement.origin if job.map_placement else Pose() if knows_the_world else start
         truth = (lambda: (simulator.true_pose, simulator.world.doors_open)) if simulator else None
         self.snapshots = Snapshots(job.runner, start, origin, truth)
+        sonar = job.robot.spec.sonar
         self._view = {
             "mission": name,
             "seed": job.seed,
@@ -46,6 +47,7 @@ class Publisher:
             "simulated": simulator is not None,
             "nodes": self.snapshots.tree.describe(),
             "footprint": job.robot.spec.footprint.outline().round(4).tolist(),
+            "sonar": sonar and [sonar.x, sonar.y, sonar.half_cone],
             "map_apart": bool(job.map_placement and job.map_placement.is_apart),
             "scenery": outline_of(course) if simulator else None,
         }

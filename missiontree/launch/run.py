@@ -17,7 +17,7 @@ from missiontree.hal.sim.roughness import AS_DESCRIBED, Roughness
 from missiontree.hal.sim.simulator import Simulator
 from missiontree.launch.map_placement import MapPlacement, place_map
 from missiontree.launch.mission import Mission
-from missiontree.launch.robots import open_robot
+from missiontree.launch.robots import completed_by_course, open_robot, settings_of
 from missiontree.missions import PRACTICE_ROOM
 from missiontree.onboard.checks import check_placement, check_robot_nodes, with_simulated_devices
 from missiontree.runtime.cycle import Cycle
@@ -47,6 +47,9 @@ class Run:
             from missiontree.missions.families.skew import skewed
 
             course = skewed(course, roughness.maze_skew)
+        described = settings_of(robot) if isinstance(robot, str) and robot != "sim" else None
+        if described and not described.robot:
+            course, robot = course.with_robot(described), "sim"
         self.seed, self.course = seed, course
         self.rough_figures = roughness.figures(course.spec, course.is_maze) if rough else {}
         if robot == "sim":
@@ -56,8 +59,9 @@ class Run:
             raise InputError(
                 "--noise, --rough and --fault are for the simulator. An emulator has a --fault of its own."
             )
-        elif isinstance(robot, str):
-            robot = open_robot(robot)
+        elif described:
+            robot = open_robot(completed_by_course(described, course.robot_file))
+        assert not isinstance(robot, str)
         self.robot = robot
         self.simulator = robot if isinstance(robot, Simulator) else None
         given_values = {**self._revealed(course), **course.briefing, **settings}
@@ -68,6 +72,7 @@ class Run:
             *mission.files,
             mission.course_file,
             *(course.floor_plan.files if course.floor_plan else ()),
+            *filter(None, (course.robot_file.file, described.file if described else None)),
         ]
         self.map_placement: MapPlacement | None = None
         if isinstance(settings.get("map"), str):

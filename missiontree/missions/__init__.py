@@ -36,5 +36,6 @@ SHIPPED = {
         ShippedMission("kidnapped", "kidnapped"),
         ShippedMission("navigate", "navigate"),
         ShippedMission("explore", "explore"),
+        ShippedMission("follow-line", "follow-line"),
     )
 }

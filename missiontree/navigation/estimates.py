@@ -2,18 +2,23 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from missiontree.geometry import Cloud, DifferentialDrive, Floats, Pose, Twist
-from missiontree.hal import Bumpers, Observation, RobotSpec, Sensor
+from missiontree.errors import InputError
+from missiontree.geometry import Cloud, DifferentialDrive, Floats, Pose, Scan, Twist
+from missiontree.hal import Bumpers, LidarSpec, Observation, RobotSpec, Sensor
+from missiontree.navigation.echo_ahead import EchoAhead, points_ahead
+from missiontree.perception.blockage import Blockage
 from missiontree.perception.drive_response import DriveResponse
 from missiontree.perception.heading import GyroHeading
 from missiontree.perception.lines import Segment, find_segments
-from missiontree.perception.pose_tracker import PoseTracker
+from missiontree.perception.pose_tracker import Mount, PoseTracker
+from missiontree.perception.rear_view import known_room_behind
 from missiontree.perception.tilt import Tilt, TiltEstimator
 from missiontree.planning.control.corridor import free_distance
 
@@ -24,6 +29,15 @@ _NO_POINTS = np.empty((0, 2))
 _RECENT_CLOUDS, _CLOUD_SPACING = 24, 0.15  # a count; m
 _NEW_VIEW_PER_RADIAN = 0.13  # m; the lidar is off the axle, so turning gives a new view too
 _JUST_OUTSIDE = 0.02  # m
+_TURRET_PATIENCE, _AIMED = 8.0, 0.1  # s; rad
+_HARMLESS_MASK = math.radians(25)  # a masked sector this narrow, such as a cable's, hides little
+_VIEWS_BEHIND = 12  # recent scans that may vouch for the floor behind
+NO_RANGE_SENSOR = "there is no lidar, and no ultrasonic sensor that faces ahead."
+
+
+def can_range_ahead(spec: RobotSpec) -> bool:
+    sonar = spec.sonar
+    return spec.lidar is not None or bool(sonar and (sonar.turret or points_ahead(sonar, sonar.heading)))
 
 
 class Drawing(NamedTuple):
@@ -49,6 +63,11 @@ class Estimates:
         self.tilt_estimator = TiltEstimator(spec.tilt_offset)
         self.reports: list[str] = []
         self.drawings: dict[str, Drawing] = {}
+        self.wants_echo_ahead = False  # on this tick, from a turret that points aside
+        self.blockage = Blockage()  # only kept up on a robot with no bumpers
+        self._echo_ahead = EchoAhead()
+        self._awaited_since: float | None = None
+        self._views: deque[tuple[Pose, Cloud]] = deque(maxlen=_VIEWS_BEHIND)
         self._cloud_kept_at = (-math.inf, 0.0)
         self._tracker = PoseTracker(spec.drive.wheel_base)
         self._response = DriveResponse(spec.drive)
@@ -77,8 +96,43 @@ class Estimates:
         return self.pose.advanced(*self._response.coasting)
 
     @property
+    def next_pose(self) -> Pose:
+        """Where the robot will be when this tick's command takes effect."""
+        return self.pose.advanced(*self._response.on_its_way)
+
+    @property
     def bumped(self) -> bool:
-        return self.observation.bumpers is not None and self.observation.bumpers.pressed
+        """A bumper is pressed. With no bumpers, something ahead holds the robot back."""
+        bumpers = self.observation.bumpers
+        return (bumpers is not None and bumpers.pressed) or self.blockage.direction > 0
+
+    @property
+    def has_turret(self) -> bool:
+        return self.spec.sonar is not None and self.spec.sonar.turret
+
+    @property
+    def echo_gap(self) -> float | None:
+        """From the bumper to what the ultrasonic sensor hears ahead. None if it has not listened there."""
+        sonar = self.spec.sonar
+        distance = self._echo_ahead.distance(sonar, self.pose) if sonar else None
+        return None if distance is None else distance - self.spec.footprint.nose
+
+    @property
+    def is_awaiting_echo(self) -> bool:
+        """A leaf has asked what is ahead, and that is unknown until the turret has turned."""
+        return self.wants_echo_ahead and self.echo_gap is None
+
+    @cached_property
+    def room_behind(self) -> float:
+        """How much farther it may back, once it has braked, over floor that it knows to be clear.
+
+        This only limits a robot whose lidar does not see behind it.
+        """
+        lidar, tail = self.spec.lidar, np.linspace(math.pi / 2, 3 * math.pi / 2, 37)
+        if lidar is None or not lidar.blind_sectors or _without_small_masks(lidar).sees(tail).all():
+            return math.inf
+        room = known_room_behind(self.pose, self.spec.footprint, (*self._views, (self.pose, self.cloud)))
+        return room + min(self._response.coasting.linear, 0.0)
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -105,7 +159,8 @@ class Estimates:
 
     def felt_points(self) -> Floats:
         """Just outside each pressed bumper, in the body's frame."""
-        bumpers = self.observation.bumpers or Bumpers(0.0)
+        bumpers = Bumpers(0.0, True, True) if self.blockage.direction > 0 else self.observation.bumpers
+        bumpers = bumpers or Bumpers(0.0)
         outline = self.spec.footprint
         nose, side = outline.nose + _JUST_OUTSIDE, outline.radius + _JUST_OUTSIDE
         spots = np.array(((nose, side / 2), (nose, -side / 2), (nose / 2, side), (nose / 2, -side)))
@@ -125,15 +180,36 @@ class Estimates:
         self.drawings[name] = Drawing(kind, values, on_map)
 
     def distance_ahead(self, margin: float = 0.05, scans: int = 0) -> float:
-        """From the bumper to the nearest lidar return in its way, widened by `margin`; else infinity."""
-        footprint = self.spec.footprint
-        return free_distance(
-            self.pose.to_local(self.recent_points(scans)), footprint.nose, footprint.radius + margin
-        )
+        """From the bumper to the nearest thing in its way, by the lidar or the sonar; else infinity.
+
+        For a lidar, the way is `margin` wider than the body. A turret that points aside is turned ahead, and
+        the robot does not drive on until it has listened there.
+        """
+        if not can_range_ahead(self.spec):
+            raise InputError(f"cannot tell the distance ahead: {NO_RANGE_SENSOR}")
+        footprint, heard = self.spec.footprint, self.echo_gap
+        if self.spec.lidar is None:
+            self._ask_for_echo_ahead()
+        points = self.pose.to_local(self.recent_points(scans))
+        seen = free_distance(points, footprint.nose, footprint.radius + margin)
+        return seen if heard is None else min(seen, heard)
+
+    def _ask_for_echo_ahead(self) -> None:
+        sonar, echo = self.spec.sonar, self.observation.echo
+        self.wants_echo_ahead = bool(sonar and sonar.turret and not (echo and abs(echo.bearing) < _AIMED))
+        if self._awaited_since is None:
+            self._awaited_since = self.mission_time
+        if self.is_awaiting_echo and self.mission_time - self._awaited_since > _TURRET_PATIENCE:
+            raise InputError(
+                "cannot tell the distance ahead, since another leaf keeps the turret aimed aside"
+            )
 
     def _estimate(self, observation: Observation, is_mapping: bool) -> None:
         """While a map is being built, scans are matched to all of it, and not only to the last few metres."""
-        self.observation = observation
+        if not self.is_awaiting_echo:
+            self._awaited_since = None
+        self.observation, self.wants_echo_ahead = observation, False
+        vars(self).pop("room_behind", None)
         wheels, odometry = observation.wheels, self._tracker.odometry
         if self._response.told != self.spec.drive:  # a real robot's is only known once it is connected
             self._response = DriveResponse(self.spec.drive)
@@ -151,17 +227,33 @@ class Estimates:
         scan, lidar = observation.scan, self.spec.lidar
         if scan and lidar and scan.time > self.cloud.time:
             self._tracker.matcher.use_whole_map(is_mapping)
-            self.cloud = self._tracker.add_scan(
-                scan, lidar.x, lidar.height, self.tilt, self.tilt_estimator.margin
-            )
-            vars(self).pop("segments", None)
-            travelled, heading = self._cloud_kept_at
-            if (
-                self.travelled - travelled + _NEW_VIEW_PER_RADIAN * abs(odometry.pose.theta - heading)
-                >= _CLOUD_SPACING
-            ):
-                self.recent_clouds.append(self.cloud)
-                self._cloud_kept_at = (self.travelled, odometry.pose.theta)
+            self._take_in(scan, lidar)
         self.pose, self.velocity = self._tracker.pose, odometry.velocity
         if age := min(observation.time - wheels.time, _LONGEST_GUESS):  # a real robot has moved on since
             self.pose = self.pose.advanced(self.velocity.linear * age, self.velocity.angular * age)
+        echo, sonar = observation.echo, self.spec.sonar
+        if echo and sonar and echo.time > self._echo_ahead.heard_at:
+            self._echo_ahead.note(sonar, echo, self.pose_at(echo.time))
+        if Sensor.BUMPERS not in self.spec.sensors:
+            speed, delay = self.last_command.linear, self.dynamics.command_delay
+            self.blockage.note_command(wheels.time, speed, delay, odometry.pose, self._tracker.pose)
+
+    def _take_in(self, scan: Scan, lidar: LidarSpec) -> None:
+        tracker, odometry = self._tracker, self._tracker.odometry
+        blind_sectors = _without_small_masks(lidar).blind_sectors
+        mount = Mount(self.spec.footprint, complex(lidar.x, lidar.y), lidar.height, blind_sectors)
+        self.cloud = tracker.add_scan(scan, mount, self.tilt, self.tilt_estimator.margin)
+        vars(self).pop("segments", None)
+        travelled, heading = self._cloud_kept_at
+        new_view = self.travelled - travelled + _NEW_VIEW_PER_RADIAN * abs(odometry.pose.theta - heading)
+        if new_view >= _CLOUD_SPACING:
+            self.recent_clouds.append(self.cloud)
+            self._views.append((tracker.pose, self.cloud))
+            self._cloud_kept_at = (self.travelled, odometry.pose.theta)
+        if Sensor.BUMPERS not in self.spec.sensors:
+            self.blockage.note_scan(scan.time, odometry.pose, tracker.pose)
+
+
+def _without_small_masks(lidar: LidarSpec) -> LidarSpec:
+    wide = tuple((first, last) for first, last in lidar.masked if (last - first) % math.tau > _HARMLESS_MASK)
+    return lidar if wide == lidar.masked else replace(lidar, masked=wide)

@@ -30,7 +30,7 @@ def _read_recording(recording: Recording) -> LaserLog:
             pose = pose.advanced(*drive.twist(wheels.left - earlier.left, wheels.right - earlier.right))
             track.append((wheels.time, *pose))
         if lidar and (scan := seen.scan) and "scan" in tick["observation"]:
-            is_return, origin = np.isfinite(scan.ranges), np.array((lidar.x, 0.0))
+            is_return, origin = np.isfinite(scan.ranges), np.array((lidar.x, lidar.y))
             points = origin + (scan.ranges[:, None] * unit_vectors(scan.angles))[is_return]
             sweeps.append(Sweep(scan.time, points, (scan.beam_times - scan.time)[is_return], origin))
     if not sweeps or len(track) < 2:

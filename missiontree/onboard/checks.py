@@ -1,14 +1,29 @@
 """What can be known to be wrong with a tree's robot leaves before it runs."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from py_trees.behaviour import Behaviour
 from py_trees.composites import Parallel as StockParallel
 
+from missiontree import trees
 from missiontree.errors import Problems
 from missiontree.hal import Device, RobotSpec, Sensor
 from missiontree.onboard.leaves import RobotAction, RobotNode
 from missiontree.trees import NonblockingSequence, Parallel, ParallelAll, Tree
+from missiontree.trees.ports import PortError
+
+_SEQUENCES = (trees.Sequence, trees.ReactiveSequence, trees.SequenceWithMemory)
+_FALLBACKS = (trees.Fallback, trees.ReactiveFallback)
+
+
+def colour_readings_to_ignore(root: Behaviour) -> frozenset[Sensor]:
+    """A colour sensor reads one way at a time, so it gives the light unless a leaf needs names."""
+    needs = {need for node in root.iterate() if isinstance(node, RobotNode) for need in node.needs}
+    if Sensor.COLOR not in needs:
+        return frozenset({Sensor.COLOR})
+    return frozenset({Sensor.LIGHT} - needs)
 
 
 def devices_needed(root: Behaviour) -> list[Device[Any]]:
@@ -36,15 +51,10 @@ def check_placement(tree: Tree, spec: RobotSpec | None, is_start_revealed: bool,
 
 
 def check_robot_nodes(tree: Tree, spec: RobotSpec | None, problems: Problems) -> None:
-    for node in tree.nodes:
-        for sensor in node.needs if isinstance(node, RobotNode) else ():
-            if spec and not spec.has(sensor):
-                kind = "device" if isinstance(sensor, Device) else "sensor"
-                problems.error(
-                    f"{node.type_name} needs a {kind} that the {spec.name} lacks: {sensor.name.lower()}. "
-                    "Choose another robot or node.",
-                    node.location,
-                )
+    for node in _within_reach(tree.root, spec) if spec else ():
+        with suppress(PortError):  # a port that is only set during the run is checked then
+            if spec is not None and (misfit := node._misfit_on(spec)):
+                problems.error(f"{node.type_name} {misfit}", node.location)
     first_driver: dict[Behaviour, RobotAction] = {}
     for behaviour in reversed(tree.behaviours):
         drivers = [first_driver[child] for child in behaviour.children if child in first_driver]
@@ -60,3 +70,29 @@ def check_robot_nodes(tree: Tree, spec: RobotSpec | None, problems: Problems) ->
                 "The run fails if they do so in the same tick. Use a Sequence or a ReactiveFallback.",
                 drivers[1].location,
             )
+
+
+def _within_reach(root: Behaviour, spec: RobotSpec) -> Iterator[RobotNode]:
+    """The robot leaves that no HasSensor rules out on this robot."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, RobotNode):
+            yield node
+        children = list(node.children)
+        answers = [_answer(child, spec) for child in children]
+        if isinstance(node, trees.IfThenElse | trees.WhileDoElse) and answers and answers[0] is not None:
+            children = children[1:2] if answers[0] else children[2:]
+        elif (
+            isinstance(node, _SEQUENCES + _FALLBACKS)
+            and (decisive := isinstance(node, _FALLBACKS)) in answers
+        ):
+            children = children[: answers.index(decisive)]
+        pending += children
+
+
+def _answer(node: Behaviour, spec: RobotSpec) -> bool | None:
+    if isinstance(node, trees.Inverter) and node.children:
+        answer = _answer(node.children[0], spec)
+        return None if answer is None else not answer
+    return node._answer_on(spec) if isinstance(node, RobotNode) else None

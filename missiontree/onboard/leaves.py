@@ -3,7 +3,8 @@
 from typing import Any, ClassVar
 
 from missiontree.geometry import Twist
-from missiontree.hal import Device, Sensor
+from missiontree.hal import Device, RobotSpec, Sensor
+from missiontree.hal.spec import COLOR_SENSOR
 from missiontree.onboard.state import RobotState
 from missiontree.trees import Action, Condition, Node
 
@@ -12,6 +13,7 @@ SIDES = {"left": 1, "right": -1}
 
 class RobotNode(Node):
     needs: ClassVar[tuple[Sensor | Device[Any], ...]] = ()  # checked against the robot before it moves
+    _needs_one_of: ClassVar[tuple[Sensor, ...]] = ()
     _places_the_robot: ClassVar[bool] = False  # on a map
     _wants_a_place: ClassVar[bool] = False  # if so, `check` warns when nothing gives it one
 
@@ -32,6 +34,22 @@ class RobotNode(Node):
             raise RuntimeError(f"{self.type_name} needs a robot: run it in a mission or on a fake") from None
         return state
 
+    def _misfit_on(self, spec: RobotSpec) -> str:
+        """Why it cannot run on this robot, as the rest of a sentence that starts with its type."""
+        lacking = [need for need in self.needs if not spec.has(need)]
+        names = " and ".join(need.name.lower() for need in lacking)
+        if self._needs_one_of and not lacking and spec.sensors.isdisjoint(self._needs_one_of):
+            names = " or ".join(sensor.name.lower() for sensor in self._needs_one_of)
+        if not names:
+            return ""
+        kind = "device" if any(isinstance(need, Device) for need in lacking) else "sensor"
+        hint = ', or describe it as "color" in a robot file' if COLOR_SENSOR & set(lacking) else ""
+        return f"needs a {kind} that the {spec.name} lacks: {names}. Choose another robot or node{hint}."
+
+    def _answer_on(self, spec: RobotSpec) -> bool | None:
+        """Of a condition that the robot's build alone settles."""
+        return None
+
 
 class RobotAction(RobotNode, Action):
     """An action that can drive the robot."""
@@ -45,6 +63,8 @@ class RobotAction(RobotNode, Action):
     def aim(self, bearing: float) -> None:
         """Turn the turret to this bearing in radians, where it then stays."""
         self.robot.turret_requests[self] = float(bearing)
+        if bearing and not self.robot.has_turret:
+            self.robot.report(f"{self.name} aims a turret, but this robot has none.")
 
     def send(self, device: Device[Any], command: object) -> None:
         """Give a device that the leaf `needs` a command, for this tick only."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 
-from missiontree.errors import HardwareError
 from missiontree.geometry import Pose, Twist, wrap_angle
 from missiontree.geometry.arrays import lengths
 from missiontree.navigation.driving.driver import Driver
@@ -11,7 +10,6 @@ from missiontree.navigation.driving.progress import Progress
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.state import RobotState
 from missiontree.planning.control.steering import approach_speed, turn_rate
-from missiontree.planning.search.probes import sweep_bearings
 from missiontree.trees import Steps
 
 _DISTANCE_TOLERANCE = 0.004  # m
@@ -21,8 +19,8 @@ _ROOM_TO_TURN = 0.04  # m beyond the turning radius
 _ROUGHLY_FACING = 0.1  # rad; near enough where there is no room to turn freely
 _AT_REST = Twist(0.008, 0.06)  # m/s and rad/s; under one count of the encoders in the time of measuring
 _HEADING_GAIN, _OFFSET_GAIN, _MOST_OFFSET = 2.0, 8.0, 0.2  # 1/s; 1/m²; m, for holding a line
-_AIMED = 0.06  # rad; a reading this near the bearing is from there
-_TURRET_PATIENCE = 8.0  # s
+LEAST_ROOM_BEHIND = 0.02  # m; a little more than the safety gate insists on
+BLIND_BEHIND = "the lidar does not see behind, and has not seen that floor. Turn round instead"
 _PATIENCE = 5.0  # s for a plain move to get on, or for the wheels to stop
 _ANGLE_TOLERANCE = math.radians(1.0)
 _TURN_ATTEMPTS = 5  # each is allowed one more tolerance, since stiff wheels cannot make a small correction
@@ -48,8 +46,13 @@ def _will_move(robot: RobotState) -> bool:
     return robot.pose.distance_to(resting) > 0.001 or abs(resting.theta - robot.pose.theta) > 0.005
 
 
-def turn_by(action: RobotAction, angle: float, top_rate: float = 1.5) -> Steps:
-    """It stops driving once the turn that is already on its way will get it there, and then checks."""
+def turn_by(
+    action: RobotAction, angle: float, top_rate: float = 1.5, until: Callable[[], bool] = lambda: False
+) -> Steps:
+    """It stops driving once the turn that is already on its way will get it there, and then checks.
+
+    It stops early, and still succeeds, once `until` is true.
+    """
     robot = action.robot
     goal, progress = robot.pose.theta + angle, Progress(robot, turn_rate=top_rate, patience=_PATIENCE)
     for attempt in range(1, _TURN_ATTEMPTS + 1):
@@ -57,6 +60,8 @@ def turn_by(action: RobotAction, angle: float, top_rate: float = 1.5) -> Steps:
         while direction * (goal - robot.resting_pose.theta) > _ANGLE_TOLERANCE / 2:
             if trouble := progress.trouble:
                 return action.fail(f"{trouble} ({math.degrees(abs(goal - robot.pose.theta)):.0f}° to go)")
+            if until():
+                return (yield from come_to_rest(action))
             remaining = max(direction * (goal - robot.pose.theta), _ANGLE_TOLERANCE)
             action.drive(0.0, direction * turn_rate(remaining, top_rate, robot.dynamics))
             yield
@@ -109,8 +114,12 @@ def drive_line(
             return None
         if direction > 0 and robot.bumped:
             return action.fail(f"bumped into something after {along:.2f} m")
+        if direction < 0 and robot.blockage.direction < 0:
+            return action.fail(f"backed into something after {-along:.2f} m")
         if until():
             return (yield from come_to_rest(action))
+        if direction < 0 and robot.room_behind < LEAST_ROOM_BEHIND:
+            return action.fail(BLIND_BEHIND)
         if trouble := progress.trouble:
             return action.fail(f"{trouble} (after {abs(along):.2f} m)")
         speed = approach_speed(distance - along, top_speed, robot.dynamics)
@@ -127,32 +136,6 @@ def drive_while_clear(action: RobotAction, distance: float, top_speed: float) ->
         top_speed,
         lambda: action.robot.distance_ahead(_SIDE_MARGIN, _SCANS_AHEAD) < _KEEP_AHEAD,
     )
-
-
-def listen_at(action: RobotAction, bearing: float) -> Steps:
-    """Turn the turret, and wait for a fresh reading from there."""
-    robot, asked_at, started = action.robot, action.robot.time, action.robot.mission_time
-    while (
-        not (echo := robot.observation.echo) or echo.time <= asked_at or abs(echo.bearing - bearing) > _AIMED
-    ):
-        if robot.mission_time - started > _TURRET_PATIENCE:
-            raise HardwareError("the turret did not reach its bearing, or the ultrasonic sensor is silent")
-        action.aim(bearing)
-        yield
-    return None
-
-
-def sweep(action: RobotAction, count: int, ranges: list[float]) -> Steps:
-    """Listen at evenly spaced bearings, from the turret's nearer end. `ranges` runs right to left."""
-    if failure := (yield from come_to_rest(action)):
-        return failure
-    echo = action.robot.observation.echo
-    order = -1 if echo and echo.bearing > 0 else 1
-    for bearing in sweep_bearings(count)[::order].tolist():
-        yield from listen_at(action, bearing)
-        heard = action.robot.observation.echo
-        ranges.insert(len(ranges) if order > 0 else 0, heard.range if heard else math.nan)
-    return None
 
 
 def level_if_need_be(action: RobotAction) -> Steps:

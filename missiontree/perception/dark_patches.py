@@ -10,7 +10,7 @@ from missiontree.perception.scans import angles_to_next
 
 _NEAR = 1.3  # m; farther off, the beams are too sparse to tell
 _CLOSE = 0.6  # m
-_LOST_RUN = math.radians(2.5)
+_LOST_RUN = 2.5  # beam steps
 _NO_GAP = 0.105  # m beyond the width of the body; a narrower hole is no way through, patch or not
 _LONGEST_PATCH = 0.21  # m
 _SPACING = 0.04  # m
@@ -23,8 +23,8 @@ def hidden_surfaces(cloud: Cloud, footprint: Footprint) -> tuple[Floats, Floats]
         return np.empty((0, 2)), np.empty((0, 2))
     points = as_complex(cloud.points)
     beams = points - as_complex(cloud.origins)
-    lost = angles_to_next(beams)
-    before = np.flatnonzero((lost > _LOST_RUN) & (lost < math.tau - 0.1))
+    lost = angles_to_next(cloud)
+    before = np.flatnonzero((lost > _LOST_RUN * cloud.beam_step) & (lost < math.tau - 0.1))
     after = (before + 1) % len(points)
     holes = points[after] - points[before]
     is_narrow = (np.abs(holes) < 2 * footprint.radius + _NO_GAP) & (np.abs(beams[before]) < _NEAR)

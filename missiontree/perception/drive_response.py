@@ -54,12 +54,21 @@ class DriveResponse:
     @property
     def coasting(self) -> Twist:
         """How far the robot will still go and turn if it is told to stop now, in metres and radians."""
-        delay, model = self._best
-        now, travel = self._modelled[-1]
+        model = self._best[1]
         speeds = self._speeds[model]
         braking = speeds * np.abs(speeds) / (2 * self._accelerations[model])
-        on_its_way = travel[model] - self._travel_at(np.array([now - self._delays[delay]]))[0, model]
-        return self.told.twist(*(on_its_way + braking).tolist())
+        return self.told.twist(*(self._wheels_on_their_way() + braking).tolist())
+
+    @property
+    def on_its_way(self) -> Twist:
+        """How far the robot will go and turn before a new command takes effect."""
+        return self.told.twist(*self._wheels_on_their_way().tolist())
+
+    def _wheels_on_their_way(self) -> Floats:
+        (delay, model), (now, travel) = self._best, self._modelled[-1]
+        earlier = self._travel_at(np.array([now - self._delays[delay]]))
+        travels: Floats = travel[model] - earlier[0, model]
+        return travels
 
     def _run_models(self, now: float) -> None:
         then, travel = self._modelled[-1] if self._modelled else (now, np.zeros_like(self._speeds))

@@ -11,7 +11,6 @@ from missiontree.geometry.arrays import Complexes, as_complex, as_points, expand
 from missiontree.perception.scans import angles_to_next
 
 _SCANS = 20
-_BEAM = math.radians(1)
 _HALF_VIEW = math.radians(40)  # from the walls' direction; a wall that is farther off it can be seen
 _LINE_SPACING = 0.012  # m
 _LINES = np.arange(-0.36, 0.365, _LINE_SPACING)  # m to each side
@@ -74,14 +73,14 @@ def _with_lost_beams(cloud: Cloud) -> Complexes:
     """Rows of origin, beam, and what crossing a line says for a wall there. A lost beam runs on for 3 m."""
     origins = as_complex(cloud.origins)
     beams = as_complex(cloud.points) - origins
-    gaps = angles_to_next(beams)
+    gaps = angles_to_next(cloud)
     ranges = np.abs(beams)
     nearer, farther = np.sort((ranges, np.roll(ranges, -1)), axis=0)
     has_backdrop = (nearer < _NEAR_BACKDROP) | (farther < np.minimum(nearer + _ONE_SURFACE, _FAR_BACKDROP))
     is_shadow = (gaps < _WIDEST_SHADOW) & has_backdrop
-    counts = np.where(is_shadow, np.maximum(np.rint(gaps / _BEAM) - 1, 0), 0)
+    counts = np.where(is_shadow, np.maximum(np.rint(gaps / cloud.beam_step) - 1, 0), 0)
     before, steps = expand_runs(counts.astype(int))
-    lost = 3 * (beams / ranges)[before] * np.exp(1j * _BEAM * (steps + 1))
+    lost = 3 * (beams / ranges)[before] * np.exp(1j * cloud.beam_step * (steps + 1))
     returned = (origins, beams, np.full(len(beams), -_RETURN_WORTH))
     return np.concatenate((returned, (origins[before], lost, np.ones(len(lost)))), axis=1, dtype=np.complex64)
 

@@ -4,15 +4,24 @@ import math
 from collections import deque
 from dataclasses import replace
 from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Mask, Pose, Scan
-from missiontree.geometry.arrays import as_complex, unit_vectors
+from missiontree.geometry import Cloud, Footprint, Mask, Pose, Scan
+from missiontree.geometry.arrays import as_complex, as_points
 from missiontree.perception.lidar_calibration import AGES, LidarYaw, ScanAge
 from missiontree.perception.odometry import WheelOdometry
 from missiontree.perception.scan_matching import ScanMatcher
-from missiontree.perception.scans import level_scan, noise_floor_of, range_noise, to_cloud, valid_beams
+from missiontree.perception.scans import (
+    beam_step_of,
+    level_scan,
+    noise_floor_of,
+    range_noise,
+    thin_out,
+    to_cloud,
+    valid_beams,
+)
 from missiontree.perception.tilt import Tilt
 
 _GROUND_MARGIN = 0.03  # m above the robot's own level, under which a return may be the floor
@@ -20,6 +29,16 @@ _LEVEL_ENOUGH = math.radians(4)  # on steeper ground the wheels do slide sideway
 _TRIAL_BEAMS = 48  # that each age is tried on
 _TELLING = 0.025  # m or rad between the motions that the ages give, for a scan to tell them apart
 _NOISE_SCANS = 9
+_OWN_BODY = 0.02  # m inside the outline, past which a return is of a part of the robot
+
+
+class Mount(NamedTuple):
+    """How a lidar sits on its robot."""
+
+    body: Footprint
+    place: complex
+    height: float
+    blind_sectors: tuple[tuple[float, float], ...]  # each from one bearing round to the next
 
 
 class PoseTracker:
@@ -45,25 +64,31 @@ class PoseTracker:
     def pose_at(self, time: float) -> Pose:
         return self._drift.compose(self.odometry.pose_at(time))
 
-    def add_scan(
-        self, scan: Scan, lidar_x: float, lidar_height: float, tilt: Tilt, tilt_margin: float
-    ) -> Cloud:
+    def add_scan(self, scan: Scan, mount: Mount, tilt: Tilt, tilt_margin: float) -> Cloud:
         """Correct the pose by this scan, and return its points without those that may be the ground."""
-        keep = valid_beams(scan)
+        scan, place = thin_out(scan), mount.place
+        beam_step = beam_step_of(scan)
+        returns = as_points(place + np.where(valid_beams(scan), scan.ranges, 0.0) * np.exp(1j * scan.angles))
+        keep = valid_beams(scan) & (mount.body.gaps(returns) > -_OWN_BODY)
         self._noise_floors.append(noise_floor_of(scan))
         if self.lidar_yaw.angle:
             scan = replace(scan, angles=scan.angles + self.lidar_yaw.angle)
         if tilt.angle > tilt_margin:
             uphill = math.sin(tilt.angle) * np.array((math.cos(tilt.uphill), math.sin(tilt.uphill)))
             scan, heights = level_scan(scan, uphill)
-            keep &= heights * (1 - tilt_margin / tilt.angle) > _GROUND_MARGIN - lidar_height
+            keep &= heights * (1 - tilt_margin / tilt.angle) > _GROUND_MARGIN - mount.height
         if not self.scan_age.is_settled:
-            self._learn_age(scan, keep, lidar_x)
+            self._learn_age(scan, keep, place)
         self._last_sweep = scan.time - scan.duration / 2
         poses = self.odometry.poses_at(scan.beam_times - self.scan_age.seconds)
         poses[:, 2] += self._drift.theta
-        poses[:, :2] = self._drift.to_world(poses[:, :2]) + lidar_x * unit_vectors(poses[:, 2])
+        poses[:, :2] = self._drift.to_world(poses[:, :2]) + as_points(place * np.exp(1j * poses[:, 2]))
         cloud = to_cloud(scan, keep, poses, median(self._noise_floors))
+        heading = float(poses[len(poses) // 2, 2])
+        blind = tuple((heading + first, (last - first) % math.tau) for first, last in mount.blind_sectors)
+        cloud = replace(cloud, beam_step=abs(beam_step), blind_sectors=blind)
+        if beam_step < 0:  # all that reads a cloud takes it to run counter-clockwise
+            cloud = cloud[np.arange(len(cloud))[::-1]]
 
         travelled, earlier = self._matched_at
         self._matched_at = (self.odometry.travelled, self.odometry.pose)
@@ -73,7 +98,7 @@ class PoseTracker:
         self._drift = correction.compose(self._drift)
         if tilt.angle < _LEVEL_ENOUGH:
             slide = middle.inverse().compose(correction.compose(middle)).y
-            self._learn_yaw(step, slide, lidar_x)
+            self._learn_yaw(step, slide, place)
         return cloud.moved(correction)
 
     def _match(self, cloud: Cloud, distance: float, turn: float) -> Pose:
@@ -81,7 +106,7 @@ class PoseTracker:
         correction = self.matcher.match(cloud.moved(back), back.compose(self.pose), distance, turn)
         return frame.compose(correction).compose(back)
 
-    def _learn_age(self, scan: Scan, keep: Mask, lidar_x: float) -> None:
+    def _learn_age(self, scan: Scan, keep: Mask, place: complex) -> None:
         """Place the scan as each age would have it, going on from where the last scan was matched."""
         beams = np.flatnonzero(keep)[:: 1 + np.count_nonzero(keep) // _TRIAL_BEAMS]
         if self._last_sweep is None or not len(beams):
@@ -94,7 +119,7 @@ class PoseTracker:
         shifts = as_complex(poses[..., :2] - poses[:, :1, :2]) * np.exp(-1j * poses[:, :1, 2])
         if np.ptp(turns[:, 1]) + np.ptp(shifts[:, 1].real) < _TELLING:
             return
-        returns = lidar_x + scan.ranges[beams] * np.exp(1j * scan.angles[beams])
+        returns = place + scan.ranges[beams] * np.exp(1j * scan.angles[beams])
         points = shifts[:, 2:] + returns * np.exp(1j * turns[:, 2:])
         matched = self.pose_at(self._last_sweep - self.scan_age.seconds)
         x, y, theta = self._matcher_frame.inverse().compose(matched)
@@ -105,13 +130,14 @@ class PoseTracker:
             then = self.odometry.pose_at(self._last_sweep - self.scan_age.seconds)
             self._drift = matched.compose(then.inverse())
 
-    def _learn_yaw(self, step: Pose, slide: float, lidar_x: float) -> None:
+    def _learn_yaw(self, step: Pose, slide: float, place: complex) -> None:
         self.lidar_yaw.weigh(step.x, step.theta, slide)
         if self.lidar_yaw.angle == self._matcher_frame.theta:
             return
         # All that was seen swings about where the lidar started, and the robot's place with it.
-        frame = Pose(lidar_x, 0.0, self.lidar_yaw.angle).compose(Pose(-lidar_x))
-        lidar = self.pose.advanced(lidar_x)
+        mount = Pose(place.real, place.imag)
+        frame = mount.compose(Pose(theta=self.lidar_yaw.angle)).compose(mount.inverse())
+        lidar = self.pose.compose(mount)
         x, y, _ = frame.compose(self._matcher_frame.inverse()).compose(lidar)
         self._drift = Pose(x - lidar.x, y - lidar.y).compose(self._drift)
         self._matcher_frame = frame

@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Ints, Mask, Scan
-from missiontree.geometry.arrays import Complexes, as_complex, lengths, rotated, unit_vectors
+from missiontree.geometry.arrays import as_complex, lengths, rotated, unit_vectors
 
 _SMALLEST_GAP = 0.06  # m
+_USUAL_STEP, _BEAMS_SAMPLED = math.radians(1), 61  # the spacing of beams that all else is sized for
 _GAP_PER_METRE = 0.055  # three beams at 1 degree, or one on a wall met at 70 degrees
 _LEAST_NOISE, _NOISE_GROWTH = 0.001, 0.0015  # m, and m for each m² of range: a Neato's at its best
 _NEAR, _FEWEST_NEAR = 1.6, 25  # m; how many returns within it the noise floor can be told from
@@ -51,9 +52,33 @@ def to_cloud(
     return Cloud(poses[:, :2] + offsets, poses[:, :2], scan.time, noise_floor or noise_floor_of(scan))
 
 
-def angles_to_next(beams: Complexes) -> Floats:
-    """From each returned beam round to the next. It is wide where the beams between were lost."""
+def beam_step_of(scan: Scan) -> float:
+    """The angle from one beam to the next, which is negative if the lidar turns clockwise."""
+    steps = (np.diff(scan.angles[:_BEAMS_SAMPLED]) + math.pi) % math.tau - math.pi
+    return float(steps.mean()) if len(steps) else _USUAL_STEP
+
+
+def thin_out(scan: Scan) -> Scan:
+    """About one beam for each degree. In each group it takes the middle one, or one that is much nearer."""
+    size = round(_USUAL_STEP / (abs(beam_step_of(scan)) or _USUAL_STEP))
+    if size <= 1 or len(scan.ranges) < size:
+        return scan
+    groups = np.where(valid_beams(scan), scan.ranges, np.inf)[: len(scan.ranges) // size * size]
+    groups = groups.reshape(-1, size)
+    is_hidden = groups.min(axis=1) < groups[:, size // 2] - _SMALLEST_GAP
+    chosen = size * np.arange(len(groups)) + np.where(is_hidden, groups.argmin(axis=1), size // 2)
+    return Scan(scan.angles[chosen], scan.ranges[chosen], scan.time, scan.duration)
+
+
+def angles_to_next(cloud: Cloud) -> Floats:
+    """From each returned beam round to the next. It is wide where the beams between were lost.
+
+    Across a sector where the lidar sends no beams it is 0.
+    """
+    beams = as_complex(cloud.points) - as_complex(cloud.origins)
     angles: Floats = np.angle(np.roll(beams, -1) * beams.conj()) % math.tau
+    for first, width in cloud.blind_sectors:
+        angles[(first + width / 2 - np.angle(beams)) % math.tau < angles] = 0.0
     return angles
 
 
@@ -80,7 +105,9 @@ def split_clusters(cloud: Cloud, min_points: int = 3) -> list[Ints]:
     points = as_complex(cloud.points)
     ranges = cloud.ranges
     previous = np.arange(-1, len(cloud) - 1)
-    allowed = _SMALLEST_GAP + _GAP_PER_METRE * np.minimum(ranges, ranges[previous])
+    allowed = _SMALLEST_GAP + _GAP_PER_METRE * max(cloud.beam_step / _USUAL_STEP, 1) * np.minimum(
+        ranges, ranges[previous]
+    )
     # A closed room has no gap, and its farthest point is a corner.
     starts = (np.abs(points - points[previous]) > allowed).nonzero()[0].tolist() or [int(ranges.argmax())]
     order = np.arange(2 * len(cloud)) % len(cloud)

@@ -40,7 +40,11 @@ class SonarModel:
     jitter = (0.008, 0.04)
     tie = 0.9
 
-    def __init__(self, shapes: Shapes, half_cone: float, max_incidence: float, max_range: float) -> None:
+    def __init__(
+        self, shapes: Shapes, half_cone: float, max_incidence: float, max_range: float, mount: complex = 0j
+    ) -> None:
+        """`mount` is the sensor's place on the body."""
+        self._mount = mount
         # A round obstacle faces every way, as does one with twelve sides.
         rim = shapes.centres[:, None] + shapes.radii[:, None, None] * as_points(
             np.exp(1j * np.linspace(0, math.tau, 13))
@@ -75,6 +79,9 @@ class SonarModel:
 
     def expect(self, poses: Floats, bearing: float | Floats) -> tuple[Floats, Floats, Floats]:
         """The true echo's range or infinity, its angle of incidence, and the range of the nearest surface."""
+        if self._mount:
+            places = poses[:, :2] + as_points(self._mount * np.exp(1j * poses[:, 2]))
+            poses = np.hstack((places, poses[:, 2:]))
         centre = poses[:, :2].mean(axis=0)
         shapes = self._shapes.near(
             centre, self._max_range + float(np.abs(poses[:, :2] - centre).max()) * 1.5

@@ -13,12 +13,14 @@ from py_trees.behaviour import Behaviour
 from missiontree.errors import HardwareError, Problems
 from missiontree.geometry import Map, Pose, Twist
 from missiontree.hal import STOP, Command, Observation, Robot, Sensor
-from missiontree.onboard.checks import check_robot_nodes
+from missiontree.onboard.checks import check_robot_nodes, colour_readings_to_ignore
 from missiontree.onboard.state import RobotState
 from missiontree.runtime.debugger import Debugger
 from missiontree.runtime.safety import SafetyGate
 from missiontree.runtime.scan_demand import ScanDemand
 from missiontree.trees import Node, Status, Tree
+
+_LEAST_ROOM_BEHIND = 0.005  # m
 
 
 class Cycle:
@@ -54,6 +56,8 @@ class Cycle:
 
     def connect(self) -> None:
         """Only now is it known which sensors a real robot has."""
+        self._ignored |= colour_readings_to_ignore(self.tree.root) & self.robot.spec.sensors
+        self.robot.ignored = self._ignored
         self.robot.connect()
         self.state.spec = self.robot.spec.without(self._ignored)
         self._gate = SafetyGate(self.state.spec)
@@ -67,9 +71,7 @@ class Cycle:
         check_robot_nodes(self.tree, self.state.spec, problems)
         for problem in problems.listed():
             if problem.is_error:
-                raise HardwareError(
-                    f"{problem.message.partition('. ')[0]}. Is its port empty, or its cable loose?"
-                )
+                raise HardwareError(f"{problem.message.partition('. ')[0]}. {self.robot._if_absent}")
 
     def replace_tree(self, root: Behaviour) -> None:
         """Halt the tree and run another, with the same estimates and blackboard values."""
@@ -104,6 +106,13 @@ class Cycle:
         self.leaf_times[leaf] = time.perf_counter() - started
         return status
 
+    def _is_blind(self, twist: Twist) -> bool:
+        """Whether this motion would go where the robot's sensor has yet to look."""
+        if twist.linear < 0 and self.state.room_behind < _LEAST_ROOM_BEHIND:
+            self.state.report("The robot was kept from backing where its lidar has not seen. Turn it round.")
+            return True
+        return twist.linear > 0 and self.state.is_awaiting_echo
+
     def step(self, *, paused: bool = False) -> Status:
         """While paused, or while a sensor is stale, the estimates keep up but the robot stands."""
         observation = self.robot.read()
@@ -126,7 +135,9 @@ class Cycle:
             status = self.tree.tick()
             twist = self._gate.admit(self.state.drive_requests)
             turret = self._gate.admit_aim(self.state.turret_requests)
-            twist = twist if self.debugger.hit is None else Twist()
+            if turret is None and self.state.wants_echo_ahead:
+                turret = 0.0
+            twist = twist if self.debugger.hit is None and not self._is_blind(twist) else Twist()
             devices = self._gate.admit_devices(self.state.device_requests)
             command = Command(*twist, self.state.tone_request, turret, devices=devices)
             if self._demand:

@@ -109,7 +109,9 @@ class Runner:
                 reason = f"ran out of time after {self._time_limit:g} s"
                 return RunResult(status=Outcome.FAILURE, reason=reason, failed_node=self._running_path())
             # Deadlines stay on one grid, and those already missed are skipped, not caught up on.
-            deadline += self._period * (1 + max(0, math.floor((clock.now() - deadline) / self._period)))
+            # A simulator's clock may have stood still, and left the last one in the future.
+            late = (clock.now() - deadline) / self._period
+            deadline += self._period * (1 + max(0, math.floor(late))) if late > -0.5 else 0.0
             clock.sleep_until(deadline)
 
     def _take_actions(self) -> None:

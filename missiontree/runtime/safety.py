@@ -5,12 +5,13 @@ from typing import Any
 
 from missiontree.errors import HardwareError
 from missiontree.geometry import Twist
-from missiontree.hal import Cliff, Device, Observation, RobotSpec, Sensor
-from missiontree.hal.spec import BUILT_IN_DEVICES
+from missiontree.hal import Cliff, Device, LidarSpec, Observation, RobotSpec, Sensor
+from missiontree.hal.spec import BUILT_IN_DEVICES, named_devices
 from missiontree.trees import Failure, Node, Status
 
 _MAX_AGES = {sensor: device.max_age for sensor, device in BUILT_IN_DEVICES.items() if device.max_age}
-_MAX_WHEEL_AGE = 0.6
+_MAX_WHEEL_AGE, _MAX_ECHO_AGE = 0.6, 0.7  # s; only a fixed sonar reads all the time
+_SCANS_MISSED = 2.5  # by a slow lidar
 STALE_LIMIT = 5.0  # s of waiting for a sensor before it counts as a hardware fault
 
 
@@ -27,6 +28,13 @@ class SafetyGate:
         self._spec = spec
         self._fetch_time = spec.lidar.fetch_time if spec.lidar else 0.0
         self._stale_since: float | None = None
+        ages = _MAX_AGES | ({Sensor.SONAR: _MAX_ECHO_AGE} if spec.sonar and not spec.sonar.turret else {})
+        self._built_in = [("wheel encoders", "wheels", _MAX_WHEEL_AGE)] + [
+            ("drop sensors" if sensor is Sensor.CLIFF else sensor.name.lower(), sensor.value, age)
+            for sensor, age in ages.items()
+            if sensor in spec.sensors and sensor is not Sensor.LIDAR
+        ]
+        self._named = named_devices(spec)
 
     def stale_sensors(self, observation: Observation, scans_since: float | None = -math.inf) -> list[str]:
         """The sensors too old to drive on. Raises HardwareError if that lasts, at a drop, or if it is lifted.
@@ -41,17 +49,18 @@ class SafetyGate:
             self._stale_since = None
             return ["link"]
         now = observation.time
-        stale = (
-            ["wheel encoders"] if now - observation.wheels.time > _MAX_WHEEL_AGE + self._fetch_time else []
-        )
-        for sensor, max_age in self._max_ages(now, scans_since).items():
-            reading = getattr(observation, sensor.value)
-            if sensor in self._spec.sensors and (reading is None or now - reading.time > max_age):
-                stale.append("drop sensors" if sensor is Sensor.CLIFF else sensor.name.lower())
-        for device in self._spec.devices:
-            reading = observation.devices.get(device.name)
-            if device.max_age and (reading is None or now - reading.time > device.max_age):
-                stale.append(device.name)
+        watched = [
+            *(
+                (name, getattr(observation, field), age + self._fetch_time)
+                for name, field, age in self._built_in
+            ),
+            *((each.name, observation.devices.get(each.name), each.max_age) for each in self._named),
+        ]
+        if (lidar := self._spec.lidar) and scans_since is not None:
+            watched.append(("lidar", observation.scan, self._scan_age(lidar, now - scans_since)))
+        stale = [
+            name for name, reading, age in watched if age and (reading is None or now - reading.time > age)
+        ]
         if not stale:
             self._stale_since = None
         elif self._stale_since is None:
@@ -60,14 +69,10 @@ class SafetyGate:
             raise HardwareError(f"no fresh reading from the {' or '.join(stale)} for {STALE_LIMIT:g} s")
         return stale
 
-    def _max_ages(self, now: float, scans_since: float | None) -> dict[Sensor, float]:
+    def _scan_age(self, lidar: LidarSpec, awaited_for: float) -> float:
         """On a slow link every reading waits behind a scan, and a scan behind itself and the next."""
-        ages = {sensor: age + self._fetch_time for sensor, age in _MAX_AGES.items()}
-        if scans_since is None:
-            del ages[Sensor.LIDAR]
-        elif lidar := self._spec.lidar:
-            ages[Sensor.LIDAR] = min(ages[Sensor.LIDAR] + self._fetch_time, now - scans_since + lidar.period)
-        return ages
+        usual = max(_MAX_AGES[Sensor.LIDAR], _SCANS_MISSED * lidar.period)
+        return min(usual + 2 * self._fetch_time, awaited_for + lidar.period)
 
     def admit(self, requests: dict[Node, Twist]) -> Twist:
         """The one motion that this tick's requests come to, within the wheels' limits.

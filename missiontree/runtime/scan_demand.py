@@ -15,7 +15,7 @@ from missiontree.trees import Node, Status, Tree
 _BLIND_LEAVES = (
     *(behaviors.AscendGradient, behaviors.BatteryLow, behaviors.Beep, behaviors.Bumped),
     *(behaviors.CalibrateTilt, behaviors.DetectFlat, behaviors.DriveDistance, behaviors.FollowCurve),
-    *(behaviors.IsSet, behaviors.Report, behaviors.Stop),
+    *(behaviors.HasSensor, behaviors.IsSet, behaviors.Report, behaviors.Stop),
 )
 # While a child of one of these runs, the other children are not ticked.
 _ONE_AT_A_TIME = (trees.Sequence, trees.Fallback, trees.RecoveryNode, trees.IfThenElse, trees.RoundRobin)

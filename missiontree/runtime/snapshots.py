@@ -9,6 +9,7 @@ import numpy as np
 
 from missiontree.geometry import Map, Pose
 from missiontree.hal import Observation
+from missiontree.hal.spec import named_devices
 from missiontree.runtime import pictures
 from missiontree.runtime.recording.values import dumps
 from missiontree.runtime.runner import Runner
@@ -96,10 +97,14 @@ class Snapshots:
         )
 
     def _devices(self, seen: Observation) -> dict[str, str]:
-        """A few words on each of the user's own devices."""
+        """A few words on the colour sensor, each extra motor, and each of the user's own devices."""
         cycle, texts = self._runner.cycle, {}
+        if seen.light:
+            texts["light"] = f"{seen.light.percent:.0f} %"
+        if seen.color:
+            texts["colour"] = seen.color.name
         commands = cycle.command.devices if cycle.command else {}
-        for device in cycle.state.spec.devices:
+        for device in named_devices(cycle.state.spec):
             values = (seen.devices.get(device.name), commands.get(device.name))
             try:
                 texts[device.name] = (

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
+from missiontree.errors import InputError
 from missiontree.trees.ports import PortError
 from missiontree.trees.script.values import ScriptError
 
@@ -43,7 +44,7 @@ class NodeError(Exception):
     """An exception from inside a node, which is this one's `__cause__`."""
 
     def __init__(self, path: str, error: BaseException) -> None:
-        self.is_explained = isinstance(error, PortError | ScriptError)  # so a traceback would add nothing
+        self.is_explained = isinstance(error, PortError | ScriptError | InputError)  # it needs no traceback
         reason = str(error) if self.is_explained else f"{type(error).__name__}: {error}"
         super().__init__(f"{path}: {reason}")
         self.failure = Failure(path, reason)

@@ -4,6 +4,7 @@ import numpy as np
 
 from missiontree.geometry import Floats, Footprint
 from missiontree.geometry.arrays import lengths
+from missiontree.hal.floor import INKS
 from missiontree.hal.sim.course import Course, Disc, Polygon
 from missiontree.hal.sim.trace import Track
 from missiontree.viewer.canvas import BLUE, GREEN, INK, ORANGE, Canvas
@@ -48,6 +49,7 @@ def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
     return np.vstack(
         (
             *(region.corners for region in course.regions if isinstance(region, Polygon)),
+            *(tape.points for tape in course.tape),
             shapes.starts,
             shapes.ends,
             positions - reach,
@@ -61,6 +63,8 @@ def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
 def _draw_ground(canvas: Canvas, course: Course) -> None:
     for bridge in course.bridges:
         canvas.band(bridge.path.points, _DECK, bridge.width)
+    for tape in course.tape:
+        canvas.band(tape.points, INKS[tape.color], tape.width)
     for hill in course.hills:
         for radius in np.linspace(hill.radius, hill.top_radius, 6):
             canvas.circle(np.array((hill.x, hill.y)), radius, _HILL + "20")
@@ -71,6 +75,7 @@ def _draw_ground(canvas: Canvas, course: Course) -> None:
             canvas.polygon(region.corners, None, GREEN)
     for present, text, colour in (
         (course.bridges, "bridge", _DECK),
+        (course.tape, "tape", INKS[course.tape[0].color if course.tape else "black"]),
         (course.hills, "hill", _HILL + "80"),
         (course.regions, "goal", GREEN),
     ):

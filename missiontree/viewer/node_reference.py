@@ -32,9 +32,15 @@ def describe(node_type: type[Node]) -> dict[str, Any]:
         "summary": summary_of(node_type),
         "doc": inspect.cleandoc(vars(node_type).get("__doc__") or ""),
         "children": list(getattr(node_type, "child_count", ())) if takes_children else [0, 0],
-        "needs": [sensor.name.lower() for sensor in getattr(node_type, "needs", ())],
+        "needs": _needs(node_type),
         "ports": [_describe_port(port) for port in node_type.ports.values()],
     }
+
+
+def _needs(node_type: type[Node]) -> list[str]:
+    needs = [sensor.name.lower() for sensor in getattr(node_type, "needs", ())]
+    either = " or ".join(sensor.name.lower() for sensor in getattr(node_type, "_needs_one_of", ()))
+    return [*needs, either] if either else needs
 
 
 def grouped(node_types: Iterable[type[Node]]) -> dict[str, list[dict[str, Any]]]:

@@ -7,10 +7,10 @@ from missiontree.hal import Command
 from missiontree.hal.emulators.emulator import make_wire
 from missiontree.hal.emulators.pi_server import PiServer
 from missiontree.hal.link.driver import Driver
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import READ_WAIT
 from missiontree.hal.neato.pi_bridge import BridgedNeato
 from missiontree.hal.neato.serial import SerialNeato
+from missiontree.hal.robot_file import Settings
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.runner import Runner
 from tests.helpers import ROOM, simulator

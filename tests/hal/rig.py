@@ -7,9 +7,9 @@ from missiontree.hal.emulators.wire import Faults
 from missiontree.hal.ev3.brick import Brick
 from missiontree.hal.link.driver import Driver
 from missiontree.hal.link.link import Link, LinkState
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import READ_WAIT, LinkError
 from missiontree.hal.neato.serial import SerialNeato
+from missiontree.hal.robot_file import Settings
 from tests.helpers import ROOM, simulator
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from missiontree.errors import InputError
 from missiontree.hal.link.link import LinkState
-from missiontree.hal.link.settings import Settings, read_settings, write_settings
 from missiontree.hal.link.transcript import Transcript
+from missiontree.hal.robot_file import Settings, read_settings, write_settings
 from tests.hal.neato_bench import Bench, hold
 from tests.hal.rig import Rig
 

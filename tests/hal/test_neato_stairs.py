@@ -6,8 +6,8 @@ import pytest
 from missiontree.behaviors import DriveDistance, RobotAction
 from missiontree.doctor.drop_sensors import calibrate_drop_sensors
 from missiontree.errors import InputError
-from missiontree.hal.link.settings import DropCalibration, read_settings, write_settings
 from missiontree.hal.neato.drop_guard import DropGuard
+from missiontree.hal.robot_file import DropCalibration, read_settings, write_settings
 from missiontree.runtime.result import Outcome
 from missiontree.trees import Sleep
 from tests.hal.neato_bench import Bench, hold

@@ -11,10 +11,10 @@ from missiontree.clock import VirtualClock
 from missiontree.errors import HardwareError
 from missiontree.hal import Command, Sensor
 from missiontree.hal.emulators.pi_server import PiServer
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import LinkError
 from missiontree.hal.neato.digest import parse_digest
 from missiontree.hal.neato.pi_bridge import BridgedNeato, BridgeTransport
+from missiontree.hal.robot_file import Settings
 from missiontree.runtime.result import Outcome
 from tests.hal.neato_bench import Bench, hold
 from tests.helpers import wait_for

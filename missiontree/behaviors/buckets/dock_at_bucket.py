@@ -13,13 +13,17 @@ _CREEP_FROM = 0.04  # m before the bucket
 _BUMP_SLACK = 0.04  # m by which the bucket may be nearer or farther than it looks
 _MISMEASURED = 0.01  # m of radius; a short, distant arc can make a wider thing pass for the bucket
 _FACING, _NO_LONGER_FACING = 0.07, 0.4  # rad
+_TOUCHING, _PUSH = 0.01, 0.05  # m of gap by the lidar, and of the wheels' travel from then on
 _GONE = "there is no bucket at that place after all. FindBucket can look again"
 
 
 class DockAtBucket(RobotAction):
-    """Drive round whatever is in the way to a bucket, and touch it gently. Only the bumper proves success."""
+    """Drive round whatever is in the way to a bucket, and touch it gently.
 
-    needs = (Sensor.LIDAR, Sensor.BUMPERS)
+    The bumper proves the touch. With no bumpers, the robot pushes on for a few centimetres to make sure.
+    """
+
+    needs = (Sensor.LIDAR,)
     place: Input[Point] = Input(Point, unit="m", doc="Its centre in the map's frame, as from FindBucket.")
     radius: Input[float] = Input(float, default=0.12, above=0, unit="m", doc="Its radius.")
     speed: Input[float] = Input(float, default=0.28, above=0, unit="m/s", doc="Top speed.")
@@ -62,8 +66,13 @@ class DockAtBucket(RobotAction):
             robot.navigation.surroundings.note_snag(robot.map_pose.position)
             return self.fail("there is no room to get up to the bucket from this side")
         driver = Driver(robot, self.touch_speed)
+        apart_at = robot.travelled
         while not robot.bumped:
             gap = self._gap(bucket)
+            if gap > _TOUCHING or Sensor.BUMPERS in robot.spec.sensors:
+                apart_at = robot.travelled
+            elif robot.travelled - apart_at > _PUSH and gap > -_BUMP_SLACK:
+                break  # a light bucket gives way, and so never holds the robot back
             if not self._is_still_there(bucket) or gap < -_BUMP_SLACK:
                 self.seen.forget(bucket)
                 return self.fail(_GONE)

@@ -23,7 +23,7 @@ class SeekBucket(ShippedTree):
 
     source = ("gauntlet.xml", "SeekBucket")
     leaves = (BackUp, Bumped, ChooseLookout, DockAtBucket, FindBucket, FollowRoute, ForgetObstacles, IsSet)
-    needs = (Sensor.LIDAR, Sensor.BUMPERS)
+    needs = (Sensor.LIDAR,)
     radius: Input[float] = Input(float, default=0.12, above=0, unit="m", doc="The bucket's nominal radius.")
     speed: Input[float] = Input(float, default=0.28, above=0, unit="m/s", doc="Top speed.")
     touch_speed: Input[float] = Input(float, default=0.04, above=0, unit="m/s", doc="Speed at the touch.")

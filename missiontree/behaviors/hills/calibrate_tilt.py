@@ -5,12 +5,17 @@ from missiontree.trees import Input, Steps
 
 
 class CalibrateTilt(RobotAction):
-    """Stand still and take the accelerometer's reading as level. Run it on a level floor."""
+    """Stand still and take the accelerometer's reading as level. Run it on a level floor.
 
-    needs = (Sensor.ACCELEROMETER,)
+    A robot with no accelerometer is always taken to be level, so on one it succeeds at once.
+    """
+
     duration: Input[float] = Input(float, default=1.0, above=0, unit="s", doc="How long to average for.")
 
     def steps(self) -> Steps:
+        if Sensor.ACCELEROMETER not in self.robot.spec.sensors:
+            self.feedback_message = "there is no accelerometer to calibrate"
+            return None
         if failure := (yield from come_to_rest(self)):
             return failure
         readings = {}

@@ -1,9 +1,11 @@
 import math
 
-from missiontree.geometry import Map
+from missiontree.geometry import Map, wrap_angle
 from missiontree.hal import Sensor, SonarSpec
+from missiontree.hal.spec import mount_of, sonar_lead
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import come_to_rest, listen_at
+from missiontree.onboard.listening import listen_towards
+from missiontree.onboard.moves import come_to_rest, turn_by
 from missiontree.perception.telling_echoes import telling_echoes
 from missiontree.trees import Input, Steps
 
@@ -15,6 +17,7 @@ class ConfirmPose(RobotAction):
     """Stand still and listen where the map promises the most telling echoes. Fail if one is not there.
 
     It ends on the echo that another place would be least likely to give, so it also catches a late kidnap.
+    With a fixed sensor, the whole robot turns to each bearing and back.
     """
 
     needs = (Sensor.SONAR,)
@@ -30,20 +33,25 @@ class ConfirmPose(RobotAction):
             return failure
         sonar = robot.spec.sonar or SonarSpec()
         cone = (sonar.half_cone, sonar.max_incidence, sonar.max_range)
-        promised = telling_echoes(self.map.shapes, robot.map_pose, *cone, self.bearings)
+        pivot = robot.map_pose.compose(mount_of(sonar)) if sonar.turret else robot.map_pose
+        promised = telling_echoes(self.map.shapes, pivot, *cone, self.bearings)
+        heading = robot.pose.theta
         if not promised:
             robot.report("The map promises no clear echo here, so the pose could not be confirmed.")
         for bearing, distance in promised:
             self.feedback_message = f"listening at {math.degrees(bearing):.0f}°"
             misses = 0
             for reading in range(_READINGS):
-                yield from listen_at(self, bearing)
+                if failure := (yield from listen_towards(self, heading + bearing)):
+                    return failure
                 echo = robot.observation.echo
-                misses += not (echo and abs(echo.range - distance) < _TOLERANCE)
+                misses += not (echo and abs(echo.range + sonar_lead(sonar) - distance) < _TOLERANCE)
                 if misses == 2:
                     return self.fail(
                         f"no echo from {distance:.2f} m at {math.degrees(bearing):.0f}°, as on the map"
                     )
                 if 2 * misses <= reading:
                     break
-        return None
+        if sonar.turret:
+            return None
+        return (yield from turn_by(self, wrap_angle(heading - robot.pose.theta)))

@@ -8,7 +8,8 @@ from missiontree.navigation.localization.by_lidar import ByLidar
 from missiontree.navigation.localization.by_sonar import BySonar
 from missiontree.navigation.owner import PARTICLES
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import drive_straight, listen_at, sweep, turn_by
+from missiontree.onboard.listening import listen_at, sweep
+from missiontree.onboard.moves import drive_straight, turn_by
 from missiontree.trees import Input, Steps
 from missiontree.trees.ports import PortError
 
@@ -24,7 +25,7 @@ _SPOILT_SWEEPS = 3
 class Relocalize(RobotAction):
     """Find the robot's place on the map, making safe moves that tell the candidates apart, until confident.
 
-    It uses the lidar if there is one, and else the ultrasonic turret. The pose is then kept up to date until
+    It uses the lidar if there is one, and else the ultrasonic sensor. The pose is then kept up to date until
     another node places the robot. A place with a perfect twin cannot be told from it, and that is a failure.
     """
 
@@ -129,6 +130,6 @@ class Relocalize(RobotAction):
         return (yield from drive_straight(self, distance, _PROBE_SPEED, lambda: self._must_stop(localizer)))
 
     def _must_stop(self, localizer: BySonar) -> bool:
-        echo = self.robot.observation.echo
-        is_close = echo is not None and echo.range < self.robot.spec.footprint.nose + _PROBE_STOP
+        gap = self.robot.echo_gap
+        is_close = gap is not None and gap < _PROBE_STOP
         return is_close or localizer.filter.chance_of_being_lost > _SURPRISED

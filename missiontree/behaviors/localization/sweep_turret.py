@@ -1,13 +1,16 @@
 from missiontree.hal import Sensor
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import sweep
+from missiontree.onboard.listening import sweep
 from missiontree.trees import Input, Output, Steps
 
 _TRACKING = 0.9  # confidence
 
 
 class SweepTurret(RobotAction):
-    """Stand still and take an ultrasonic reading at evenly spaced bearings. A localizer takes each one in."""
+    """Stand still and take an ultrasonic reading at evenly spaced bearings. A localizer takes each one in.
+
+    With a fixed sensor, the whole robot turns once round.
+    """
 
     needs = (Sensor.SONAR,)
     bearings: Input[int | None] = Input(

@@ -7,7 +7,7 @@ from missiontree.hal import Sensor
 from missiontree.navigation.localization.by_sonar import BySonar
 from missiontree.navigation.owner import PARTICLES
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import listen_at
+from missiontree.onboard.listening import listen_at
 from missiontree.trees import Input, Steps
 
 _BEARINGS = np.radians(np.arange(-165, 166, 15.0))
@@ -17,7 +17,10 @@ _READINGS = 3  # at each bearing
 
 
 class TrackBySonar(RobotAction):
-    """Keep a known pose right by aiming the turret at the map's obstacles in turn. It runs until halted."""
+    """Keep a known pose right by aiming the turret at the map's obstacles in turn. It runs until halted.
+
+    A fixed sensor's echoes are taken in as they come.
+    """
 
     needs = (Sensor.SONAR,)
     drives = False
@@ -35,6 +38,8 @@ class TrackBySonar(RobotAction):
                 return self.fail(str(error))
             localizer.start_at(robot.map_pose)
             navigation.use(localizer, self.map)
+        while not robot.has_turret:
+            yield
         bearing = last_aim = 0.0
         while True:
             pose = robot.map_pose

@@ -4,7 +4,8 @@ from missiontree.hal import Sensor
 from missiontree.navigation.driving.follower import RouteFollower
 from missiontree.navigation.routing.route import Route
 from missiontree.onboard.leaves import RobotAction
-from missiontree.onboard.moves import come_to_rest, listen_at, turn_by
+from missiontree.onboard.listening import listen_at
+from missiontree.onboard.moves import come_to_rest, turn_by
 from missiontree.trees import Input, Steps
 
 
@@ -24,7 +25,7 @@ class FollowRoute(RobotAction):
     def steps(self) -> Steps:
         robot = self.robot
         follower = RouteFollower(robot.navigation, self.speed)
-        if Sensor.SONAR in robot.spec.sensors:
+        if Sensor.SONAR in robot.spec.sensors and Sensor.LIDAR not in robot.spec.sensors:
             self.aim(0.0)
             bearing = robot.map_pose.bearing_to(self.route.path.point_at(follower.lookahead))
             if failure := (yield from turn_by(self, bearing)):

@@ -3,10 +3,16 @@ from missiontree.onboard.leaves import RobotCondition
 
 
 class Bumped(RobotCondition):
-    """Succeed while a bumper is pressed."""
+    """Succeed while a bumper is pressed.
 
-    needs = (Sensor.BUMPERS,)
+    A robot with no bumpers counts as bumped once its wheels stall, or spin while the lidar shows that it
+    stays put. That takes about a second of pushing, and lasts until it backs off or turns away.
+    """
 
     def check(self) -> bool:
-        self.feedback_message = "a bumper is pressed" if self.robot.bumped else "no bumper is pressed"
-        return self.robot.bumped
+        bumped = self.robot.bumped
+        if Sensor.BUMPERS in self.robot.spec.sensors:
+            self.feedback_message = "a bumper is pressed" if bumped else "no bumper is pressed"
+        else:
+            self.feedback_message = f"{'something' if bumped else 'nothing'} holds the robot back"
+        return bumped

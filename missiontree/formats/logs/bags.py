@@ -1,6 +1,5 @@
 """ROS 1 and ROS 2 bags, through the rosbags package. The laser is placed by the bag's transforms."""
 
-import math
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from missiontree.errors import InputError, Location, quoted, suggest
 from missiontree.formats.logs.laser_log import LaserLog
 from missiontree.formats.logs.timing import Sweep, laid_over
+from missiontree.formats.ros_messages import placement, seconds_of, yaw_of
 from missiontree.geometry import Floats
 from missiontree.geometry.arrays import unit_vectors
 
@@ -71,11 +71,7 @@ def _assemble(messages: dict[str, list[Any]], path: Path) -> LaserLog:
     ]
     if not moves or not messages["laserscan"]:
         raise InputError("This bag needs laser scans, and odometry as a topic or in /tf.", Location(path))
-    track = np.array(
-        sorted(
-            (_seconds(header), at.x, at.y, math.atan2(*_matrix(turn)[1::-1, 0])) for header, at, turn in moves
-        )
-    )
+    track = np.array(sorted((seconds_of(header), at.x, at.y, yaw_of(turn)) for header, at, turn in moves))
     track[:, 3] = np.unwrap(track[:, 3])
     laser = _name(messages["laserscan"][0].header.frame_id)
     if (mount := _mount(transforms, laser)) is None:
@@ -92,7 +88,7 @@ def _sweep(message: Any, mount: Floats) -> Sweep:
     beams = np.flatnonzero((ranges > max(message.range_min, 0.02)) & (ranges < message.range_max))
     points = ranges[beams, None] * unit_vectors(message.angle_min + beams * message.angle_increment)
     return Sweep(
-        _seconds(message.header),
+        seconds_of(message.header),
         points @ mount[:2, :2].T + mount[:2, 3],
         beams * message.time_increment,
         mount[:2, 3],
@@ -101,28 +97,10 @@ def _sweep(message: Any, mount: Floats) -> Sweep:
 
 def _mount(transforms: list[Any], frame: str) -> Floats | None:
     """The laser's frame in the robot's, through however many links."""
-    links = {_name(each.child_frame_id): each for each in transforms}
-    mount = np.eye(4)
-    while frame not in _BASES:
-        if (link := links.pop(frame, None)) is None:
-            return None
-        step, shift = np.eye(4), link.transform.translation
-        step[:3, :3] = _matrix(link.transform.rotation)
-        step[:3, 3] = (shift.x, shift.y, shift.z)
-        frame, mount = _name(link.header.frame_id), step @ mount
-    return mount
-
-
-def _matrix(quaternion: Any) -> Floats:
-    x, y, z, w = quaternion.x, quaternion.y, quaternion.z, quaternion.w
-    skew = np.array(((0, -z, y), (z, 0, -x), (-y, x, 0)))
-    matrix: Floats = np.eye(3) + 2 * (w * skew + skew @ skew) / (x * x + y * y + z * z + w * w or 1)
-    return matrix
+    links = {_name(each.child_frame_id): (_name(each.header.frame_id), each.transform) for each in transforms}
+    mounts = (placement(links, frame, base) for base in _BASES)
+    return next((mount for mount in mounts if mount is not None), None)
 
 
 def _name(frame: str) -> str:
     return frame.rpartition("/")[2]
-
-
-def _seconds(header: Any) -> float:
-    return float(header.stamp.sec + header.stamp.nanosec / 1e9)

@@ -11,6 +11,7 @@ _TIME_STEP = 0.005  # s; the physics moves in whole steps of this
 class Device(ABC):
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator
+        self.wiring = simulator.course.robot_file
         self.now = 0.0
         self.speeds = [0.0, 0.0]
         self._until = [0.0, 0.0]
@@ -40,8 +41,19 @@ class Device(ABC):
         self.simulator.advance_to(now)
         self.now = max(self.now, now)
 
+    def on_the_ground(self, left: float, right: float) -> tuple[float, float]:
+        """From the firmware's left and right motors to the wheels, as the robot file wires them."""
+        left, right = self._turned_round(left, right)
+        return (right, left) if self.wiring.wheels_swapped else (left, right)
+
+    def at_the_motors(self, left: float, right: float) -> tuple[float, float]:
+        return self._turned_round(*((right, left) if self.wiring.wheels_swapped else (left, right)))
+
+    def _turned_round(self, left: float, right: float) -> tuple[float, float]:
+        return -left if self.wiring.left_reversed else left, -right if self.wiring.right_reversed else right
+
     def run_wheel(self, wheel: int, speed: float, seconds: float) -> None:
         """0 is the left wheel and 1 the right."""
         self.speeds[wheel], self._until[wheel] = speed, self.now + seconds
-        twist = self.simulator.spec.drive.twist(*self.speeds)
+        twist = self.simulator.spec.drive.twist(*self.on_the_ground(*self.speeds))
         self.simulator.motors.order(self.simulator.time, twist, lifetime=math.inf)

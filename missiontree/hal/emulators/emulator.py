@@ -8,10 +8,17 @@ from missiontree.hal.emulators import ev3, neato
 from missiontree.hal.emulators.pi_bridge import PiBridge
 from missiontree.hal.emulators.ports import Listener, Port, Terminal
 from missiontree.hal.emulators.wire import LATENCIES, Faults, Wire
+from missiontree.hal.robot_file import FAMILIES, USUAL_MODELS
+from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.simulator import Simulator
 
 _FIRMWARE = {"neato": ("botvac", *sorted(neato.FAMILIES.keys() - {"botvac"})), "ev3": ev3.FAMILIES}
 _LINKS = {"neato": ("pty", "tcp", "pi", "pi-old"), "ev3": ("pty", "tcp")}
+
+
+def family_of(course: Course) -> str:
+    """The protocol that its robot speaks: neato, ev3 or ros2."""
+    return FAMILIES[USUAL_MODELS.get(course.robot_file.kind, course.robot)]
 
 
 def make_wire(
@@ -21,14 +28,14 @@ def make_wire(
     latency: str | None = None,
     faults: Faults | None = None,
 ) -> Wire:
-    kind = simulator.spec.name
-    family = _choice("firmware", firmware or _FIRMWARE[kind][0], _FIRMWARE[kind])
+    kind = family_of(simulator.course)
+    family = choice_of("firmware", firmware or _FIRMWARE[kind][0], _FIRMWARE[kind])
     device = (
         neato.NeatoFirmware(simulator, family, seed)
         if kind == "neato"
         else ev3.Ev3Firmware(simulator, family)
     )
-    speed = _choice("latency", latency or ("usb" if kind == "neato" else "bluetooth"), tuple(LATENCIES))
+    speed = choice_of("latency", latency or ("usb" if kind == "neato" else "bluetooth"), tuple(LATENCIES))
     return Wire(device, LATENCIES[speed], faults or Faults(), seed)
 
 
@@ -40,8 +47,8 @@ class Emulator:
 
     def __init__(self, wire: Wire, link: str | None = None, port: int = 0) -> None:
         self.wire = wire
-        kind = wire.device.simulator.spec.name
-        link = _choice("link", link or ("tcp" if port or sys.platform == "win32" else "pty"), _LINKS[kind])
+        kind = family_of(wire.device.simulator.course)
+        link = choice_of("link", link or ("tcp" if port or sys.platform == "win32" else "pty"), _LINKS[kind])
         try:
             self._port, scheme = _open_port(wire, link, port)
         except (OSError, ImportError) as error:
@@ -79,7 +86,7 @@ class Emulator:
 
 def _open_port(wire: Wire, link: str, number: int) -> tuple[Port, str]:
     """Also gives what stands between the kind and the address in --robot."""
-    device, kind = wire.device, wire.device.simulator.spec.name
+    device, kind = wire.device, family_of(wire.device.simulator.course)
     if link == "pty":
         return Terminal(kind), ":"
     if link == "tcp":
@@ -89,7 +96,7 @@ def _open_port(wire: Wire, link: str, number: int) -> tuple[Port, str]:
     return PiBridge(number, is_old=link == "pi-old" or is_xv), "-pi:"
 
 
-def _choice(what: str, word: str, choices: tuple[str, ...]) -> str:
+def choice_of(what: str, word: str, choices: tuple[str, ...]) -> str:
     if word.lower() not in choices:
         raise InputError(f"This robot has no {what} {quoted(word)}. {suggest(word, choices, 'Choices')}")
     return word.lower()

@@ -1,7 +1,4 @@
-"""An EV3's direct-command interpreter.
-
-Drive motors are on B and C, the turret on A, touch on 1, gyro on 2, ultrasonic on 4.
-"""
+"""An EV3's direct-command interpreter."""
 
 import math
 import struct
@@ -11,30 +8,36 @@ from missiontree.hal.emulators.device import Device
 from missiontree.hal.emulators.ev3_motor import PERIOD
 from missiontree.hal.emulators.ev3_outputs import Outputs
 from missiontree.hal.emulators.ev3_parameters import Parameters
+from missiontree.hal.emulators.ev3_ports import plug_in
 from missiontree.hal.sim.simulator import Simulator
-from missiontree.hal.spec import Sensor
 
 FAMILIES = ("ev3", "nxt")  # which ultrasonic and touch sensors are fitted
-_DEGREES_PER_METRE = 360 / (math.pi * 0.056)
-_TURRET, _WHEELS = 0, (1, 2)
+_TYPES = {"touch": 16, "gyro": 32, "color": 29, "sonar": 30}
+_NXT_TYPES = _TYPES | {"touch": 1, "sonar": 5}
+_COLOR_NUMBERS = {"none": 0, "black": 1, "blue": 2, "green": 3, "yellow": 4, "red": 5, "white": 6, "brown": 7}
 _RUNS_PER_STEP = 25  # of the regulators, at most, for each step of the simulator
 _EMPTY, _NO_VALUE = 126, -(2**31)
 _MODE_CHANGE = 0.3  # s for which setting a sensor's mode blocks the brick
+_SETTLING = 0.03  # s with no reading after a change of mode that was not waited for
 
 
 class Ev3Firmware(Device):
     def __init__(self, simulator: Simulator, family: str) -> None:
         super().__init__(simulator)
-        fitted, is_nxt = simulator.spec.sensors, family == "nxt"
+        ports = plug_in(simulator.spec, self.wiring)
+        self._wheels, self._turret = ports.wheels, ports.turret
+        self._degrees_per_metre = 360 / (math.pi * self.wiring.wheel_diameter)
         self.types = {
-            0: (1 if is_nxt else 16) if Sensor.BUMPERS in fitted else _EMPTY,
-            1: 32 if Sensor.GYRO in fitted else _EMPTY,
-            3: (5 if is_nxt else 30) if Sensor.SONAR in fitted else _EMPTY,
-            **{16: 8, 17: 7, 18: 7},
+            port: (_NXT_TYPES if family == "nxt" else _TYPES)[role] for role, port in ports.inputs.items()
         }
+        self.types |= {16 + port: 8 for port in (ports.turret, *ports.motors) if port is not None}
+        self.types |= {16 + port: 7 for port in ports.wheels}
         self._modes: dict[int, int] = {}
-        self.outputs = Outputs()
-        self._has_turret = True
+        self._settled_at: dict[int, float] = {}
+        self.outputs = Outputs(ports.wheels)
+        for motor, port in zip(simulator.spec.motors, ports.motors, strict=True):
+            lowest, highest = (math.degrees(stop - motor.start) for stop in (motor.lowest, motor.highest))
+            self.outputs.motors[port].shaft.stops = (lowest, highest)
         self._busy_for = 0.0
         self.opcodes: list[int] = []  # of the latest message
         self.tones: list[int] = []
@@ -75,7 +78,7 @@ class Ev3Firmware(Device):
 
     def advance_to(self, now: float) -> None:
         while (runs := min(math.floor((now - self.now) / PERIOD + 1e-6), _RUNS_PER_STEP)) > 0:
-            wheels = [self.outputs.motors[port].shaft for port in _WHEELS]
+            wheels = [self.outputs.motors[port].shaft for port in self._wheels]
             before = [wheel.angle for wheel in wheels]
             for motor in self.outputs.motors:
                 for _ in range(runs):
@@ -94,15 +97,19 @@ class Ev3Firmware(Device):
 
     def fit_arm(self, lowest: float, highest: float) -> None:
         """Give port A an arm with end stops, in degrees from where it starts, and fix the sonar ahead."""
-        self.outputs.motors[_TURRET].shaft.stops = (lowest, highest)
-        self._has_turret = False
+        self.outputs.motors[0].shaft.stops = (lowest, highest)
+        self._turret = None
 
     def _turn_wheels(self, left: float, right: float) -> None:
-        self.simulator.motors.impose(left / _DEGREES_PER_METRE, right / _DEGREES_PER_METRE)
+        self.simulator.motors.impose(
+            *self.on_the_ground(left / self._degrees_per_metre, right / self._degrees_per_metre)
+        )
 
     def _turn_sonar(self) -> None:
-        sonar, bearing = self.simulator.sonar, math.radians(self.outputs.motors[_TURRET].tacho.count)
-        if sonar and self._has_turret and bearing != sonar.target:
+        if (sonar := self.simulator.sonar) is None or self._turret is None:
+            return
+        bearing = math.radians(self.outputs.motors[self._turret].tacho.count / self.wiring.turret_ratio)
+        if bearing != sonar.target:
             # Left a hair short of its target, it counts as turning and gives no reading in this step.
             sonar.bearing, sonar.target = math.nextafter(bearing, math.inf), bearing
 
@@ -115,13 +122,24 @@ class Ev3Firmware(Device):
         if kind in (1, 16):
             return float(bool(seen.bumpers and seen.bumpers.pressed))
         if kind == 32 and seen.gyro:
-            return (round(-math.degrees(seen.gyro.angle)) + 32_768) % 65_536 - 32_768  # clockwise, in 16 bits
+            clockwise = round(
+                math.degrees(seen.gyro.angle if self.wiring.gyro_reversed else -seen.gyro.angle)
+            )
+            return (clockwise + 32_768) % 65_536 - 32_768  # in 16 bits
+        if kind == 29 and seen.light and seen.color:
+            by_mode = {0: seen.light.percent, 2: _COLOR_NUMBERS[seen.color.name]}
+            return by_mode.get(self._modes.get(port, 0), 0.0)
         if kind in (5, 30):
             return round(100 * seen.echo.range, kind == 30) if seen.echo and seen.echo.range < 2.55 else 255.0
         return self.outputs.count(port - 16) if kind in (7, 8) else math.nan
 
     def _read_now(self, parameters: Parameters) -> None:
-        parameters.store("f", self._reading(parameters.numbers(4)[1]))
+        """While a sensor settles, it gives no reading and cannot be given another mode."""
+        _, port, _, mode = parameters.numbers(4)
+        if self.now >= self._settled_at.get(port, 0.0) and mode not in (-1, self._modes.get(port, 0)):
+            self._modes[port], self._settled_at[port] = mode, self.now + _SETTLING
+        is_settled = self.now >= self._settled_at.get(port, 0.0)
+        parameters.store("f", self._reading(port) if is_settled else math.nan)
 
     def _input_device(self, parameters: Parameters) -> None:
         action, _, port = parameters.numbers(3)

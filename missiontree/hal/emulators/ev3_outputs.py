@@ -11,10 +11,10 @@ _UNINITIALISED = 0x5A5A5A5A
 
 
 class Outputs:
-    """Port A has a medium motor, and the others large ones."""
+    """The wheels have large motors, and the other ports medium ones."""
 
-    def __init__(self) -> None:
-        self.motors = [Motor(kind) for kind in (MEDIUM, LARGE, LARGE, LARGE)]
+    def __init__(self, wheels: tuple[int, int] = (1, 2)) -> None:
+        self.motors = [Motor(LARGE if port in wheels else MEDIUM) for port in range(4)]
         self.addressed: set[int] = set()  # the ports that have ever been given an order
         self._zeros = [-1234, 5000, -300, 0]  # counts are seldom zero on connecting
         self.operations: dict[int, Callable[[Parameters], object]] = {

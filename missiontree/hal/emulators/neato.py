@@ -8,7 +8,7 @@ import numpy as np
 
 from missiontree.hal.emulators.device import Device
 from missiontree.hal.emulators.neato_senses import AveragingAccelerometer, DropSensors
-from missiontree.hal.messages import GRAVITY
+from missiontree.hal.messages import GRAVITY, Bumpers
 from missiontree.hal.sim.simulator import Simulator
 
 FAMILIES = {
@@ -161,7 +161,11 @@ class NeatoFirmware(Device):
     def _motors(self, words: list[str]) -> list[str]:
         rows = ["Brush_RPM, 0", "Vacuum_RPM, 0"]
         for side, start, rolled, speed in zip(
-            ("Left", "Right"), self._counter_start, self.simulator.motors.encoders, self.speeds, strict=True
+            ("Left", "Right"),
+            self._counter_start,
+            self.at_the_motors(*self.simulator.motors.encoders),
+            self.speeds,
+            strict=True,
         ):
             cells = {
                 "RPM": round(speed * 273),
@@ -191,6 +195,13 @@ class NeatoFirmware(Device):
         if self._averaging:
             forward, left, z = self._averaging.read()
         x, y = (left, forward) if self.family == "xv" else (forward, left)
+        chip = {"x": x, "y": y}
+        for axis, value in (
+            (self.wiring.accelerometer_forward, forward),
+            (self.wiring.accelerometer_left, left),
+        ):
+            chip[axis[-1:]] = -value if axis.startswith("-") else value
+        x, y = chip["x"], chip["y"]
         pitch = math.degrees(math.atan2(forward, z)) * (-1 if self.family == "botvac" else 1)
         angles = [f"PitchInDegrees,{pitch:6.2f}", f"RollInDegrees,{math.degrees(math.atan2(left, z)):6.2f}"]
         return [
@@ -203,8 +214,7 @@ class NeatoFirmware(Device):
         ]
 
     def _digital(self, _: list[str]) -> list[str]:
-        felt = self.simulator.observe(self.now).bumpers
-        assert felt is not None
+        felt = self.simulator.observe(self.now).bumpers or Bumpers(self.now)
         bits = {
             "SNSR_DC_JACK_IS_IN" if self.family == "botvac" else "SNSR_DC_JACK_CONNECT": False,
             "SNSR_DUSTBIN_IS_IN": True,
@@ -227,6 +237,8 @@ class NeatoFirmware(Device):
             rows = self._scan_rows[1]
         else:
             millimetres = np.rint(1000 * np.nan_to_num(scan.ranges)).astype(int)
+            if self.wiring.lidar_clockwise:
+                millimetres = np.roll(millimetres[::-1], 1)
             flagged = millimetres + 0x4000 * (
                 (millimetres < _WEAK_UNDER) & ((millimetres + np.arange(360)) % 4 == 0)
             )

@@ -2,12 +2,16 @@
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from missiontree.clock import Clock, WallClock
 from missiontree.errors import HardwareError
+from missiontree.hal.ev3.color_sensor import ColorSensor
 from missiontree.hal.ev3.commands import SUCCESS, Message, find_reply
+from missiontree.hal.ev3.extra_motor import ExtraMotor
 from missiontree.hal.ev3.gyro import Heading, is_angle
 from missiontree.hal.ev3.transports import WIFI_PORT, UsbTransport, WifiTransport
 from missiontree.hal.ev3.turret import Turret
@@ -17,22 +21,22 @@ from missiontree.hal.ev3.wiring import (
     INPUT_PORTS,
     MOTOR_PORTS,
     NOT_YET_KNOWN,
+    SENSORS,
     Wiring,
     describe,
     find_wiring,
 )
 from missiontree.hal.link.driver import Driver
 from missiontree.hal.link.session import Session
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import LinkError, SerialTransport, Transport, split_address
 from missiontree.hal.messages import Battery, Bumpers, Echo, Gyro
-from missiontree.hal.spec import EV3, Sensor
+from missiontree.hal.robot_file import Settings
+from missiontree.hal.spec import COLOR_SENSOR, EV3, RobotSpec
 
 _HOMING_TIME, _RESTING_TIME = 4.0, 1.5  # s allowed at the end for the turret to return, and for all to stop
 _PATIENCE, _SETUP_PATIENCE, _SILENCE = 0.35, 1.5, 1.5  # s
 _SLOWEST_TICK = 0.06  # s; with no new orders it asks for readings anyway
 _NO_ECHO = 254.5  # cm and over
-_SENSORS = {"sonar": Sensor.SONAR, "gyro": Sensor.GYRO, "touch": Sensor.BUMPERS}
 _SILENT = (
     "the EV3 does not answer. Switch it on, with its stock firmware and no SD card. "
     "Its other links are ev3:usb, ev3:PORT for Bluetooth, and ev3:tcp://HOST for Wi-Fi"
@@ -50,39 +54,48 @@ def open_ev3(address: str, settings: Settings | None = None) -> Driver:
 
 
 class Brick(Session):
-    is_binary = True
+    readable = EV3.sensors | COLOR_SENSOR
+    has_extra_motors = is_binary = True
 
     def __init__(
         self, transport: Transport, settings: Settings, clock: Clock, first_counter: int = 0
     ) -> None:
-        drive = replace(
-            EV3.drive,
-            command_delay=0.12,
-            max_wheel_speed=EV3.drive.max_wheel_speed * settings.wheel_diameter / 0.056,
+        # A colour sensor is used if one is found, unless the robot file rules it out.
+        spec = replace(settings, build={"color": True, **settings.build}).spec(EV3)
+        super().__init__(
+            replace(spec, name=settings.spec(EV3).name, drive=replace(spec.drive, command_delay=0.12)),
+            transport,
+            settings,
+            clock,
         )
-        super().__init__(replace(EV3, drive=drive), transport, settings, clock)
+        self._described = self.spec
         self.model = "LEGO EV3"
         self._counter = first_counter
         self._metres_per_degree = math.pi * settings.wheel_diameter / 360
         self._wiring: Wiring | None = None
+        self._types: dict[str, int] = {}
         self._wheels: dict[str, Wheel] = {}
         self.turret: Turret | None = None
+        self.extra_motors: list[ExtraMotor] = []
+        self._color: ColorSensor | None = None
         self._orders_seen = -1
         self._sent_at = self._heard_at = self._echo_at = -math.inf
         self._heading = Heading()
 
     def start(self) -> None:
-        types = self._survey()
-        wiring = find_wiring(types, self.settings)
+        types = self._types = self._survey()
+        wiring = find_wiring(types, self.settings, self._described)
         if self._wiring and wiring != self._wiring:
             raise HardwareError(f"the EV3's cables changed while the link was down. Found {describe(types)}")
         self._wiring, self.notes = wiring, [f"Ports: {describe(types)}"]
         self._take_motors(wiring, types)
         self._insist(self._stopping())
-        absent = [sensor for role, sensor in _SENSORS.items() if role not in wiring.sensors]
-        self.spec = self.spec.without(absent if self.turret else [*absent, Sensor.SONAR])
+        self.spec = self._as_found(wiring)
+        if wanted := self.spec.sensors & COLOR_SENSOR:
+            self._color = ColorSensor(wiring.sensors["color"], wanted)
         for role, port in wiring.sensors.items():
-            self._insist(Message().set_mode(role, port, types[INPUT_PORTS[port]], 0))
+            mode = self._color.mode if self._color and role == "color" else 0
+            self._insist(Message().set_mode(role, port, types[INPUT_PORTS[port]], mode))
         started = self._heard_at = self.clock.now()
         while missing := self._silent_since(started):
             if self.clock.now() - started > 4:
@@ -95,7 +108,7 @@ class Brick(Session):
             self.clock.sleep_until(self.clock.now() + 0.002)
             return
         self._orders_seen = self.orders.count
-        self._pass_on(self.wheel_speeds(), self.orders.turret)
+        self._pass_on(self.wheel_speeds(), self.orders.turret, self.orders.command.devices)
 
     def finish(self) -> None:
         if not self._wheels:
@@ -107,9 +120,30 @@ class Brick(Session):
             self._let_go()
 
     @property
+    def spare_motors(self) -> list[str]:
+        """The ports of those that are neither wheels nor, as the settings now stand, the turret."""
+        taken = [wheel.motor for wheel in self._wheels.values()]
+        taken += [self.turret.motor] if self.turret and self.settings.turret_port != "none" else []
+        return [
+            port
+            for number, port in enumerate(MOTOR_PORTS)
+            if self._types[port] in DEGREES_PER_PERCENT and number not in taken
+        ]
+
+    @property
     def _driven_motors(self) -> list[int]:
-        turret = [self.turret.motor] if self.turret and self.turret.has_been_driven else []
-        return [wheel.motor for wheel in self._wheels.values()] + turret
+        others = [each.motor for each in (self.turret, *self.extra_motors) if each and each.has_been_driven]
+        return [wheel.motor for wheel in self._wheels.values()] + others
+
+    def _as_found(self, wiring: Wiring) -> RobotSpec:
+        """A sonar with no motor to turn it is a fixed one."""
+        absent = [sensors for role, sensors in SENSORS.items() if role not in wiring.sensors]
+        spec = self._described.without(chain(*absent, self.ignored & COLOR_SENSOR))
+        return replace(
+            spec,
+            sonar=spec.sonar and replace(spec.sonar, turret=wiring.turret is not None),
+            motors=tuple(motor for motor in spec.motors if motor.name in wiring.motors),
+        )
 
     def _take_motors(self, wiring: Wiring, types: dict[str, int]) -> None:
         def speed_step(port: int) -> float:
@@ -119,6 +153,11 @@ class Brick(Session):
             side: Wheel(port, speed_step(port))
             for side, port in (("left", wiring.left), ("right", wiring.right))
         }
+        self.extra_motors = self.extra_motors or [
+            ExtraMotor(motor, port, speed_step(port))
+            for motor in self._described.motors
+            if (port := wiring.motors.get(motor.name)) is not None
+        ]
         if wiring.turret is not None and self.turret is None:
             ratio, is_named = self.settings.turret_ratio, bool(self.settings.turret_port)
             self.turret = Turret(wiring.turret, speed_step(wiring.turret), ratio, is_named)
@@ -158,7 +197,9 @@ class Brick(Session):
     def _pause(self) -> None:
         self.clock.sleep_until(self._sent_at + _SLOWEST_TICK)
 
-    def _pass_on(self, speeds: tuple[float, float], aim: float | None) -> None:
+    def _pass_on(
+        self, speeds: tuple[float, float], aim: float | None, devices: Mapping[str, Any] | None = None
+    ) -> None:
         assert self._wiring is not None
         message, now = Message(), self.clock.now()
         for wheel, speed in zip(self._wheels.values(), speeds, strict=True):
@@ -173,16 +214,21 @@ class Brick(Session):
         for side, wheel in self._wheels.items():
             message.count(side, wheel.motor)
         for role, port in self._wiring.sensors.items():
-            message.sense(role, port)
+            if role != "color":
+                message.sense(role, port)
+        if self._color:
+            self._color.add_to(message)
+        for motor in self.extra_motors:
+            command = (devices or {}).get(motor.name)
+            motor.add_to(message, now, command.speed if command else 0.0)
         if self.turret:
             self.turret.add_to(message, aim)
         if values := self._ask(message.battery("battery"), _PATIENCE):
             self._take_in(values, self._sent_at + min(self.round_trips[-1], 0.13) / 2, aim)
             return
-        for wheel in self._wheels.values():
-            wheel.doubt()
-        if self.turret:
-            self.turret.doubt()
+        for each in (*self._wheels.values(), *self.extra_motors, self.turret):
+            if each:
+                each.doubt()
         if self.clock.now() - self._heard_at > _SILENCE:
             raise LinkError("the EV3 fell silent")
 
@@ -246,10 +292,21 @@ class Brick(Session):
             self.publish(battery=Battery(time, values["battery"]))
         if self.turret:
             self.turret.note(time, values["turret"], values["turret busy"] != 0, has_restarted)
-            is_due = self.turret.is_settled(time, aim) and time - self._echo_at >= 0.09
-            if is_due and 0 <= (centimetres := values.get("sonar", math.nan)) < 256:
-                self._echo_at, metres = time, centimetres / 100 if centimetres < _NO_ECHO else math.nan
-                self.publish(echo=Echo(time - 0.05, self.turret.bearing, metres))
+        if self._color:
+            self.publish(**self._color.readings(time, values))
+        self.publish(
+            devices={
+                each.name: each.note(time, values[each.name], has_restarted) for each in self.extra_motors
+            }
+        )
+        self._take_echo(values.get("sonar", math.nan), time, aim)
+
+    def _take_echo(self, centimetres: float, time: float, aim: float | None) -> None:
+        sonar, turret = self.spec.sonar, self.turret
+        is_due = time - self._echo_at >= 0.09 and (turret is None or turret.is_settled(time, aim))
+        if sonar and is_due and 0 <= centimetres < 256:
+            self._echo_at, metres = time, centimetres / 100 if centimetres < _NO_ECHO else math.nan
+            self.publish(echo=Echo(time - 0.05, turret.bearing if turret else sonar.heading, metres))
 
     def _silent_since(self, time: float) -> str:
         """The first sensor with no reading since then."""

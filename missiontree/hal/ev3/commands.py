@@ -99,8 +99,9 @@ class Message:
         """It also reads the sensor. It can block for 1.2 s, and with it any stop, so never once moving."""
         return self.add(0x99, 0x1D, _LAYER, port, device, mode, 1, **{name: "f"})
 
-    def sense(self, name: str, port: int) -> "Message":
-        return self.add(0x9D, _LAYER, port, KEEP_TYPE, KEEP_MODE, **{name: "f"})
+    def sense(self, name: str, port: int, mode: int = KEEP_MODE) -> "Message":
+        """It never blocks. While the sensor changes to another mode, the answer is NaN."""
+        return self.add(0x9D, _LAYER, port, KEEP_TYPE, mode, **{name: "f"})
 
     def tone(self, volume: int, hertz: int, milliseconds: int) -> "Message":
         return self.add(0x94, 0x01, volume, hertz, milliseconds)

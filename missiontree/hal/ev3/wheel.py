@@ -17,8 +17,9 @@ _STALL_DEGREES, _STALL_TIME = 120.0, 1.5  # behind, which is past full power; s,
 
 
 class Wheel:
-    def __init__(self, motor: int, degrees_per_percent: float) -> None:
+    def __init__(self, motor: int, degrees_per_percent: float, name: str = "wheel") -> None:
         self.motor = motor
+        self._name = name
         self._degrees_per_percent = degrees_per_percent
         self._watch = StallWatch()
         self._percent = self._timed_percent = 0
@@ -49,8 +50,8 @@ class Wheel:
         self._watch.note(time, count, self._percent * self._degrees_per_percent)
         if self._watch.is_behind_by(_STALL_DEGREES, _STALL_TIME):
             raise HardwareError(
-                f"the wheel on port {MOTOR_PORTS[self.motor].upper()} stalled, and was switched off. "
-                "Free the wheel, and check its cable and the battery"
+                f"the {self._name} on port {MOTOR_PORTS[self.motor].upper()} stalled, and was switched off. "
+                f"Free the {self._name}, and check its cable and the battery"
             )
 
     def _whole_percent(self, wanted: float) -> int:

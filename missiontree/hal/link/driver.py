@@ -23,6 +23,7 @@ class Driver(Robot):
         self._thread = threading.Thread(target=self._work, name="robot link", daemon=True)
 
     def connect(self) -> None:
+        self.session.ignored = self.ignored
         self._thread.start()
         while self.link.state is LinkState.CONNECTING:
             time.sleep(0.01)

@@ -8,11 +8,11 @@ from typing import Any
 
 from missiontree.clock import Clock
 from missiontree.geometry import Twist
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import Transport
-from missiontree.hal.messages import Command, Observation, Tone, Wheels
+from missiontree.hal.messages import STOP, Command, Observation, Tone, Wheels
 from missiontree.hal.robot import Robot
-from missiontree.hal.spec import RobotSpec
+from missiontree.hal.robot_file import Settings, within_reach
+from missiontree.hal.spec import SPECS, RobotSpec, Sensor
 
 LEASE = 0.3  # s for which a command is passed on. A hung tick must not keep the wheels turning
 
@@ -22,14 +22,14 @@ class Orders:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._motion = (-math.inf, Twist())
+        self._leased = (-math.inf, STOP)
         self.tones: deque[Tone] = deque(maxlen=1)
         self.turret: float | None = None
         self.spare_lidar = False
         self.count = 0
 
     def put(self, command: Command) -> None:
-        self._motion = (self._clock.now() + LEASE, Twist(command.linear, command.angular))
+        self._leased = (self._clock.now() + LEASE, command)
         if command.tone:
             self.tones.append(command.tone)
         self.turret = self.turret if command.turret is None else command.turret
@@ -37,29 +37,35 @@ class Orders:
         self.count += 1
 
     @property
+    def command(self) -> Command:
+        until, command = self._leased
+        return command if self._clock.now() < until else STOP
+
+    @property
     def twist(self) -> Twist:
-        until, twist = self._motion
-        return twist if self._clock.now() < until else Twist()
+        command = self.command
+        return Twist(command.linear, command.angular)
 
 
 class Session(ABC):
     """After a LinkError or OSError from any method, `start` is called again on a reopened transport."""
 
-    is_binary = False
+    readable: frozenset[Sensor]
+    has_extra_motors = is_binary = False
     timing_slack = 0.1  # s by which the time put on a count may be wrong
     stairs_remedy = Robot.stairs_remedy
 
     def __init__(self, spec: RobotSpec, transport: Transport, settings: Settings, clock: Clock) -> None:
-        self.spec = replace(
-            spec, drive=replace(spec.drive, wheel_base=settings.wheel_base or spec.drive.wheel_base)
-        )
+        """`spec` is the robot as described."""
+        self.spec, warnings = within_reach(spec, self.readable, self.has_extra_motors)
+        self.ignored: frozenset[Sensor] = frozenset()
         self.transport = transport
         self.settings = settings
         self.clock = clock
         self.orders = Orders(clock)
         self.model = spec.name
         self.notes: list[str] = []  # for `doctor`
-        self.warnings: list[str] = []  # for `doctor`, and for whoever runs a mission
+        self.warnings = warnings  # for `doctor`, and for whoever runs a mission
         self.damaged = 0  # rows and replies that were skipped
         self.round_trips: deque[float] = deque(maxlen=200)
         self.has_restarted = False  # set when the counts start anew
@@ -68,7 +74,8 @@ class Session(ABC):
         self._doubted: tuple[float, float, float] | None = None
         self._rolled = (0.0, 0.0)
         self._driven_at = -math.inf
-        self._top_speed = spec.drive.max_wheel_speed  # the wheels' own, whatever limit is set later
+        # The wheels' own, whatever limit is set on them.
+        self._top_speed = max(spec.drive.max_wheel_speed, SPECS[settings.model].drive.max_wheel_speed)
 
     @abstractmethod
     def start(self) -> None:
@@ -115,8 +122,10 @@ class Session(ABC):
         return True
 
     def publish(self, **readings: Any) -> None:
+        """A reading from a sensor that the robot file has taken off is dropped."""
+        taken_off = {sensor.value for sensor in Sensor if sensor not in self.spec.sensors}
         if self.latest:
-            self.latest = replace(self.latest, **readings)
+            self.latest = replace(self.latest, **{key: readings[key] for key in readings.keys() - taken_off})
 
     def _as_wired(self, left: float, right: float) -> tuple[float, float]:
         return (

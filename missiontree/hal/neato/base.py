@@ -1,20 +1,22 @@
 """What both Neato drivers do alike: bounded moves, a stop that stops, and readings in our own axes."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from missiontree.clock import Clock
 from missiontree.geometry import Floats, Scan
 from missiontree.hal.link.session import Session
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import Transport
 from missiontree.hal.messages import GRAVITY, Acceleration
 from missiontree.hal.neato.sweep_clock import SweepClock
-from missiontree.hal.spec import RobotSpec
+from missiontree.hal.robot_file import Settings
+from missiontree.hal.spec import NEATO, NEATO_LIDAR, with_neato_lidar
 
 # Nothing but a move's length stops the wheels if the link goes. This is its travel and braking together.
 _RUNAWAY_TIME = 1.36  # s
+_SHORTEST_MOVE = 0.5  # s; it must outlast its renewal, however slowly the robot is said to brake
 STOP_MOVE = "SetMotor LWheelDist 1 RWheelDist 1 Speed 1"  # a distance of 0 is ignored
 SOUND = "PlaySound SoundID 1"  # there are no tones, and only sounds 0 to 3 are on every model
 _RENEW_EVERY = 0.15  # s
@@ -26,8 +28,14 @@ _ANGLES = np.radians(np.arange(360.0))
 class NeatoSession(Session):
     least_gap = 0.04  # s between motor commands
 
-    def __init__(self, spec: RobotSpec, transport: Transport, settings: Settings, clock: Clock) -> None:
-        super().__init__(spec, transport, settings, clock)
+    readable = NEATO.sensors
+
+    def __init__(self, transport: Transport, settings: Settings, clock: Clock, **link_limits: float) -> None:
+        """`link_limits` are figures of the drive that the link sets."""
+        spec = with_neato_lidar(settings.spec(NEATO))
+        top_speed = min(spec.drive.max_wheel_speed, NEATO.drive.max_wheel_speed)  # it refuses a faster move
+        drive = replace(spec.drive, max_wheel_speed=top_speed, **link_limits)
+        super().__init__(replace(spec, drive=drive), transport, settings, clock)
         self.sweeps = SweepClock()
         self.axes = ("x", "y")
         self.acceleration_words = ""
@@ -50,7 +58,8 @@ class NeatoSession(Session):
         if self._are_wheels_off:
             self._are_wheels_off = False
             return self._sending("SetMotor LWheelEnable RWheelEnable", now)
-        seconds = _RUNAWAY_TIME - self.spec.drive.max_wheel_speed / self.spec.drive.max_wheel_acceleration
+        braking_time = self.spec.drive.max_wheel_speed / self.spec.drive.max_wheel_acceleration
+        seconds = max(_RUNAWAY_TIME - braking_time, _SHORTEST_MOVE)
         first, second = (round(seconds * wheel) or 1 for wheel in (left, right))
         move = f"SetMotor LWheelDist {first} RWheelDist {second} Speed {speed}{self.acceleration_words}"
         self._stopping_since = math.inf
@@ -89,12 +98,9 @@ class NeatoSession(Session):
         elif fingerprint == self._last_ranges:
             self.sweeps.note_repeat(asked_at)
             return None
-        self._last_ranges, settings = fingerprint, self.settings
-        angles = (-_ANGLES if settings.lidar_clockwise else _ANGLES) + math.radians(settings.lidar_offset_deg)
-        for first, last in settings.lidar_masked_deg:
-            ranges = np.where(
-                (np.degrees(angles) - first + 1e-6) % 360 <= (last - first) % 360 + 2e-6, np.nan, ranges
-            )
+        self._last_ranges, lidar = fingerprint, self.spec.lidar or NEATO_LIDAR
+        angles = (-_ANGLES if self.settings.lidar_clockwise else _ANGLES) + lidar.heading
+        ranges = np.where(lidar.sees(angles), ranges, np.nan)
         return Scan(angles % math.tau, ranges, self.sweeps.note_new(asked_at, period), period)
 
     def _next_stop(self, now: float) -> str | None:

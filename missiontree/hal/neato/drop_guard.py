@@ -2,8 +2,8 @@
 
 import math
 
-from missiontree.hal.link.settings import DropCalibration
 from missiontree.hal.messages import Cliff
+from missiontree.hal.robot_file import DropCalibration
 
 _LEAD = 0.12  # m by which the sensors, under the front corners, are taken to be ahead of the wheels
 _STOP_DELAY = 0.08  # s from deciding to stop until the wheels begin to brake

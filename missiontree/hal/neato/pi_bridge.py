@@ -12,12 +12,12 @@ import numpy as np
 from missiontree.clock import Clock, WallClock
 from missiontree.errors import HardwareError
 from missiontree.hal.link.driver import Driver
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import READ_WAIT, LinkError, TcpTransport, split_address
 from missiontree.hal.messages import Battery, Bumpers
 from missiontree.hal.neato.base import SOUND, STOP_MOVE, NeatoSession
 from missiontree.hal.neato.digest import Digest, DigestError, parse_digest
-from missiontree.hal.spec import NEATO, Sensor
+from missiontree.hal.robot_file import Settings
+from missiontree.hal.spec import Sensor
 
 PORT = 7777
 _SPACING = 0.05  # s; the Pi tests only the start of each chunk that it receives
@@ -91,8 +91,7 @@ class BridgedNeato(NeatoSession):
     )
 
     def __init__(self, transport: BridgeTransport, settings: Settings, clock: Clock) -> None:
-        drive = replace(NEATO.drive, command_delay=_COMMAND_DELAY, turn_limit=_TURN_LIMIT)
-        super().__init__(replace(NEATO, drive=drive), transport, settings, clock)
+        super().__init__(transport, settings, clock, command_delay=_COMMAND_DELAY, turn_limit=_TURN_LIMIT)
         self._bridge = transport
         self.model = "Neato behind a Raspberry Pi bridge"
         self._written_at = self._heard_at = -math.inf

@@ -6,7 +6,6 @@ from dataclasses import replace
 from missiontree.clock import Clock, WallClock
 from missiontree.errors import HardwareError
 from missiontree.hal.link.driver import Driver
-from missiontree.hal.link.settings import Settings
 from missiontree.hal.link.transport import LinkError, SerialTransport, Transport
 from missiontree.hal.messages import Battery, Bumpers
 from missiontree.hal.neato import replies
@@ -14,7 +13,8 @@ from missiontree.hal.neato.base import SOUND, STOP_MOVE, NeatoSession
 from missiontree.hal.neato.console import Console, Request
 from missiontree.hal.neato.drop_guard import DropGuard
 from missiontree.hal.neato.link_share import LinkShare
-from missiontree.hal.spec import NEATO, Sensor
+from missiontree.hal.robot_file import Settings
+from missiontree.hal.spec import Sensor
 
 _PATIENCE = 0.3  # s for a reply to begin or go on
 _SILENCE = 1.5  # s, after which the link counts as lost
@@ -36,9 +36,7 @@ class SerialNeato(NeatoSession):
     stairs_remedy = 'Calibrate its drop sensors with "missiontree doctor", and use the file that it saves.'
 
     def __init__(self, transport: Transport, settings: Settings, clock: Clock) -> None:
-        super().__init__(
-            replace(NEATO, drive=replace(NEATO.drive, command_delay=0.08)), transport, settings, clock
-        )
+        super().__init__(transport, settings, clock, command_delay=0.08)
         self._console: Console | None = None
         self._is_lifted = self._is_in_test_mode = False
         self._sensed_at = self._battery_due = self._scanned_at = -math.inf

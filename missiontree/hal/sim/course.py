@@ -12,6 +12,8 @@ from missiontree.geometry import Floats, Map, Path, Pose
 from missiontree.geometry.arrays import lengths
 from missiontree.geometry.segments import inside_polygon, rectangle
 from missiontree.geometry.shapes import Shapes
+from missiontree.hal.floor import Tape
+from missiontree.hal.robot_file import Settings
 from missiontree.hal.spec import SPECS, RobotSpec, Sensor
 
 
@@ -110,7 +112,9 @@ Goal = Reach | StopIn | Touch | Cross
 class Course:
     start: Placement
     time_limit: float
-    robot: str = "neato"
+    robot: str = "neato"  # the model
+    robot_file: Settings = field(default_factory=Settings)  # how this robot differs from it
+    tape: list[Tape] = field(default_factory=list)
     walls: list[Floats] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)
     cylinders: list[Cylinder] = field(default_factory=list)
@@ -128,9 +132,12 @@ class Course:
 
     @property
     def spec(self) -> RobotSpec:
-        spec = SPECS[self.robot]
+        spec = self.robot_file.spec(SPECS[self.robot])
         sensors = spec.sensors | ({Sensor.CAMERA} if self.camera_pixels else set())
         return replace(spec, sensors=sensors).without(self.missing_sensors)
+
+    def with_robot(self, described: Settings) -> "Course":
+        return replace(self, robot=described.model, robot_file=described)
 
     @property
     def regions(self) -> list[Disc | Polygon]:

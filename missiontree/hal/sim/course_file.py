@@ -5,11 +5,14 @@ from pathlib import Path as FilePath
 
 import numpy as np
 
-from missiontree.errors import Location, quoted, suggest
+from missiontree.errors import InputError, Location, quoted, suggest
 from missiontree.formats.maps import MapFile, read_map
 from missiontree.formats.text import read_text
 from missiontree.formats.yaml_document import Value, parse_yaml
 from missiontree.geometry import Floats, Path, Pose
+from missiontree.hal.floor import TAPE_WIDTH, Tape
+from missiontree.hal.messages import COLORS
+from missiontree.hal.robot_file import Settings, read_description
 from missiontree.hal.sim.course import (
     Box,
     Course,
@@ -26,7 +29,6 @@ from missiontree.hal.sim.course import (
     StopIn,
     Touch,
 )
-from missiontree.hal.spec import SPECS
 
 FORMAT = 1
 MAX_MEGABYTES = 20
@@ -35,7 +37,9 @@ MAX_COORDINATE = 10_000.0  # m
 MAX_HILLS_OR_DOORS = 100
 MAX_PIXELS = 1024
 _MAX_VALUES = 8 * MAX_SEGMENTS  # a wall of one segment is seven values
-_OPTIONAL_KEYS = "robot map walls boxes cylinders doors hills kidnaps bounds camera goals briefing reveal"
+_OPTIONAL_KEYS = (
+    "robot map walls tape boxes cylinders doors hills kidnaps bounds camera goals briefing reveal"
+)
 
 
 def read_course(path: FilePath) -> Course:
@@ -52,6 +56,7 @@ def parse_course(text: str, source: FilePath | str) -> Course:
     floor_plan = _floor_plan(fields["map"])
     _check_size(fields, floor_plan)
     cylinders = [_cylinder(item) for item in fields["cylinders"].items("cylinders")]
+    robot = _robot(fields["robot"])
     return Course(
         time_limit=_positive(fields["time_limit_s"], "time_limit_s", most=math.inf),
         start=_placement(fields["start"], "start"),
@@ -64,7 +69,9 @@ def parse_course(text: str, source: FilePath | str) -> Course:
         briefing={key: value.plain() for key, value in fields["briefing"].mapping("briefing").items()},
         reveal=reveal,
         bounds=_bounds(fields["bounds"]),
-        robot="neato" if fields["robot"].is_null else _choice(fields["robot"], "robot", tuple(SPECS)),
+        robot=robot.model,
+        robot_file=robot,
+        tape=[_tape(item) for item in fields["tape"].items("tape")],
         doors=[_door(item) for item in fields["doors"].items("doors")],
         floor_plan=floor_plan,
         camera_pixels=_camera_pixels(fields),
@@ -78,6 +85,29 @@ def _check_format(document: Value) -> None:
             raise value.error(
                 f"This missiontree reads course format {FORMAT}, not {value.content}. Upgrade it."
             )
+
+
+def _robot(value: Value) -> Settings:
+    try:
+        return (
+            Settings()
+            if value.is_null
+            else read_description(value.text("robot"), FilePath(value.file).parent)
+        )
+    except InputError as error:
+        if error.location and error.location.line:
+            raise
+        named = f" {quoted(error.location.file)}" if error.location else ""
+        raise value.error(error.message.replace("this robot file", f"the robot file{named}")) from None
+
+
+def _tape(value: Value) -> Tape:
+    fields = value.fields("A tape", "path", "width color name")
+    return Tape(
+        _points(fields["path"], "The path", 2),
+        _positive(fields["width"], "A tape's width in metres", most=5) if "width" in fields else TAPE_WIDTH,
+        _choice(fields["color"], "color", COLORS) if "color" in fields else "black",
+    )
 
 
 def _floor_plan(value: Value) -> MapFile | None:
@@ -120,6 +150,8 @@ def _door(value: Value) -> Door:
 def _check_size(fields: dict[str, Value], floor_plan: MapFile | None) -> None:
     count = sum(len(wall.items("A wall")) - 1 for wall in fields["walls"].items("walls"))
     count += 4 * len(fields["boxes"].items("boxes")) + len(fields["cylinders"].items("cylinders"))
+    tapes = (tape.mapping("A tape").values() for tape in fields["tape"].items("tape"))
+    count += sum(len(each.content) - 1 for tape in tapes for each in tape if isinstance(each.content, list))
     count += len(floor_plan.map.shapes.starts) if floor_plan else 0
     if count > MAX_SEGMENTS:
         culprit = fields["map" if floor_plan else "walls"]

@@ -1,4 +1,4 @@
-"""The Neato's lidar: a sweep from a moving, tilting body, with its noise and lost beams."""
+"""A lidar: a sweep from a moving, tilting body, with its noise and lost beams."""
 
 import cmath
 import math
@@ -13,7 +13,7 @@ from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.roughness import Roughness
 from missiontree.hal.sim.terrain import Terrain
 from missiontree.hal.sim.world import Neighbourhood, World
-from missiontree.hal.spec import LidarSpec
+from missiontree.hal.spec import LidarSpec, beam_angles
 
 NOISE_GROWTH = 0.0015  # m per m² of range
 SCALE_SIGMA = 0.005
@@ -63,16 +63,18 @@ class SimulatedLidar:
         rough: Roughness,
     ) -> None:
         self._spec = spec
-        self._nearby = Neighbourhood(world, 1.05 * spec.max_range + abs(spec.x), slack=1.0)
+        self._nearby = Neighbourhood(world, 1.05 * spec.max_range + math.hypot(spec.x, spec.y), slack=1.0)
         self._terrain = terrain
         self._rng = rng
         self._noise = noise
         self._rough = rough
         self._scale = 1 + rng.normal(0, noise * SCALE_SIGMA)
         self._dark = DarkPatches(course.shapes, rng)
-        self._angles = np.arange(spec.beams) * math.tau / spec.beams
+        self._angles = beam_angles(spec)
+        self._is_masked = ~spec.sees(self._angles)
+        self._duration = spec.period * spec.field / math.tau
         self._spokes = np.exp(1j * (self._angles + rough.lidar_yaw))
-        self._delays = Scan(self._angles, self._angles, 0.0, spec.period).beam_times
+        self._delays = Scan(self._angles, self._angles, 0.0, self._duration).beam_times
         self._track: deque[tuple[float, Pose]] = deque()
         self._sweeps = 0
         self.scan: Scan | None = None
@@ -80,11 +82,12 @@ class SimulatedLidar:
     def follow(self, time: float, pose: Pose) -> None:
         """Note where the body is now, and finish a sweep if one is due."""
         self._track.append((time, pose))
-        stamp = self._sweeps * self._spec.period
-        if time >= stamp - 1e-9:
+        sweeps = math.floor(time / self._spec.period + 1e-8)  # a quick lidar may finish several in one step
+        if sweeps >= self._sweeps:
+            stamp = sweeps * self._spec.period
             end = stamp - self._rough.scan_age
-            self.scan = Scan(self._angles, self._sweep(end), stamp, self._spec.period)
-            self._sweeps += 1
+            self.scan = Scan(self._angles, self._sweep(end), stamp, self._duration)
+            self._sweeps = sweeps + 1
             while len(self._track) > 1 and self._track[1][0] <= end + 1e-9:
                 self._track.popleft()
 
@@ -109,7 +112,10 @@ class SimulatedLidar:
         lost |= rng.random(spec.beams) < np.where(true < FAR_RANGE, LOSS_NEAR, LOSS_FAR)
         if self._rough.beams_lost_in_runs:
             lost |= self._lost_runs()
+        lost |= self._is_masked
         sigmas = self._rough.lidar_noise_floor + NOISE_GROWTH * true * true
+        if spec.noise is not None:
+            sigmas = np.full(spec.beams, max(spec.noise, self._rough.lidar_noise_floor))
         noise = rng.normal(0, self._noise, spec.beams) * sigmas
         ranges: Floats = np.rint(1000 * (true * self._scale + noise)) / 1000
         ranges[
@@ -127,7 +133,7 @@ class SimulatedLidar:
         known_at = [time for time, _ in self._track]
         headings = [cmath.rect(1, pose.theta) for _, pose in self._track]
         places = [
-            complex(pose.x, pose.y) + self._spec.x * h
+            complex(pose.x, pose.y) + complex(self._spec.x, self._spec.y) * h
             for (_, pose), h in zip(self._track, headings, strict=True)
         ]
         directions = np.interp(times, known_at, headings) * self._spokes
@@ -139,7 +145,7 @@ class SimulatedLidar:
         x, y, _ = np.array(poses).T
         axes = np.array([self._terrain.body_axes(pose) for pose in poses])
         origins = np.column_stack((x, y, self._terrain.heights(x, y)))
-        origins += self._spec.x * axes[:, 0] + self._spec.height * axes[:, 2]
+        origins += self._spec.x * axes[:, 0] + self._spec.y * axes[:, 1] + self._spec.height * axes[:, 2]
         pitch = self._rough.lidar_pitch
         forward = math.cos(pitch) * axes[:, 0] + math.sin(pitch) * axes[:, 2]
         frames = interpolate_rows(times, np.array(known_at), np.hstack((origins, forward, axes[:, 1])))

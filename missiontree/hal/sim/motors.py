@@ -19,9 +19,10 @@ class DriveErrors(NamedTuple):
     encoder_step: float  # m
 
 
-DRIVE_ERRORS = {
+DRIVE_ERRORS = {  # by family
     "neato": DriveErrors(0.003, 0.02, 0.001),
     "ev3": DriveErrors(0.005, 0.03, math.pi * 0.056 / 360),
+    "ros2": DriveErrors(0.003, 0.02, math.pi * 0.066 / 4096),
 }
 
 

@@ -1,19 +1,24 @@
-"""A simulated Neato or EV3 on a course, behind the robot interface."""
+"""A simulated robot on a course, behind the robot interface."""
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from missiontree.clock import Clock, VirtualClock
 from missiontree.geometry import Pose, Twist
 from missiontree.hal.devices import simulated_readings
-from missiontree.hal.messages import Battery, Bumpers, Command, Observation, Wheels
+from missiontree.hal.floor import Floor
+from missiontree.hal.messages import STOP, Battery, Bumpers, Command, Observation, Wheels
+from missiontree.hal.motors import IdealMotors
 from missiontree.hal.robot import Robot
+from missiontree.hal.robot_file import FAMILIES
 from missiontree.hal.sim.body import Body, place
 from missiontree.hal.sim.camera import SimulatedCamera
+from missiontree.hal.sim.color_sensor import SimulatedColorSensor
 from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.faults import SensorFaults
 from missiontree.hal.sim.inertial import SimulatedAccelerometer, SimulatedGyro
@@ -24,7 +29,7 @@ from missiontree.hal.sim.roughness import AS_DESCRIBED, Roughness
 from missiontree.hal.sim.sonar import SimulatedSonar
 from missiontree.hal.sim.terrain import Terrain
 from missiontree.hal.sim.world import World
-from missiontree.hal.spec import RobotSpec, Sensor
+from missiontree.hal.spec import COLOR_SENSOR, RobotSpec, Sensor
 
 STEP = 0.05  # s; the longest step of the physics
 DOWNHILL_SLIP = 0.2  # of the speed, times the sine of the slope
@@ -57,7 +62,7 @@ class Simulator(Robot):
         # Each is told the time and the true pose at the start and after every step.
         self.watchers: list[Callable[[float, Pose], None]] = []
         # Separate streams, so that one part's draws never shift another's.
-        placing, motors, lidar, shaking, sonar, gyro, camera = np.random.default_rng(seed).spawn(7)
+        placing, motors, lidar, shaking, sonar, gyro, camera, color = np.random.default_rng(seed).spawn(8)
         spec, footprint = rough.true_build(self.spec), self.spec.footprint
         self._command_delay = spec.drive.command_delay
         self.start = place(course.start, course, footprint, placing)
@@ -68,7 +73,9 @@ class Simulator(Robot):
         self.world = World(course, footprint)
         self.world.move_doors(0.0, self.start)
         self._body = Body(footprint, self.world, self.start)
-        self.motors = Motors(spec.drive, DRIVE_ERRORS[spec.name], motors, noise, rough)
+        self.motors = Motors(spec.drive, DRIVE_ERRORS[FAMILIES[course.robot]], motors, noise, rough)
+        self._extra_motors = IdealMotors(spec.motors)
+        self._color = spec.color and SimulatedColorSensor(spec.color, Floor(course.tape), color, noise)
         self._lidar = spec.lidar and SimulatedLidar(
             spec.lidar, course, self.world, self._terrain, lidar, noise, rough
         )
@@ -80,7 +87,8 @@ class Simulator(Robot):
         self._camera = None
         if course.camera_pixels and course.bounds is not None:
             self._camera = SimulatedCamera(self.world, course.bounds, course.camera_pixels, camera, noise)
-        self._turret_orders: deque[tuple[float, float]] = deque()
+        self._orders: deque[tuple[float, Command]] = deque()  # on their way to the turret and extra motors
+        self._motor_commands: Mapping[str, Any] = {}
         self._speed = self._turned = 0.0
         self._own_acceleration = (0.0, 0.0)
         self.referee = Referee(course, spec.drive.wheel_base)
@@ -99,33 +107,39 @@ class Simulator(Robot):
     def read(self) -> Observation:
         now = self.clock.now()
         self.advance_to(now)
-        return self.faults.apply(self.observe(now)) if self.faults else self.observe(now)
+        seen = self.observe(now)
+        if self._color and COLOR_SENSOR.isdisjoint(self.ignored):
+            seen = self._color.in_turn(seen)
+        return self.faults.apply(seen) if self.faults else seen
 
     def observe(self, now: float) -> Observation:
         acceleration = None
         if self._accelerometer:
             up = self._terrain.body_axes(self.true_pose)[:, 2].tolist() if self.course.hills else _LEVEL
             acceleration = self._accelerometer.read(now, up, self._own_acceleration, any(self.motors.twist))
+        battery = Battery(now, max(0.0, 100 * (1 - now / BATTERY_LIFE)))
         return Observation(
             time=now,
             wheels=Wheels(now, *self.motors.encoders),
             scan=self._lidar.scan if self._lidar else None,
             acceleration=acceleration,
-            bumpers=self._bumpers(now),
-            battery=Battery(now, max(0.0, 100 * (1 - now / BATTERY_LIFE))),
+            bumpers=self._bumpers(now) if Sensor.BUMPERS in self.spec.sensors else None,
+            battery=battery if Sensor.BATTERY in self.spec.sensors else None,
             echo=self.sonar.echo if self.sonar else None,
             gyro=self._gyro.read(now, self._turned) if self._gyro else None,
             overhead=self._camera.frame if self._camera else None,
-            devices=simulated_readings(self.spec.devices, now, self.true_pose),
+            light=self._color.light if self._color else None,
+            color=self._color.color if self._color else None,
+            devices=simulated_readings(self.spec.devices, now, self.true_pose)
+            | self._extra_motors.readings(now),
         )
 
     def write(self, command: Command) -> None:
         self.motors.order(self.time, Twist(command.linear, command.angular))
-        if command.turret is not None:
-            self._turret_orders.append((self.time + self._command_delay, command.turret))
+        self._orders.append((self.time + self._command_delay, command))
 
     def stop(self) -> None:
-        self.motors.order(self.time, Twist())
+        self.write(STOP)
 
     def close(self) -> None:
         # The referee also judges the braking distance.
@@ -180,16 +194,22 @@ class Simulator(Robot):
         slide = DOWNHILL_SLIP * abs(distance) / (1 + slope_x**2 + slope_y**2)
         return Pose(x - slide * slope_x, y - slide * slope_y, theta)
 
+    def _obey(self, command: Command) -> None:
+        self._motor_commands = command.devices
+        if command.turret is not None and self.sonar and self.spec.sonar and self.spec.sonar.turret:
+            self.sonar.target = max(-math.pi, min(command.turret, math.pi))
+
     def _report(self, elapsed: float) -> None:
         time, pose = self.time, self.true_pose
         if self._lidar:
             self._lidar.follow(time, pose)
         if self.sonar:
             self.sonar.follow(time, elapsed, pose)
-        while self._turret_orders and self._turret_orders[0][0] <= time + 1e-9:
-            target = self._turret_orders.popleft()[1]
-            if self.sonar:
-                self.sonar.target = max(-math.pi, min(target, math.pi))
+        if self._color:
+            self._color.follow(time, pose)
+        self._extra_motors.run(self._motor_commands, elapsed)
+        while self._orders and self._orders[0][0] <= time + 1e-9:
+            self._obey(self._orders.popleft()[1])
         if self._camera:
             self._camera.follow(time, pose)
         self.referee.watch(time, pose, self._body.gaps)

@@ -1,4 +1,4 @@
-"""The EV3's ultrasonic sensor on its turret."""
+"""An ultrasonic sensor, fixed or on a turret."""
 
 import math
 
@@ -9,7 +9,7 @@ from missiontree.geometry.arrays import dot, lengths, unit_vectors
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal.messages import Echo
 from missiontree.hal.sim.world import Neighbourhood, World
-from missiontree.hal.spec import SonarSpec
+from missiontree.hal.spec import SonarSpec, mount_of
 
 NOISE = 0.02  # m
 POINTING_SIGMA = math.radians(2)
@@ -27,9 +27,9 @@ class SimulatedSonar:
         self._nearby = Neighbourhood(world, spec.max_range, slack=1.0)
         self._fan = np.linspace(-spec.half_cone, spec.half_cone, _RAYS)
         self._pointing_error = rng.normal(0, noise * POINTING_SIGMA)
-        self._listening_since = 0.0
+        self._listening_since = -math.inf
         self._corners: tuple[Shapes | None, Floats, Floats] = (None, np.empty((0, 2)), np.empty((0, 2)))
-        self.bearing = self.target = 0.0
+        self.bearing = self.target = 0.0 if spec.turret else spec.heading
         self.echo: Echo | None = None
 
     def follow(self, time: float, elapsed: float, pose: Pose) -> None:
@@ -42,7 +42,7 @@ class SimulatedSonar:
             self._pointing_error = self._rng.normal(0, self._noise * POINTING_SIGMA)
         elif time - self._listening_since >= self._spec.period - 1e-9:
             self._listening_since = time
-            self.echo = Echo(time, self.bearing, self._range(pose))
+            self.echo = Echo(time, self.bearing, self._range(pose.compose(mount_of(self._spec))))
 
     def _range(self, pose: Pose) -> float:
         spec, rng, shapes = self._spec, self._rng, self._nearby.around(pose)[0]

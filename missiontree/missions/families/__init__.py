@@ -9,6 +9,7 @@ from missiontree.hal.sim.course import Course
 from missiontree.missions.families.bays import bays_course
 from missiontree.missions.families.decoy import decoy_course
 from missiontree.missions.families.door_maze import door_maze_course
+from missiontree.missions.families.follow_line import follow_line_course
 from missiontree.missions.families.gauntlet import gauntlet_course
 from missiontree.missions.families.indoors import explore_course, navigate_course
 from missiontree.missions.families.kidnapped import kidnapped_course, picked_up_course
@@ -28,6 +29,7 @@ FAMILIES: dict[str, Callable[[np.random.Generator], Course]] = {
     "bays": bays_course,
     "navigate": navigate_course,
     "explore": explore_course,
+    "follow-line": follow_line_course,
 }
 
 

@@ -26,7 +26,7 @@ class Driver:
 
     def __init__(self, robot: Estimates, speed: float = math.inf) -> None:
         self._robot = robot
-        self._avoider = Avoider(robot.spec.footprint)
+        self._avoider = Avoider(robot.spec.footprint, lambda: robot.room_behind)
         self._looked_at: Cloud | None = None
         self._hidden: deque[Floats] = deque(maxlen=_SUSPECT_SCANS)
         self.progress = Progress(robot, speed)

@@ -17,7 +17,6 @@ from missiontree.planning.control.steering import above_friction, approach_speed
 
 ARRIVED = 0.02  # m
 _SONAR_STOP = 0.035  # m between the body and an echo from ahead
-_AHEAD = 0.1  # rad
 # In body radii:
 _LOOKAHEAD = 1.3
 _SNAG_AHEAD = 1.8  # along the route, where whatever stopped the robot is taken to be
@@ -98,14 +97,14 @@ class RouteFollower:
         )
 
     def _trouble(self, pose: Pose, path: Path) -> str:
-        robot, echo = self._robot, self._robot.observation.echo
+        robot, echo_gap = self._robot, self._robot.echo_gap
         if trouble := self.driver.trouble or (
             _DITHERS if self._dithering.has_set_in(robot.pose, path) else ""
         ):
             if Sensor.LIDAR in robot.spec.sensors and not robot.bumped:
                 self._navigation.surroundings.note_snag(path.at(self.station + _SNAG_AHEAD * self._radius))
             return trouble
-        if echo and abs(echo.bearing) < _AHEAD and echo.range < robot.spec.footprint.nose + _SONAR_STOP:
+        if Sensor.LIDAR not in robot.spec.sensors and echo_gap is not None and echo_gap < _SONAR_STOP:
             return "something is close ahead. Without a lidar, it must be on the map to be avoided"
         if pose.distance_to(path.point_at(self.station)) > _ASTRAY:
             return "strayed from the route. Plan it again from here"

@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from missiontree.geometry import Map, Pose
 from missiontree.hal import SonarSpec
+from missiontree.hal.spec import sonar_lead
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
 from missiontree.perception.free_space import FreeSpace
@@ -33,7 +34,10 @@ class BySonar(Localizer):
         sonar, shapes = robot.spec.sonar or SonarSpec(), floor_plan.shapes
         self._robot = robot
         self._grid, self._half_cone = floor_plan.grid, sonar.half_cone
-        self.model = SonarModel(shapes, sonar.half_cone, sonar.max_incidence, sonar.max_range)
+        self._lead = sonar_lead(sonar)
+        self.model = SonarModel(
+            shapes, sonar.half_cone, sonar.max_incidence, sonar.max_range, complex(sonar.x, sonar.y)
+        )
         self._distances = ndimage.distance_transform_edt(~floor_plan.occupied) * floor_plan.grid.resolution
         self.space = FreeSpace(floor_plan, self._distances, robot.spec.footprint.radius)
         self.filter = ParticleFilter(
@@ -83,7 +87,9 @@ class BySonar(Localizer):
         planned = telling_probe(best, poses, self._grid, self._distances, radius) if is_pinned_down else None
         if planned:
             return planned
-        heard_room = room_by_echoes(sweep_bearings(len(ranges)), np.array(ranges), self._half_cone, radius)
+        heard_room = room_by_echoes(
+            sweep_bearings(len(ranges)), np.array(ranges) + self._lead, self._half_cone, radius
+        )
         return blind_probe(poses, self._grid, self._distances, radius, heard_room, self._robot.rng)
 
     def _adopt_estimate(self) -> None:

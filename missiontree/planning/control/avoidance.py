@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -39,8 +40,9 @@ _SAME_WAY_BONUS, _BACKING_BONUS, _TURNING_PENALTY = 0.03, 0.002, 0.005
 class Avoider:
     """A D-shaped body can fit where it cannot turn, so turns are checked as carefully as arcs."""
 
-    def __init__(self, footprint: Footprint) -> None:
+    def __init__(self, footprint: Footprint, room_behind: Callable[[], float] = lambda: math.inf) -> None:
         self._footprint = footprint
+        self._room_behind = room_behind
         self._points: Complexes = np.empty(0, dtype=complex)
         self._slack = np.empty(0)
         self._shuffle = 0.0  # direction of the shuffle under way
@@ -124,7 +126,7 @@ class Avoider:
         gaps = view.gaps_after(along[:, None] * _FRACTIONS, turns[:, None] * _FRACTIONS).min(axis=1)
         room = view.room_after(2 * along, turns) - _TURNING_PENALTY * np.abs(turns)
         room += _SAME_WAY_BONUS * (along * self._shuffle > 0) + _BACKING_BONUS * (along < 0)
-        room = np.where(gaps >= view.floor, room, -np.inf)
+        room = np.where((gaps >= view.floor) & (-along < max(self._room_behind(), 0.0)), room, -np.inf)
         if not np.isfinite(room.max()):
             return Twist()
         best = int(room.argmax())

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from missiontree.errors import InputError
-from missiontree.geometry import Pose
 from missiontree.hal import Observation
+from missiontree.hal.spec import mount_of
 from missiontree.paths import fingerprint
 from missiontree.runtime.recording import HEADER, RESULT, TICK, VIEW, foxglove
 from missiontree.runtime.recording.file import RecordingFile
@@ -61,7 +61,7 @@ class Recorder:
             if pose:
                 file.add(topic, now, foxglove.pose_in_frame(now, pose), "foxglove.PoseInFrame")
         if "scan" in changed and seen.scan and (lidar := cycle.state.spec.lidar):
-            scan = foxglove.laser_scan(now, snapshot.pose.compose(Pose(lidar.x)), seen.scan)
+            scan = foxglove.laser_scan(now, snapshot.pose.compose(mount_of(lidar)), seen.scan)
             file.add("/scan", now, scan, "foxglove.LaserScan")
         if snapshot.new_map:
             file.add("/map", now, foxglove.grid(now, snapshot.map_origin, snapshot.new_map), "foxglove.Grid")

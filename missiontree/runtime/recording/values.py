@@ -17,6 +17,7 @@ from missiontree.geometry.map import MAX_CELLS
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal import Device, messages, spec
 from missiontree.hal.devices import field_values
+from missiontree.hal.motors import MotorSpec
 
 # The names of these classes and of their fields are part of the format.
 _CLASSES: dict[str, Any] = {
@@ -25,7 +26,7 @@ _CLASSES: dict[str, Any] = {
         *(DifferentialDrive, Footprint, Grid, Map, Point, Pose, Shapes, Twist),
         *(messages.Command, messages.Tone, messages.Wheels),
         *(device.reading for device in spec.BUILT_IN_DEVICES.values() if device.reading),
-        *(spec.LidarSpec, spec.RobotSpec, spec.SonarSpec),
+        *(spec.LidarSpec, spec.RobotSpec, spec.SonarSpec, spec.ColorSpec, MotorSpec),
     )
 }
 _DEFLATE_FROM = 20_000  # bytes

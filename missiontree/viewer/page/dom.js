@@ -17,8 +17,9 @@ export function setText(target, text) {
 const colours = new Map();
 export const forgetColours = () => colours.clear();
 
-/** A colour of the style sheet, as a canvas takes it. */
+/** A colour of the style sheet or a hex colour, as a canvas takes it. */
 export function colour(name) {
+  if (name.startsWith("#")) return name;
   if (!colours.has(name)) {
     const probe = document.body.appendChild(element("i"));
     probe.style.color = `var(--${name})`;

@@ -72,7 +72,9 @@ export class Painter {
   }
 
   /** With no echo, it is an empty outline. */
-  cone([x, y, turn], bearing, range, half) {
+  cone([axleX, axleY, turn], bearing, range, [ahead, aside, half]) {
+    const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
+    const [x, y] = [axleX + ahead * cos - aside * sin, axleY + ahead * sin + aside * cos];
     const [middle, reach] = [-(turn + bearing), (range ?? 0.5) * this.view.scale];
     this.paint(() => {
       this.pen.moveTo(...this.place(x, y));

@@ -1,7 +1,7 @@
 /** Points that the whole course lies between. */
-export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, discs, plan }) {
+export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, discs, plan, tape = [] }) {
   const rims = [...cylinders, ...hills, ...discs].flatMap(([x, y, r]) => [[x - r, y - r], [x + r, y + r]]);
-  const lines = [...walls, ...boxes, ...regions, ...bridges.map((bridge) => bridge.path)];
+  const lines = [...walls, ...boxes, ...regions, ...[...bridges, ...tape].map((band) => band.path)];
   return [...lines.flat(), ...rims, ...(plan ? cornersOf(plan) : [])];
 }
 
@@ -14,6 +14,11 @@ export function drawScenery(painter, scenery, doorsOpen) {
   if (scenery.plan) painter.picture(scenery.plan, 1);
   for (const [x, y, foot, top] of scenery.hills) {
     for (let ring = 0; ring < 6; ring += 1) painter.circles([[x, y, foot + ((top - foot) * ring) / 5]], { fill: "success", alpha: 0.06 });
+  }
+  for (const [paint, rim] of [[() => "#f4f4f0", 4], [(color) => color, 0]]) { // a rim of floor, for a dark page
+    for (const { path, width, color } of scenery.tape ?? []) {
+      painter.lines([path], { stroke: paint(color), width: Math.max(width * painter.view.scale, 2) + rim });
+    }
   }
   for (const { path, width } of scenery.bridges) painter.lines([path], { stroke: "running", alpha: 0.2, width: width * painter.view.scale });
   const goal = { stroke: "success", fill: "success", fillAlpha: 0.1, dash: [3, 4] };

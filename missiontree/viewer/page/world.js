@@ -7,7 +7,7 @@ const LAYER_COLOURS = new Map(Object.entries({
   scan: "scan", plan: "success", particles: "violet", bucket: "running", "detected walls": "teal",
 }));
 const SPARE_COLOURS = ["teal", "violet", "running", "success"];
-const HALF_CONE = Math.PI / 8;
+const SONAR_ON_THE_AXLE = [0, 0, Math.PI / 8]; // x, y and half cone, for a recording that gives none
 
 export class WorldPanel {
   #view = { x: 0, y: 0, scale: 100 };
@@ -48,7 +48,7 @@ export class WorldPanel {
       const [layer, tone] = [history.at(tick), LAYER_COLOURS.get(name) ?? SPARE_COLOURS[index % 4]];
       if (layer && this.#isShown(name, tone)) painter.layer(layer.kind, new Float32Array(bytesOf(layer.data).buffer), tone);
     });
-    if (echo && this.#isShown("sonar", "scan")) painter.cone(truth ?? pose, echo[0], echo[1], HALF_CONE);
+    if (echo && this.#isShown("sonar", "scan")) painter.cone(truth ?? pose, echo[0], echo[1], run.sonar ?? SONAR_ON_THE_AXLE);
     if (showsPose) painter.robot(pose, run.footprint, "accent", 0.3);
     if (showsTruth) painter.robot(truth, run.footprint, "ink", 0);
     if (this.#carried) painter.robot([...this.#carried, truth[2]], run.footprint, "running", 0.4);

@@ -1,0 +1,1 @@
+"""The colour sensor: following tape, and asking what is under the robot."""

@@ -1,0 +1,1 @@
+"""Extra motors, such as a gripper's."""

@@ -1,0 +1,83 @@
+"""LaserScan messages as scans, and what they and /tf say of the lidar."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from missiontree.geometry import Floats, Scan, wrap_angle
+from missiontree.hal.robot_file import Settings
+from missiontree.hal.spec import LidarSpec
+
+_WHOLE_TURN = math.tau - math.radians(3)
+_LONGEST_SWEEP = 1.0  # s
+
+
+def sweep_time(message: Any) -> float:
+    """From the first beam, which the stamp is for, to the last. A simulator takes them all at once."""
+    seconds = abs(message.time_increment) * len(message.ranges)
+    return float(seconds) if seconds <= _LONGEST_SWEEP else 0.0
+
+
+def is_usable(message: Any) -> bool:
+    return (
+        len(message.ranges) > 1
+        and 0 < abs(message.angle_increment) < math.pi
+        and math.isfinite(message.angle_min)
+    )
+
+
+class Laser:
+    """A mount that the robot file gives wins over /tf, and that over the model's."""
+
+    def __init__(self, described: LidarSpec, settings: Settings, mount: Floats | None) -> None:
+        keys = settings.build.get("lidar")
+        self._given = keys if isinstance(keys, dict) else {}
+        self._direction = -1 if settings.lidar_clockwise else 1
+        self.is_placed = mount is not None or not self._given.keys().isdisjoint(("x", "y", "heading_deg"))
+        if mount is not None:
+            x, y = mount[:2, 3].tolist()
+            described = replace(described, x=self._given.get("x", x), y=self._given.get("y", y))
+            if "heading_deg" not in self._given and not settings.lidar_offset_deg:
+                described = replace(described, heading=math.atan2(mount[1, 0], mount[0, 0]))
+            self._direction = -1 if mount[2, 2] < 0 else self._direction
+        self.zero = described.heading  # where its own angle 0 points
+        self.spec = described
+
+    def measure(self, message: Any, period: float) -> None:
+        """The beams come from the messages. A robot file can only narrow the field and the range."""
+        described, angles = self.spec, self._angles(message)
+        field = abs(float(angles[-1] - angles[0]))
+        is_whole = field + abs(message.angle_increment) > _WHOLE_TURN
+        least, most = self._limits(message)
+        self.spec = replace(
+            described,
+            beams=len(angles),
+            period=period,
+            min_range=least,
+            max_range=min(most, 100.0),
+            field=math.tau if is_whole else field,
+            heading=self.zero if is_whole else wrap_angle(float(angles.mean())),
+            masked=described.blind_sectors if "field_deg" in self._given else described.masked,
+        )
+
+    def scan(self, message: Any, time: float) -> Scan:
+        """Lidars report no return as 0, NaN, infinity or their longest range."""
+        angles, ranges = self._angles(message), np.array(message.ranges, dtype=float)
+        least, most = self._limits(message)
+        is_return = (ranges >= least) & (ranges > 0) & (ranges < most)
+        if self.spec.masked:
+            is_return &= replace(self.spec, field=math.tau).sees(angles)
+        return Scan(angles, np.where(is_return, ranges, np.nan), time, sweep_time(message))
+
+    def _angles(self, message: Any) -> Floats:
+        own = message.angle_min + message.angle_increment * np.arange(len(message.ranges))
+        angles: Floats = self.zero + self._direction * own
+        return angles
+
+    def _limits(self, message: Any) -> tuple[float, float]:
+        least, most = self._given.get("range", (0.0, math.inf))
+        if 0 <= message.range_min < message.range_max:
+            return max(least, float(message.range_min)), min(most, float(message.range_max))
+        return least, most

@@ -1,0 +1,94 @@
+"""Odometry and Imu messages as wheel travel, a gyro's angle and an acceleration."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from missiontree.formats.ros_messages import seconds_of, yaw_of
+from missiontree.geometry import DifferentialDrive, Floats, Pose, Twist, wrap_angle
+from missiontree.hal.messages import GRAVITY, Acceleration, Wheels
+
+_FASTEST = Twist(3.0, 8.0)  # m/s and rad/s; a pose that moves faster has been set anew
+_SLACK = 0.05  # s
+_TRIAL_TURN, _AGREEMENT = 1.0, 0.15  # rad, and the share of it by which the gyro may differ from the odometry
+_LONGEST_STEP = 0.2  # s between two rates that are still summed
+_GRAVITY_ERROR = 0.15  # a share
+
+
+class Odometer:
+    """The travel of two wheels that would have moved the robot as its odometry says. It never jumps."""
+
+    def __init__(self, drive: DifferentialDrive) -> None:
+        self._drive = drive
+        self._pose = Pose()
+        self.wheels: Wheels | None = None
+        self.turned = 0.0
+
+    def note(self, message: Any, time: float) -> None:
+        place = message.pose.pose
+        pose = Pose(place.position.x, place.position.y, yaw_of(place.orientation))
+        if not all(map(math.isfinite, pose)) or (self.wheels and time <= self.wheels.time):
+            return
+        earlier, self._pose = self._pose, pose
+        if self.wheels is None:
+            self.wheels = Wheels(time, 0.0, 0.0)
+            return
+        step, seconds = earlier.inverse().compose(pose), time - self.wheels.time
+        turn = wrap_angle(step.theta)
+        moved = Twist(step.x * math.cos(turn / 2) + step.y * math.sin(turn / 2), turn)
+        fastest = min(_FASTEST.linear, 3 * self._drive.max_wheel_speed)
+        reach = Twist(fastest * (seconds + _SLACK), _FASTEST.angular * (seconds + _SLACK))
+        if math.hypot(step.x, step.y) > reach.linear or abs(turn) > reach.angular:
+            moved = Twist()
+        left, right = self._drive.wheel_speeds(moved)
+        self.wheels = Wheels(time, self.wheels.left + left, self.wheels.right + right)
+        self.turned += moved.angular
+
+
+class Inertia:
+    """Many an IMU leaves fields at zero, and nothing says which. So each is tried before it is used."""
+
+    def __init__(self, rotation: Floats) -> None:
+        """`rotation` takes the IMU's axes to the body's."""
+        self._rotation = rotation
+        self._stamp, self._heard_at = math.nan, -math.inf
+        self._rate = self._summed = 0.0
+        self._offset = 0.0  # of the gyro's angle from the odometry's
+        self._has_agreed: bool | None = None
+        self._first: tuple[float, float] | None = None
+
+    @property
+    def is_gyro_wrong(self) -> bool:
+        return self._has_agreed is False
+
+    def acceleration(self, message: Any, time: float) -> Acceleration | None:
+        felt = self._in_body(message.linear_acceleration)
+        return Acceleration(time, *felt.tolist()) if np.isfinite(felt).all() else None
+
+    def feels_level(self, messages: list[Any], most_tilt: float) -> bool:
+        x, y, z = np.mean([self._in_body(each.linear_acceleration) for each in messages], axis=0).tolist()
+        return bool(abs(z / GRAVITY - 1) < _GRAVITY_ERROR and math.hypot(x, y) < z * math.tan(most_tilt))
+
+    def note_rate(self, message: Any, time: float) -> None:
+        rate, stamp = float(self._in_body(message.angular_velocity)[2]), seconds_of(message.header)
+        if math.isfinite(rate):
+            seconds = (
+                stamp - self._stamp if 0 < stamp - self._stamp < _LONGEST_STEP else time - self._heard_at
+            )
+            self._summed += (rate + self._rate) / 2 * min(seconds, _LONGEST_STEP)
+            self._rate, self._stamp, self._heard_at = rate, stamp, time
+
+    def angle(self, time: float, by_odometry: float) -> float:
+        """The odometry stands in until the gyro has agreed with it over one good turn."""
+        by_gyro = self._summed + self._rate * max(-_LONGEST_STEP, min(time - self._heard_at, _LONGEST_STEP))
+        self._first = self._first or (by_gyro, by_odometry)
+        turned = by_odometry - self._first[1]
+        if self._has_agreed is None and abs(turned) > _TRIAL_TURN:
+            self._has_agreed = abs((by_gyro - self._first[0]) / turned - 1) < _AGREEMENT
+            self._offset = by_gyro - by_odometry
+        return by_gyro - self._offset if self._has_agreed else by_odometry
+
+    def _in_body(self, vector: Any) -> Floats:
+        turned: Floats = self._rotation @ (vector.x, vector.y, vector.z)
+        return turned
