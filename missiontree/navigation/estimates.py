@@ -236,10 +236,14 @@ class Estimates:
             self._echo_ahead.note(sonar, echo, self.pose_at(echo.time))
         if Sensor.BUMPERS not in self.spec.sensors:
             speed, delay = self.last_command.linear, self.dynamics.command_delay
-            self.blockage.note_command(wheels.time, speed, delay, odometry.pose, self._tracker.pose)
+            self.blockage.note_command(wheels.time, speed, delay, odometry.pose)
 
     def _take_in(self, scan: Scan, lidar: LidarSpec) -> None:
         tracker, odometry = self._tracker, self._tracker.odometry
+        if Sensor.BUMPERS not in self.spec.sensors and (
+            held_at := self.blockage.note_scan(scan, odometry, tracker.pose)
+        ):
+            tracker.put_back(held_at)
         blind_sectors = _without_small_masks(lidar).blind_sectors
         mount = Mount(self.spec.footprint, complex(lidar.x, lidar.y), lidar.height, blind_sectors)
         self.cloud = tracker.add_scan(scan, mount, self.tilt, self.tilt_estimator.margin)
@@ -250,8 +254,6 @@ class Estimates:
             self.recent_clouds.append(self.cloud)
             self._views.append((tracker.pose, self.cloud))
             self._cloud_kept_at = (self.travelled, odometry.pose.theta)
-        if Sensor.BUMPERS not in self.spec.sensors:
-            self.blockage.note_scan(scan.time, odometry.pose, tracker.pose)
 
 
 def _without_small_masks(lidar: LidarSpec) -> LidarSpec:

@@ -8,8 +8,9 @@ from missiontree.hal.motors import MotorSpec
 from missiontree.onboard.leaves import RobotAction
 from missiontree.trees import Input
 
-# An EV3 adds power for each degree that a motor falls behind. This many give about half of full power.
-_STALL_LAG, _STALL_TIME, _STILL = math.radians(35), 0.4, math.radians(2.5)  # rad; s; rad
+# An EV3 adds about 2 % of full power for each degree that a motor falls behind, so a small lag is no stall.
+_STALL_LAG, _STALL_TIME, _STILL = math.radians(18), 0.25, math.radians(2.5)  # rad; s; rad
+_START_TIME = 0.3  # s for a command to reach the motor, and its first count to come back
 
 
 class MotorAction(RobotAction):
@@ -23,7 +24,7 @@ class MotorAction(RobotAction):
         if misfit := self._misfit_on(self.robot.spec):
             raise InputError(f"{self.type_name} {misfit}")
         self._motor = self._named_on(self.robot.spec)[0]
-        self._stood_at, self._stood_for, self._lag = self._angle, 0.0, 0.0
+        self._stood_at, self._stood_for, self._lag = self._angle, -_START_TIME, 0.0
         self._turned_at = self.robot.mission_time
 
     @property
@@ -38,10 +39,10 @@ class MotorAction(RobotAction):
         """For this tick, in rad/s."""
         elapsed, self._turned_at = self.robot.mission_time - self._turned_at, self.robot.mission_time
         if not speed or abs(self._angle - self._stood_at) > _STILL:
-            self._stood_at, self._stood_for, self._lag = self._angle, 0.0, 0.0
+            self._stood_at, self._stood_for, self._lag = self._angle, 0.0 if speed else -_START_TIME, 0.0
         else:
             self._stood_for += elapsed
-            self._lag += abs(speed) * elapsed
+            self._lag += abs(speed) * elapsed * (self._stood_for > 0)
         self.feedback_message = f"at {math.degrees(self._angle):.0f}°"
         if speed:
             self.send(self._motor.device, MotorSpeed(speed))

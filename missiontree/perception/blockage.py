@@ -2,20 +2,34 @@
 
 import math
 from collections import deque
-from itertools import takewhile
+from typing import NamedTuple
 
-from missiontree.geometry import Pose
+import numpy as np
+
+from missiontree.geometry import Cloud, Pose, Scan
+from missiontree.geometry.arrays import as_complex, cross
+from missiontree.perception.lines import find_segments
+from missiontree.perception.odometry import WheelOdometry
+from missiontree.perception.scans import thin_out, to_cloud, valid_beams
 
 _FIRM_SPEED = 0.035  # m/s; no working wheel ignores this much
 _STALL_TIME, _STALL_TRAVEL = 0.8, 0.004  # s beyond the drive's delay; m
-_STEP_TIME, _LEAST_STEP = 0.19, 0.003  # s and m of the wheels between two comparisons
-_SLIPPING = 0.5  # a body that makes less than this share of the wheels' travel is slipping
-_FEWEST_STEPS, _LEAST_SLIP = 3, 0.05  # in a row, since one large correction looks the same; m in all
-_BACKED_OFF, _TURNED_AWAY, _GOT_PAST = 0.02, 0.5, 0.1  # m, rad and m that end a blockage
+_OLDEST_SCAN = 0.35  # s by which what a scan shows may be older than its stamp
+_LEAST_TRAVEL, _MEMORY = 0.04, 2.5  # m of the wheels between two scans that are compared; s
+_UNCHANGED = 0.025  # m; the median change in range, which is a quick first test
+_FACING, _SHORTEST_FACE = 0.5, 0.15  # how squarely a surface must face the way of travel; m
+_SLIPPING, _SURE_SHARE, _FEWEST_POINTS = 0.3, 0.8, 10  # of the wheels' travel; of the points on those faces
+_BACKED_OFF, _TURNED_AWAY = 0.02, 0.5  # m and rad that end a blockage
+
+
+class _Look(NamedTuple):
+    scan: Scan
+    wheels: Pose  # by the encoders alone
+    body: Pose  # as the scans have corrected it
 
 
 class Blockage:
-    """Either the wheels stall, or they spin while the scans show that the body stays put.
+    """Either the wheels stall, or they spin while the scans stay the same.
 
     Like a pressed bumper, it lasts until the robot has moved away.
     """
@@ -23,44 +37,76 @@ class Blockage:
     def __init__(self) -> None:
         self.direction = 0  # 1 while it is blocked ahead, and -1 behind
         self._pushing = (0.0, 0.0, Pose())  # which way it is told to go, since when, and from where
-        self._compared: tuple[float, Pose, Pose] | None = None
-        self._steps: deque[tuple[float, float]] = deque(maxlen=20)  # of the wheels and of the body
-        self._blocked_at = self._farthest = Pose()  # the body's pose, and the wheels'
+        self._looks: deque[_Look] = deque()
+        self._farthest = Pose()  # that the wheels have spun to
+        self._held_at: Pose | None = None
 
-    def note_command(self, time: float, speed: float, delay: float, wheels: Pose, body: Pose) -> None:
-        """On every tick. `wheels` is the pose by the encoders alone, and `body` as the scans correct it."""
+    def note_command(self, time: float, speed: float, delay: float, wheels: Pose) -> None:
+        """On every tick. `wheels` is the pose by the encoders alone."""
         way = math.copysign(1.0, speed) if abs(speed) >= _FIRM_SPEED else 0.0
         earlier_way, since, place = self._pushing
         if way != earlier_way or wheels.distance_to(place) > _STALL_TRAVEL:
             self._pushing = (way, time, wheels)
-        elif way and time - since > _STALL_TIME + delay:
-            self._block(way, wheels, body)
+        elif way and time - since > _STALL_TIME + delay and self.direction != way:
+            self.direction, self._farthest = int(way), wheels
         if self.direction:
-            self._look_for_release(wheels, body)
+            self._look_for_release(wheels)
 
-    def note_scan(self, time: float, wheels: Pose, body: Pose) -> None:
-        then, earlier_wheels, earlier_body = self._compared or (-math.inf, wheels, body)
-        if time - then < _STEP_TIME:
-            return
-        self._compared = (time, wheels, body)
-        rolled = earlier_wheels.inverse().compose(wheels).x
-        self._steps.appendleft((rolled, earlier_body.inverse().compose(body).x))
-        way = math.copysign(1.0, rolled)
-        slips = list(
-            takewhile(lambda step: way * step[0] > _LEAST_STEP and step[1] / step[0] < _SLIPPING, self._steps)
-        )
-        if len(slips) >= _FEWEST_STEPS and sum(way * (turned - went) for turned, went in slips) > _LEAST_SLIP:
-            self._block(way, wheels, body)
+    def note_scan(self, scan: Scan, odometry: WheelOdometry, body: Pose) -> Pose | None:
+        """If the wheels spin in vain, returns the pose at which the body was stopped."""
+        looks, scan = self._looks, thin_out(scan)
+        looks.append(_Look(scan, odometry.pose_at(scan.time), body))
+        while looks[0].scan.time < scan.time - _MEMORY:
+            looks.popleft()
+        reached = odometry.pose_at(scan.time - _OLDEST_SCAN)
+        for earlier in reversed(looks):
+            rolled = earlier.wheels.inverse().compose(reached).x
+            if earlier.scan.time < scan.time - _OLDEST_SCAN and abs(rolled) >= _LEAST_TRAVEL:
+                break
+        else:
+            return None
+        if not _shows_no_travel(earlier.scan, scan, rolled):
+            if self._held_at and rolled * self.direction > 0:  # whatever held it has given way
+                self._release()
+            return None
+        if self.direction * rolled <= 0:
+            self.direction, self._farthest = int(math.copysign(1, rolled)), odometry.pose
+        self._held_at = self._held_at or earlier.body
+        return self._held_at
 
-    def _block(self, way: float, wheels: Pose, body: Pose) -> None:
-        if self.direction != way:
-            self.direction, self._farthest, self._blocked_at = int(way), wheels, body
-
-    def _look_for_release(self, wheels: Pose, body: Pose) -> None:
-        rolled = self.direction * self._farthest.inverse().compose(wheels).x
-        if rolled > 0:
+    def _look_for_release(self, wheels: Pose) -> None:
+        moved = self._farthest.inverse().compose(wheels)
+        rolled = self.direction * moved.x
+        stall_is_over = self._held_at is None and rolled > 2 * _BACKED_OFF
+        if rolled < -_BACKED_OFF or abs(moved.theta) > _TURNED_AWAY or stall_is_over:
+            self._release()
+        elif self._held_at and rolled > 0:
             self._farthest = wheels
-        went = self._blocked_at.inverse().compose(body)
-        if rolled < -_BACKED_OFF or abs(went.theta) > _TURNED_AWAY or self.direction * went.x > _GOT_PAST:
-            self.direction = 0
-            self._steps.clear()
+
+    def _release(self) -> None:
+        self.direction, self._held_at = 0, None
+        self._looks.clear()
+
+
+def _shows_no_travel(earlier: Scan, later: Scan, travel: float) -> bool:
+    """Along a bare corridor the scans stay the same anyway, so only surfaces across the way count."""
+    order = np.argsort(earlier.angles)
+    changes = np.abs(later.ranges - np.interp(later.angles, earlier.angles[order], earlier.ranges[order]))
+    changes = changes[np.isfinite(changes)]
+    if len(changes) < _FEWEST_POINTS or np.median(changes) > _UNCHANGED:
+        return False
+    cloud = to_cloud(later, valid_beams(later))
+    still = moved = 0
+    for face in find_segments(to_cloud(earlier, valid_beams(earlier)), _SHORTEST_FACE):
+        points = _between(cloud, complex(*face.start), complex(*face.end))
+        if abs(face.direction[1]) > _FACING and len(points):
+            shift = abs(float(np.median(cross(face.direction, points - face.start))))
+            is_still = shift < _SLIPPING * abs(travel * face.direction[1])
+            still, moved = still + is_still * len(points), moved + (not is_still) * len(points)
+    return still >= max(_FEWEST_POINTS, _SURE_SHARE * (still + moved))
+
+
+def _between(cloud: Cloud, start: complex, end: complex) -> np.ndarray:
+    """The points whose bearings lie between those of two others."""
+    shares = np.angle(as_complex(cloud.points) / start) / (np.angle(end / start) or math.inf)
+    return cloud.points[(shares > 0) & (shares < 1)]

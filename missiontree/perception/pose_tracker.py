@@ -29,6 +29,7 @@ _LEVEL_ENOUGH = math.radians(4)  # on steeper ground the wheels do slide sideway
 _TRIAL_BEAMS = 48  # that each age is tried on
 _TELLING = 0.025  # m or rad between the motions that the ages give, for a scan to tell them apart
 _NOISE_SCANS = 9
+_PUT_BACK_ERROR = 0.04  # m
 _OWN_BODY = 0.02  # m inside the outline, past which a return is of a part of the robot
 
 
@@ -63,6 +64,11 @@ class PoseTracker:
 
     def pose_at(self, time: float) -> Pose:
         return self._drift.compose(self.odometry.pose_at(time))
+
+    def put_back(self, pose: Pose) -> None:
+        """The wheels have spun, and the robot is still at about this pose."""
+        self._drift = pose.compose(self.odometry.pose.inverse())
+        self.matcher.doubt_place(_PUT_BACK_ERROR)
 
     def add_scan(self, scan: Scan, mount: Mount, tilt: Tilt, tilt_margin: float) -> Cloud:
         """Correct the pose by this scan, and return its points without those that may be the ground."""

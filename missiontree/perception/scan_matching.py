@@ -52,6 +52,9 @@ class ScanMatcher:
             self._map = _merged(self._map, self._surface)
         self._is_mapping, self._veer = is_wanted, veer if is_wanted else _VEER
 
+    def doubt_place(self, sigma: float) -> None:
+        self._covariance += np.diag((sigma**2, sigma**2, 0.0))
+
     def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
         """A wide search, for when the odometry is too far out for `match` to pair the points."""
         best = np.zeros(3)

@@ -1,5 +1,7 @@
 """A driver's session joined to an emulator's wire in virtual time, with no thread and no port."""
 
+from dataclasses import replace
+
 from missiontree.clock import VirtualClock
 from missiontree.hal import Command
 from missiontree.hal.emulators.emulator import make_wire
@@ -16,12 +18,18 @@ from tests.helpers import ROOM, simulator
 class Rig:
     """It is its own session's transport."""
 
-    def __init__(self, kind, seed=0, firmware=None, latency=None, text=ROOM, **settings):
+    def __init__(
+        self, kind, seed=0, firmware=None, latency=None, text=ROOM, robot=None, bare=False, **settings
+    ):
+        """`robot` is a model or a robot file. The driver is told of it too, unless it is `bare`."""
         self.clock = VirtualClock()
-        self.simulator = simulator(text, seed, robot=kind)
+        self.simulator = simulator(text, seed, robot=robot or kind)
+        described = self.simulator.course.robot_file if robot and not bare else Settings()
         self.wire = make_wire(self.simulator, seed, firmware, latency, Faults())
         self.device = self.wire.device
-        self.session = {"neato": SerialNeato, "ev3": Brick}[kind](self, Settings(**settings), self.clock)
+        self.session = {"neato": SerialNeato, "ev3": Brick}[kind](
+            self, replace(described, **settings), self.clock
+        )
         self.link = Link(self.session)
         self.written = []
         self._command, self._ordered_at = None, -1.0
@@ -91,6 +99,14 @@ class SteppedDriver(Driver):
     def __init__(self, rig):
         super().__init__(rig.session)
         self.link = rig.link
+
+    def connect(self):
+        self.session.ignored = self.ignored
+        self.read()
+        self.spec = self.session.spec
+
+    def close(self):
+        self.link.close()
 
     def read(self):
         if self.link.is_open:

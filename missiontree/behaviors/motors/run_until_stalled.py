@@ -12,7 +12,7 @@ class RunUntilStalled(MotorAction):
     The angle tells a gripper that has closed on something from one that has closed on nothing.
     """
 
-    speed_deg: Input[float] = Input(float, default=90.0, unit="deg/s", doc="Negative turns the other way.")
+    speed_deg: Input[float] = Input(float, default=60.0, unit="deg/s", doc="Negative turns the other way.")
     patience: Input[float] = Input(
         float, default=10.0, above=0, unit="s", doc="Fail if it still turns after this long."
     )

@@ -97,7 +97,7 @@ def _robot(value: Value) -> Settings:
     except InputError as error:
         if error.location and error.location.line:
             raise
-        named = f" {quoted(error.location.file)}" if error.location else ""
+        named = f" {quoted(value.content)}" if error.location else ""
         raise value.error(error.message.replace("this robot file", f"the robot file{named}")) from None
 
 
