@@ -17,6 +17,7 @@ CASES = [
     ("triple-threat", ["neato", "--link", "pi"]),
     ("triple-threat", ["neato", "--latency", "uart"]),
     ("gauntlet", ["neato", "--link", "pi"]),
+    ("follow-line", ["ev3", "--latency", "bluetooth"]),
     *(
         (mission, ["ev3", "--latency", link])
         for mission in ("kidnapped", "tile-grid")

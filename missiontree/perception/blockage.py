@@ -7,18 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from missiontree.geometry import Cloud, Pose, Scan
-from missiontree.geometry.arrays import as_complex, cross
+from missiontree.geometry.arrays import as_complex, cross, lengths
 from missiontree.perception.lines import find_segments
 from missiontree.perception.odometry import WheelOdometry
-from missiontree.perception.scans import thin_out, to_cloud, valid_beams
+from missiontree.perception.scans import range_noise, thin_out, to_cloud, valid_beams
 
 _FIRM_SPEED = 0.035  # m/s; no working wheel ignores this much
 _STALL_TIME, _STALL_TRAVEL = 0.8, 0.004  # s beyond the drive's delay; m
 _OLDEST_SCAN = 0.35  # s by which what a scan shows may be older than its stamp
 _LEAST_TRAVEL, _MEMORY = 0.04, 2.5  # m of the wheels between two scans that are compared; s
 _UNCHANGED = 0.025  # m; the median change in range, which is a quick first test
-_FACING, _SHORTEST_FACE = 0.5, 0.15  # how squarely a surface must face the way of travel; m
+_FACING, _SHORTEST_FACE = 0.6, 0.2  # how squarely a surface must face the way of travel; m
 _SLIPPING, _SURE_SHARE, _FEWEST_POINTS = 0.3, 0.8, 10  # of the wheels' travel; of the points on those faces
+_SIGNIFICANT = 10.0  # times the error of a face's place, by which it must have been expected to shift
 _BACKED_OFF, _TURNED_AWAY = 0.02, 0.5  # m and rad that end a blockage
 
 
@@ -40,6 +41,7 @@ class Blockage:
         self._looks: deque[_Look] = deque()
         self._farthest = Pose()  # that the wheels have spun to
         self._held_at: Pose | None = None
+        self._suspect: _Look | None = None
 
     def note_command(self, time: float, speed: float, delay: float, wheels: Pose) -> None:
         """On every tick. `wheels` is the pose by the encoders alone."""
@@ -54,7 +56,8 @@ class Blockage:
 
     def note_scan(self, scan: Scan, odometry: WheelOdometry, body: Pose) -> Pose | None:
         """If the wheels spin in vain, returns the pose at which the body was stopped."""
-        looks, scan = self._looks, thin_out(scan)
+        looks, scan, suspect = self._looks, thin_out(scan), self._suspect
+        self._suspect = None
         looks.append(_Look(scan, odometry.pose_at(scan.time), body))
         while looks[0].scan.time < scan.time - _MEMORY:
             looks.popleft()
@@ -65,9 +68,14 @@ class Blockage:
                 break
         else:
             return None
+        if suspect and not self._held_at:  # a second look, over a longer way, must agree with the first
+            earlier, rolled = suspect, suspect.wheels.inverse().compose(reached).x
         if not _shows_no_travel(earlier.scan, scan, rolled):
             if self._held_at and rolled * self.direction > 0:  # whatever held it has given way
                 self._release()
+            return None
+        if not (suspect or self._held_at):
+            self._suspect = earlier
             return None
         if self.direction * rolled <= 0:
             self.direction, self._farthest = int(math.copysign(1, rolled)), odometry.pose
@@ -99,9 +107,11 @@ def _shows_no_travel(earlier: Scan, later: Scan, travel: float) -> bool:
     still = moved = 0
     for face in find_segments(to_cloud(earlier, valid_beams(earlier)), _SHORTEST_FACE):
         points = _between(cloud, complex(*face.start), complex(*face.end))
-        if abs(face.direction[1]) > _FACING and len(points):
+        expected = abs(travel * face.direction[1])
+        noise = range_noise(lengths(face.start), cloud.noise_floor)
+        if abs(face.direction[1]) > _FACING and expected * math.sqrt(len(points)) > _SIGNIFICANT * noise:
             shift = abs(float(np.median(cross(face.direction, points - face.start))))
-            is_still = shift < _SLIPPING * abs(travel * face.direction[1])
+            is_still = shift < _SLIPPING * expected
             still, moved = still + is_still * len(points), moved + (not is_still) * len(points)
     return still >= max(_FEWEST_POINTS, _SURE_SHARE * (still + moved))
 

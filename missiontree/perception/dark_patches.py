@@ -14,7 +14,8 @@ _LOST_RUN = 2.5  # beam steps
 _NO_GAP = 0.105  # m beyond the width of the body; a narrower hole is no way through, patch or not
 _LONGEST_PATCH = 0.21  # m
 _SPACING = 0.04  # m
-_RUN_UP = 4  # points that give a wall's direction
+_RUN_UP, _LONGEST_RUN_UP = 4, 24  # points that give a wall's direction
+_CHORD_PER_NOISE = 9.0
 
 
 def hidden_surfaces(cloud: Cloud, footprint: Footprint) -> tuple[Floats, Floats]:
@@ -36,7 +37,10 @@ def hidden_surfaces(cloud: Cloud, footprint: Footprint) -> tuple[Floats, Floats]
     edges = np.concatenate((before[runs_on], after[runs_on]))
     lost = np.tile(lost[before[runs_on]], 2)
     sides = np.repeat((1, -1), len(edges) // 2)
-    chords = points[edges] - points[(edges - _RUN_UP * sides) % len(points)]
+    # Near a noisy lidar, a few neighbouring points span less than their own errors.
+    spacings = np.abs(beams[edges]) * cloud.beam_step
+    run_ups = np.clip(_CHORD_PER_NOISE * cloud.noise_floor / spacings, _RUN_UP, _LONGEST_RUN_UP).astype(int)
+    chords = points[edges] - points[(edges - run_ups * sides) % len(points)]
     is_wall = (np.abs(beams[edges]) < _NEAR) & (np.abs(chords) < 0.2) & (np.abs(chords) > 0.005)
     edges = edges[is_wall]
     sides = sides[is_wall]

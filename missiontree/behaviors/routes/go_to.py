@@ -1,6 +1,7 @@
 from missiontree.behaviors.localization.is_lost import IsLost
 from missiontree.behaviors.localization.relocalize import Relocalize
 from missiontree.behaviors.motion.back_up import BackUp
+from missiontree.behaviors.motion.move_to_open_space import MoveToOpenSpace
 from missiontree.behaviors.motion.stop import Stop
 from missiontree.behaviors.motion.turn import Turn
 from missiontree.behaviors.routes.all_explored import AllExplored
@@ -10,6 +11,7 @@ from missiontree.behaviors.routes.forget_obstacles import ForgetObstacles
 from missiontree.behaviors.routes.plan_route import PlanRoute
 from missiontree.behaviors.routes.replan import Replan
 from missiontree.behaviors.status.bumped import Bumped
+from missiontree.behaviors.status.has_sensor import HasSensor
 from missiontree.geometry import Map, Point
 from missiontree.hal import Sensor
 from missiontree.onboard.shipped_tree import ShippedTree
@@ -26,8 +28,8 @@ class GoTo(ShippedTree):
 
     source = ("navigate-to.xml", "NavigateTo")
     leaves = (
-        *(AtGoal, BackUp, Bumped, FollowRoute, ForgetObstacles, IsLost),
-        *(PlanRoute, Relocalize, Replan, Stop, Turn),
+        *(AtGoal, BackUp, Bumped, FollowRoute, ForgetObstacles, HasSensor, IsLost),
+        *(MoveToOpenSpace, PlanRoute, Relocalize, Replan, Stop, Turn),
     )
     goal: Input[Point] = Input(Point, unit="m", doc='Such as "1.5,2". A pose will do.')
     map: Input[Map | None] = Input(

@@ -58,10 +58,10 @@ class Driver:
         self.keep_clear_of(thinned(points, _SPACING), thinned(np.concatenate(self._hidden), _SPACING))
         return True
 
-    def steer(self, wanted: Twist, bearing: float) -> Twist:
+    def steer(self, wanted: Twist, bearing: float, to_go: float = math.inf) -> Twist:
         """The nearest motion to the wanted one that hits nothing. `bearing` is where it is trying to go."""
         robot = self._robot
-        return self._avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing)
+        return self._avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing, to_go)
 
     def turn(self, angle: float) -> Twist:
         """The next motion in a turn on the spot, shuffling first if a corner would hit something."""

@@ -67,9 +67,8 @@ class RouteFollower:
         if wanted.linear > 0 and to_go < math.inf:
             share = min(max(approach_speed(to_go, self._speed, drive), 0.0) / wanted.linear, 1.0)
             wanted = above_friction(Twist(share * wanted.linear, share * wanted.angular), drive)
-        return self.driver.steer(
-            wanted, pose.bearing_to(pursuit.path.point_at(pursuit.station + self.lookahead))
-        )
+        bearing = pose.bearing_to(pursuit.path.point_at(pursuit.station + self.lookahead))
+        return self.driver.steer(wanted, bearing, max(pursuit.remaining, path.length - self.station))
 
     def _look(self, route: Route, pose: Pose) -> None:
         surroundings = self._navigation.surroundings

@@ -20,6 +20,7 @@ _HORIZON = 0.45  # m beyond the turning radius; farther things cannot be reached
 _PROBES = (0.152, 0.38)  # m along the wanted arc, at which a quick test looks
 _GENTLE_CURVATURE = 2.2  # 1/m; those two probes cover an arc up to this tight
 _LEAST_REACH, _REACH_TIME = 0.08, 0.8  # m and s of each arc that is checked
+_OVERRUN = 0.01  # m past the place where it means to stop
 _SPEED_HEADROOM = 0.1  # m/s above the wanted speed, which the robot may still have
 _FRACTIONS = np.linspace(0.2, 1.0, 5)  # of an arc, at which the body is placed
 _NUDGES = np.array((0, 0.1, -0.1, 0.235, -0.235, 0.435, -0.435, 0.755, -0.755))  # rad a body radius
@@ -56,11 +57,17 @@ class Avoider:
         )
 
     def adjust(
-        self, wanted: Twist, pose: Pose, velocity: Twist, drive: DifferentialDrive, turn_needed: float
+        self,
+        wanted: Twist,
+        pose: Pose,
+        velocity: Twist,
+        drive: DifferentialDrive,
+        turn_needed: float,
+        to_go: float = math.inf,
     ) -> Twist:
         """A safe motion near the wanted one, or a standstill if the robot is hemmed in.
 
-        `turn_needed` is the bearing of where it is trying to go.
+        `turn_needed` is the bearing of where it is trying to go, and it will stop after `to_go` metres.
         """
         offsets = self._points - complex(pose.x, pose.y)
         near = np.abs(offsets) < self._footprint.turning_radius + _HORIZON
@@ -71,7 +78,7 @@ class Avoider:
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         local = (self._points[near] - complex(pose.x, pose.y)) * cmath.rect(1, -pose.theta)
         view = _View(self._footprint, local, self._slack[near])
-        if wanted.linear > 0 and (arc := self._best_arc(view, wanted, velocity)):
+        if wanted.linear > 0 and (arc := self._best_arc(view, wanted, velocity, to_go)):
             self._shuffle = self._long_way = 0.0
             return drive.limited(arc)
         rate = abs(wanted.angular) if wanted.linear == 0 else _TURN_ASIDE
@@ -87,10 +94,10 @@ class Avoider:
             np.abs(offsets - cmath.rect(along, heading + along * bend)).min() > ample for along in _PROBES
         )
 
-    def _best_arc(self, view: "_View", wanted: Twist, velocity: Twist) -> Twist | None:
+    def _best_arc(self, view: "_View", wanted: Twist, velocity: Twist, to_go: float) -> Twist | None:
         curvatures = wanted.angular / wanted.linear + _NUDGES / self._footprint.radius
         reach = _LEAST_REACH + _REACH_TIME * min(max(velocity.linear, 0.0), wanted.linear + _SPEED_HEADROOM)
-        along = reach * _FRACTIONS
+        along = min(reach, to_go + _OVERRUN) * _FRACTIONS
         gaps = view.gaps_after(along, along * curvatures[:, None])
         least = gaps.min(axis=1)
         cramped = np.maximum(1 - gaps / _AMPLE_GAP, 0).sum(axis=1) / len(_FRACTIONS)
