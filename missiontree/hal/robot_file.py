@@ -173,8 +173,14 @@ def write_settings(settings: Settings, path: Path) -> None:
     values, usual = asdict(settings), asdict(Settings())
     changed = {key: values[key] for key in _READERS if values[key] != usual[key]}
     build = {key: "none" if value is False else value for key, value in settings.build.items()}
-    text = yaml.safe_dump({"format": FORMAT, **changed, **build}, sort_keys=False, allow_unicode=True)
-    path.write_text(text, encoding="utf-8")
+    lines = []
+    for key, value in {"format": FORMAT, **changed, **build}.items():
+        # A part goes on one line, as in the manual.
+        style = None if isinstance(value, dict | list | tuple) else False
+        lines.append(
+            yaml.safe_dump({key: value}, sort_keys=False, allow_unicode=True, default_flow_style=style)
+        )
+    path.write_text("".join(lines), encoding="utf-8")
 
 
 def _ports(settings: Settings) -> dict[str, str]:

@@ -11,8 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import rclpy
-from geometry_msgs.msg import Twist, TwistStamped
+from geometry_msgs.msg import TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.qos import qos_profile_sensor_data as best_effort
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState, Imu, LaserScan
@@ -25,6 +26,7 @@ parser.add_argument("--clock", type=float, default=0, help="its time at the star
 parser.add_argument("--rate", type=float, default=1, help="with any other than 1, its time is simulated")
 parser.add_argument("--scan-clock", type=float, default=0, help="added to the scans' stamps")
 parser.add_argument("--lidar-heading", type=float, default=0)
+parser.add_argument("--tf", action="store_true", help="it publishes the lidar's heading")
 parser.add_argument("--lack", nargs="*", default=[])
 parser.add_argument("--fall-silent", help="this topic, once it has driven 0.3 m")
 options = parser.parse_args()
@@ -50,6 +52,12 @@ class Robot:
             self.node.create_subscription(
                 TwistStamped if options.stamped else Twist, "cmd_vel", self.hear, best_effort
             )
+        if options.tf:
+            link = TransformStamped(child_frame_id="laser")
+            link.header.frame_id, half = "chassis", math.radians(options.lidar_heading) / 2
+            link.transform.rotation.z, link.transform.rotation.w = math.sin(half), math.cos(half)
+            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            self.node.create_publisher(TransformStamped, "/tf_static", latched).publish(link)
         self.time = options.clock or time.time()
         self.x = self.y = self.theta = self.linear = self.angular = self.steps = 0
         self.rng = np.random.default_rng(0)

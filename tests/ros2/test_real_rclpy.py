@@ -96,6 +96,15 @@ def test_a_foreign_robot_reaches_its_goal(network, foreign, write, options):
     assert json.loads(done.stdout)["time_s"] == pytest.approx(moving[-1] - moving[0], abs=1.2)
 
 
+def test_tf_places_a_lidar_that_faces_backwards(network, foreign, write, monkeypatch):
+    states = foreign("--lidar-heading", "180", "--tf")
+    monkeypatch.setenv("PYTHONPATH", str(FOREIGN.with_name("stand_in")))
+    tree = '<Fallback><PathBlocked distance="1.5"/><DriveDistance distance="0.3"/></Fallback>'
+    done = network.missiontree("run", write("go.xml", document(tree)), "--robot", "ros2:")
+    assert (done.returncode, "lidar's frame" in done.stderr) == (0, False), done
+    assert states()[-1]["x"] == pytest.approx(0.3, abs=0.06)
+
+
 @pytest.mark.parametrize("topic", ["scan", "odom"])
 def test_a_silent_topic_stops_the_wheels_and_is_named(network, foreign, write, topic):
     states = foreign("--fall-silent", topic)

@@ -10,7 +10,7 @@ from missiontree.geometry import DifferentialDrive, Floats, Pose, Twist, wrap_an
 from missiontree.hal.messages import GRAVITY, Acceleration, Wheels
 
 _FASTEST = Twist(3.0, 8.0)  # m/s and rad/s; a pose that moves faster has been set anew
-_SLACK = 0.05  # s
+_SLACK, _LONGEST_GAP = 0.05, 10.0  # s
 _TRIAL_TURN, _AGREEMENT = 1.0, 0.15  # rad, and the share of it by which the gyro may differ from the odometry
 _LONGEST_STEP = 0.2  # s between two rates that are still summed
 _GRAVITY_ERROR = 0.15  # a share
@@ -21,7 +21,7 @@ class Odometer:
 
     def __init__(self, drive: DifferentialDrive) -> None:
         self._drive = drive
-        self._pose = Pose()
+        self._pose, self._stamp = Pose(), 0.0
         self.wheels: Wheels | None = None
         self.turned = 0.0
 
@@ -30,11 +30,16 @@ class Odometer:
         pose = Pose(place.position.x, place.position.y, yaw_of(place.orientation))
         if not all(map(math.isfinite, pose)) or (self.wheels and time <= self.wheels.time):
             return
-        earlier, self._pose = self._pose, pose
+        stamp = seconds_of(message.header)
+        earlier, by_stamps, self._pose, self._stamp = self._pose, stamp - self._stamp, pose, stamp
         if self.wheels is None:
             self.wheels = Wheels(time, 0.0, 0.0)
             return
-        step, seconds = earlier.inverse().compose(pose), time - self.wheels.time
+        # Messages that were held up arrive together, so only their stamps tell how long the step took.
+        step, seconds = (
+            earlier.inverse().compose(pose),
+            max(time - self.wheels.time, min(by_stamps, _LONGEST_GAP)),
+        )
         turn = wrap_angle(step.theta)
         moved = Twist(step.x * math.cos(turn / 2) + step.y * math.sin(turn / 2), turn)
         fastest = min(_FASTEST.linear, 3 * self._drive.max_wheel_speed)
@@ -54,9 +59,10 @@ class Inertia:
         self._rotation = rotation
         self._stamp, self._heard_at = math.nan, -math.inf
         self._rate = self._summed = 0.0
-        self._offset = 0.0  # of the gyro's angle from the odometry's
+        self._angle = 0.0
         self._has_agreed: bool | None = None
-        self._first: tuple[float, float] | None = None
+        self._earlier: float | None = None  # the summed angle when it was last asked for
+        self._trial = (0.0, 0.0)  # the turn so far by the gyro, and by the odometry
 
     @property
     def is_gyro_wrong(self) -> bool:
@@ -76,18 +82,25 @@ class Inertia:
             seconds = (
                 stamp - self._stamp if 0 < stamp - self._stamp < _LONGEST_STEP else time - self._heard_at
             )
+            if seconds >= _LONGEST_STEP:
+                self._earlier = None
             self._summed += (rate + self._rate) / 2 * min(seconds, _LONGEST_STEP)
             self._rate, self._stamp, self._heard_at = rate, stamp, time
 
-    def angle(self, time: float, by_odometry: float) -> float:
-        """The odometry stands in until the gyro has agreed with it over one good turn."""
-        by_gyro = self._summed + self._rate * max(-_LONGEST_STEP, min(time - self._heard_at, _LONGEST_STEP))
-        self._first = self._first or (by_gyro, by_odometry)
-        turned = by_odometry - self._first[1]
-        if self._has_agreed is None and abs(turned) > _TRIAL_TURN:
-            self._has_agreed = abs((by_gyro - self._first[0]) / turned - 1) < _AGREEMENT
-            self._offset = by_gyro - by_odometry
-        return by_gyro - self._offset if self._has_agreed else by_odometry
+    def angle(self, time: float, odometry_turn: float) -> float:
+        """The odometry stands in across gaps, and until the gyro has agreed with it over one good turn."""
+        is_fresh = abs(time - self._heard_at) < _LONGEST_STEP
+        earlier = self._earlier
+        self._earlier = self._summed + self._rate * (time - self._heard_at) if is_fresh else None
+        if earlier is None or self._earlier is None:
+            self._angle += odometry_turn
+            return self._angle
+        turn = self._earlier - earlier
+        self._angle += turn if self._has_agreed else odometry_turn
+        by_gyro, by_odometry = self._trial = (self._trial[0] + turn, self._trial[1] + odometry_turn)
+        if self._has_agreed is None and abs(by_odometry) > _TRIAL_TURN:
+            self._has_agreed = abs(by_gyro / by_odometry - 1) < _AGREEMENT
+        return self._angle
 
     def _in_body(self, vector: Any) -> Floats:
         turned: Floats = self._rotation @ (vector.x, vector.y, vector.z)

@@ -54,12 +54,13 @@ class Senses:
             self.latest = replace(self.latest, **readings)
 
     def _take_odometry(self, message: Any, time: float) -> None:
+        turned = self._odometer.turned
         self._odometer.note(message, time)
         if (wheels := self._odometer.wheels) is None:
             return
         gyro = None
         if self._inertia and Sensor.GYRO in self.spec.sensors:
-            gyro = Gyro(wheels.time, self._inertia.angle(wheels.time, self._odometer.turned))
+            gyro = Gyro(wheels.time, self._inertia.angle(wheels.time, self._odometer.turned - turned))
             if self._inertia.is_gyro_wrong:
                 self._warn(
                     f"The gyro on {self._topics.names['imu']} disagrees with the odometry, so it is ignored."

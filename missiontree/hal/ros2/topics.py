@@ -77,6 +77,7 @@ class Topics:
     def period(self, role: str) -> float:
         """In real seconds. It is infinite until two messages have come."""
         times = [time for time, _ in self.recent[role].copy()]
+        times = times[len(times) > 3 :]  # the first may have waited while the two nodes found each other
         return (times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else math.inf
 
     def publishers(self, topic: str) -> int:
