@@ -1,7 +1,8 @@
 """A behavior-tree mission engine for small mobile robots.
 
 The public surface is the command line, the file formats, and the names in `__all__` here and in
-`missiontree.trees`, `.behaviors`, `.hal`, `.geometry`, `.planning` and `.testing`. All else may change.
+`missiontree.trees`, `.behaviors`, `.hal`, `.geometry`, `.planning` and `.testing`, and the clocks
+in `missiontree.clock`. All else may change.
 """
 
 from importlib import import_module

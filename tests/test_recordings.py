@@ -49,6 +49,14 @@ def test_a_recording_of_format_2_keeps_its_slow_link_and_its_drop():
     assert missiontree.replay(recording.path).ticks == len(ticks)
 
 
+def test_a_recording_of_format_2_keeps_its_robots_build_colours_and_motors():
+    recording = Recording(REPOSITORY / "tests" / "stored" / "format-2-classroom.mcap")
+    last = list(recording.ticks())[-1][0]
+    assert (recording.robot.sonar.turret, recording.robot.color.x) == (False, 0.06)
+    assert (last.color.name, round(last.devices["arm motor"].angle, 1)) == ("white", 0.3)
+    assert missiontree.replay(recording.path).passed
+
+
 def test_a_changed_mission_is_caught_at_its_first_tick_and_node(errand, cli, write):
     assert "ticks agree" in cli("replay", errand, "--mission", "errand.xml").stdout
     done = cli("replay", errand, "--mission", write("right.xml", document(ERRAND.format(-90, ""))), "--json")
