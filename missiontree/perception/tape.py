@@ -11,7 +11,11 @@ LEAST_CONTRAST = 10.0  # percent
 _BLACK_ON_WHITE = (6.0, 65.0)  # percent
 _PLAIN_CHANGE = 6.0  # percent
 _LIKE_LIGHT = 0.2  # of the contrast, within which two readings are of the same surface
-_CRUMB_SPACING, _MOST_CRUMBS, _SAME_TAPE = 0.02, 5000, 0.06  # m; a count; m, allowing for drift
+_CRUMB_SPACING, _MOST_CRUMBS = 0.01, 10_000  # m; a count
+_SAME_TAPE, _DRIFT = (
+    (0.035, 0.07),
+    0.03,
+)  # m from a new crumb and from an old one; m more for each metre since
 
 # How far the middle of a round spot of light is outside an edge, for each share of it that is on the tape.
 _SPOT_RADIUS = 0.0075  # m; an EV3 colour sensor's, at its usual height
@@ -60,7 +64,10 @@ class KnownTape:
             self.trail = np.vstack((self.trail[-_MOST_CRUMBS:], point))
 
     def was_followed(self, point: Floats) -> bool:
-        return bool(lengths(self.trail - point).min(initial=math.inf) < _SAME_TAPE)
+        since = _CRUMB_SPACING * np.arange(len(self.trail))[::-1]
+        return bool(
+            (lengths(self.trail - point) < np.minimum(_SAME_TAPE[0] + _DRIFT * since, _SAME_TAPE[1])).any()
+        )
 
     def __repr__(self) -> str:
         return "Tape({:.0f} % on a floor of {:.0f} %)".format(*self.levels) if self.levels else "Tape()"

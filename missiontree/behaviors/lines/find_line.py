@@ -1,27 +1,30 @@
-import math
-
 import numpy as np
 
-from missiontree.geometry import Floats, wrap_angle
+from missiontree.geometry import Floats, Path, wrap_angle
+from missiontree.geometry.arrays import unit_vectors
+from missiontree.navigation.driving.progress import Progress
 from missiontree.navigation.estimates import can_range_ahead
 from missiontree.onboard.moves import come_to_rest, drive_straight, turn_by
 from missiontree.onboard.tape_action import TapeAction
+from missiontree.planning.control.path_follower import PathFollower
 from missiontree.trees import Input, Status, Steps
 
-_ASIDE = 0.75  # of the reach, that it looks to each side
+_ARC = unit_vectors(np.radians(np.linspace(0, 80, 9)))  # from straight ahead round to the left
+_LOOKAHEAD, _ARRIVED = 0.04, 0.015  # m
 _KEEP_OFF = 0.1  # m from whatever a range sensor finds ahead
-_NOT_WORTH_DRIVING = 0.01  # m
+_SMALLEST_ARC = 0.08  # m
+_TURN_RATE = 2.5  # rad/s
 
 
 class FindLine(TapeAction):
-    """Look for tape ahead and to both sides, and stop on it, facing about the same way as before.
+    """Look for tape straight ahead and then in a half circle, and stop on it, facing along it.
 
     With none in reach, it goes back to where it began, and fails. Unless CalibrateLight has run, it looks
     for black tape on a white floor.
     """
 
-    reach: Input[float] = Input(float, default=0.2, above=0, unit="m", doc="How far ahead of the sensor.")
-    speed: Input[float] = Input(float, default=0.15, above=0, unit="m/s", doc="Top speed.")
+    reach: Input[float] = Input(float, default=0.2, at_least=0.05, unit="m", doc="How far to drive out.")
+    speed: Input[float] = Input(float, default=0.18, above=0, unit="m/s", doc="Top speed.")
     only_new: Input[bool] = Input(bool, default=False, doc="Pass over tape that FollowLine has followed.")
 
     def steps(self) -> Steps:
@@ -29,55 +32,69 @@ class FindLine(TapeAction):
         if robot.bumped:
             return self.fail("something is in the way. BackUp gets clear")
         self._found: Floats | None = None
-        if self._has_found():
+        if self._is_on_tape():
             return None
-        aside = max(_ASIDE * self.reach - self._mount.x, 2 * _NOT_WORTH_DRIVING)
-        for across in (0.0, aside, -aside):
-            ahead = self.reach if not across else start.inverse().compose(robot.pose).x
-            if failure := (yield from self._search_towards(start.to_world(np.array((ahead, across))))):
-                return failure
-            if self._found is not None:
-                if not across:
-                    return None
-                if failure := (yield from self._drive_to(self._found, start.theta)):
+        self.feedback_message = "looking for tape"
+        if failure := (yield from self._search(start.to_world(np.array(((0.0, 0.0), (self.reach, 0.0)))))):
+            return failure
+        if self._is_on_tape():
+            return None
+        radius = start.distance_to(robot.pose)
+        for arc in (_ARC, _ARC[::-1] * (1, -1)) if radius > _SMALLEST_ARC else ():
+            points = start.to_world(radius * arc)
+            if self._found is None:
+                failure = yield from self._drive_to(points[0])
+                if failure := failure or (yield from self._search(points)):
                     return failure
-                if isinstance(edge := (yield from self._swing_to_edge(1, start.theta)), Status):
-                    return edge
-                if edge is not None:
-                    return None
-                self._found = None  # only a speck
+        if (found := self._found) is not None:
+            outward = start.theta + start.bearing_to(found)
+            edge = (yield from self._drive_to(found, outward)) or (
+                yield from self._swing_to_edge(1, robot.pose.theta)
+            )
+            if edge is not None:
+                return edge if isinstance(edge, Status) else None
         failure = yield from self._drive_to(start.position, start.theta)
         return failure or self.fail(f"found no{' new' * self.only_new} tape within {self.reach:g} m")
 
-    def _has_found(self) -> bool:
-        if self._found is None and (sample := self._sample()):
-            is_wanted = not (self.only_new and self._known.was_followed(sample.place))
-            if is_wanted and self._known.share(sample.percent) > 0.5:
+    def _is_wanted(self, place: Floats) -> bool:
+        return not (self.only_new and self._known.was_followed(place))
+
+    def _is_on_tape(self) -> bool:
+        light, place = self.robot.observation.light, self._sensor_at(self.robot.pose)
+        if light and self._known.shows_tape(light.percent) and self._is_wanted(place):
+            self.feedback_message = "on the tape"
+            return True
+        return False
+
+    def _search(self, points: Floats) -> Steps:
+        """Drive along these points until there is tape, or something in the way."""
+        robot = self.robot
+        follower = PathFollower(Path(points), min(self.speed, self._top_speed), _LOOKAHEAD)
+        progress = Progress(robot, self.speed)
+        while follower.remaining > _ARRIVED:
+            sample = self._sample()
+            if sample and self._known.share(sample.percent) > 0.5 and self._is_wanted(sample.place):
                 self._found, self.feedback_message = sample.place, "found tape"
-        return self._found is not None
+                break
+            if trouble := "bumped into something" if robot.bumped else progress.trouble:
+                return self.fail(trouble)
+            twist = follower.steer(robot.pose, robot.velocity, robot.dynamics)
+            if twist.linear and self._is_blocked():
+                break
+            self.drive(*twist)
+            yield
+        return (yield from come_to_rest(self))
 
-    def _must_stop(self) -> bool:
+    def _is_blocked(self) -> bool:
+        return can_range_ahead(self.robot.spec) and self.robot.distance_ahead() < _KEEP_OFF
+
+    def _drive_to(self, place: Floats, heading: float | None = None) -> Steps:
         robot = self.robot
-        return self._has_found() or (can_range_ahead(robot.spec) and robot.distance_ahead() < _KEEP_OFF)
-
-    def _search_towards(self, place: Floats) -> Steps:
-        robot, speed = self.robot, min(self.speed, self._top_speed)
-        self.feedback_message = "looking for tape"
-        turn = robot.pose.bearing_to(place)
-        if abs(turn) > 0.75 * math.pi:  # so that the sensor swings across the way ahead, and not the way back
-            turn = -abs(turn) if turn < 0 else turn - math.tau
-        if failure := (yield from turn_by(self, turn, speed / self._mount.x, self._has_found)):
-            return failure
-        distance = robot.pose.distance_to(place)
-        return (yield from drive_straight(self, distance, speed, self._must_stop)) or (
-            yield from come_to_rest(self)
-        )
-
-    def _drive_to(self, place: Floats, heading: float) -> Steps:
-        robot = self.robot
-        if (distance := robot.pose.distance_to(place)) > _NOT_WORTH_DRIVING:
-            if failure := (yield from turn_by(self, robot.pose.bearing_to(place), 2.5)):
+        if (distance := robot.pose.distance_to(place)) > 2 * _ARRIVED:
+            if failure := (yield from turn_by(self, robot.pose.bearing_to(place), _TURN_RATE)):
                 return failure
-            if failure := (yield from drive_straight(self, distance, self.speed)):
+            if failure := (yield from drive_straight(self, distance, self.speed, self._is_blocked)):
                 return failure
-        return (yield from turn_by(self, wrap_angle(heading - robot.pose.theta), 2.5))
+        if heading is None:
+            return None
+        return (yield from turn_by(self, wrap_angle(heading - robot.pose.theta), _TURN_RATE))
