@@ -114,9 +114,8 @@ def run(
             from missiontree.viewer.course_plot import plot_run
 
             ending = f"{'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
-            plot_run(
-                job.course, track, job.robot.spec.footprint, f"{loaded.name}, seed {seed}: {ending}"
-            ).save(plot)
+            title, referee = f"{loaded.name}, seed {seed}: {ending}", job.simulator_for("--plot").referee
+            plot_run(job.course, track, job.robot.spec.footprint, title, referee).save(plot)
         if on_result:
             on_result(result)
         if url and result.ticks and result.reason != "interrupted":

@@ -5,6 +5,10 @@ from missiontree.behaviors.buckets.dock_at_bucket import DockAtBucket
 from missiontree.behaviors.buckets.find_bucket import FindBucket
 from missiontree.behaviors.buckets.seek_bucket import Gauntlet, SeekBucket
 from missiontree.behaviors.buckets.sum_charges import SumCharges
+from missiontree.behaviors.covering.follow_edge import FollowEdge
+from missiontree.behaviors.covering.mark_swept import MarkSwept
+from missiontree.behaviors.covering.plan_edge import PlanEdge
+from missiontree.behaviors.covering.plan_lane import PlanLane
 from missiontree.behaviors.hills.ascend_gradient import AscendGradient
 from missiontree.behaviors.hills.calibrate_tilt import CalibrateTilt
 from missiontree.behaviors.hills.descend_and_align import DescendAndAlign
@@ -25,13 +29,20 @@ from missiontree.behaviors.localization.sweep_turret import SweepTurret
 from missiontree.behaviors.localization.track_by_sonar import TrackBySonar
 from missiontree.behaviors.motion.back_up import BackUp
 from missiontree.behaviors.motion.drive_distance import DriveDistance
+from missiontree.behaviors.motion.drive_velocity import DriveVelocity
 from missiontree.behaviors.motion.follow_curve import FollowCurve
 from missiontree.behaviors.motion.move_to_open_space import MoveToOpenSpace
 from missiontree.behaviors.motion.path_blocked import PathBlocked
 from missiontree.behaviors.motion.stop import Stop
 from missiontree.behaviors.motion.turn import Turn
+from missiontree.behaviors.motion.turn_randomly import TurnRandomly
+from missiontree.behaviors.motion.turn_to_heading import TurnToHeading
 from missiontree.behaviors.motors.move_motor import MoveMotor
 from missiontree.behaviors.motors.run_until_stalled import RunUntilStalled
+from missiontree.behaviors.motors.run_vacuum import RunVacuum
+from missiontree.behaviors.people.find_person import FindPerson
+from missiontree.behaviors.people.keep_up import KeepUp
+from missiontree.behaviors.people.track_person import TrackPerson
 from missiontree.behaviors.routes.all_explored import AllExplored
 from missiontree.behaviors.routes.at_goal import AtGoal
 from missiontree.behaviors.routes.drive_legs import DriveLegs
@@ -39,6 +50,7 @@ from missiontree.behaviors.routes.follow_field import FollowField
 from missiontree.behaviors.routes.follow_route import FollowRoute
 from missiontree.behaviors.routes.forget_obstacles import ForgetObstacles
 from missiontree.behaviors.routes.go_to import GoTo, NavigateTo, VisitEveryFrontier
+from missiontree.behaviors.routes.loop_point import LoopPoint
 from missiontree.behaviors.routes.plan_route import PlanRoute
 from missiontree.behaviors.routes.plan_wavefront import PlanWavefront
 from missiontree.behaviors.routes.replan import Replan
@@ -51,6 +63,7 @@ from missiontree.behaviors.status.has_sensor import HasSensor
 from missiontree.behaviors.status.is_set import IsSet
 from missiontree.behaviors.status.report import Report
 from missiontree.behaviors.status.slipped import Slipped
+from missiontree.behaviors.status.wait_for_bump import WaitForBump
 from missiontree.behaviors.walls.choose_wall import ChooseWall
 from missiontree.behaviors.walls.find_wall import FindWall
 from missiontree.behaviors.walls.follow_wall import FollowWall
@@ -82,10 +95,13 @@ __all__ = [
     "DockAtBucket",
     "DriveDistance",
     "DriveLegs",
+    "DriveVelocity",
     "FindBucket",
     "FindLine",
+    "FindPerson",
     "FindWall",
     "FollowCurve",
+    "FollowEdge",
     "FollowField",
     "FollowLine",
     "FollowRoute",
@@ -101,11 +117,16 @@ __all__ = [
     "IsLost",
     "IsOutside",
     "IsSet",
+    "KeepUp",
+    "LoopPoint",
+    "MarkSwept",
     "MoveMotor",
     "MoveToOpenSpace",
     "NavigateTo",
     "NoticeLoop",
     "PathBlocked",
+    "PlanEdge",
+    "PlanLane",
     "PlanRoute",
     "PlanWavefront",
     "Relocalize",
@@ -115,6 +136,7 @@ __all__ = [
     "RobotCondition",
     "RobotState",
     "RunUntilStalled",
+    "RunVacuum",
     "SaveMap",
     "SeekBucket",
     "SetPose",
@@ -123,8 +145,12 @@ __all__ = [
     "SumCharges",
     "SweepTurret",
     "TrackBySonar",
+    "TrackPerson",
     "Turn",
+    "TurnRandomly",
+    "TurnToHeading",
     "VisitEveryFrontier",
+    "WaitForBump",
     "WatchDoors",
     "action",
     "condition",

@@ -48,7 +48,8 @@ def run_trial(trial: Trial, beat: Callable[[], None]) -> Record:
 
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder) / "track.png"
-            plot_run(job.course, track, job.robot.spec.footprint, f"seed {trial.seed}").save(file)
+            referee = job.simulator_for("--html").referee
+            plot_run(job.course, track, job.robot.spec.footprint, f"seed {trial.seed}", referee).save(file)
             record["picture"] = base64.b64encode(file.read_bytes()).decode("ascii")
     return record
 

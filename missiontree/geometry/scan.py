@@ -1,5 +1,5 @@
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,17 +42,32 @@ class Cloud:
     beam_step: float = math.radians(1)
     blind_sectors: tuple[tuple[float, float], ...] = ()  # where each starts, in this frame, and its width
 
+    # Which returns are of people. It is filled in as they are recognised, which may be some scans later.
+    is_moving: Mask = field(default_factory=lambda: np.empty(0, dtype=bool))
+
+    def __post_init__(self) -> None:
+        if len(self.is_moving) != len(self.points):
+            object.__setattr__(self, "is_moving", np.zeros(len(self.points), dtype=bool))
+
     def __len__(self) -> int:
         return len(self.points)
 
     def __getitem__(self, selection: Mask | Ints) -> "Cloud":
-        return replace(self, points=self.points[selection], origins=self.origins[selection])
+        points, origins = self.points[selection], self.origins[selection]
+        return replace(self, points=points, origins=origins, is_moving=self.is_moving[selection])
+
+    @property
+    def still_points(self) -> Floats:
+        return self.points[~self.is_moving] if self.is_moving.any() else self.points
+
+    def without_people(self) -> "Cloud":
+        return self[~self.is_moving] if self.is_moving.any() else self
 
     def moved(self, frame: Pose) -> "Cloud":
         """This cloud, given in that frame, in the outer frame."""
         points, origins = frame.to_world(self.points), frame.to_world(self.origins)
         blind = tuple((first + frame.theta, width) for first, width in self.blind_sectors)
-        return Cloud(points, origins, self.time, self.noise_floor, self.beam_step, blind)
+        return Cloud(points, origins, self.time, self.noise_floor, self.beam_step, blind, self.is_moving)
 
     @cached_property
     def ranges(self) -> Floats:

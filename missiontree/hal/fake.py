@@ -36,6 +36,7 @@ from missiontree.hal.motors import IdealMotors
 from missiontree.hal.robot import Robot
 from missiontree.hal.robot_file import load_spec
 from missiontree.hal.spec import NEATO, RobotSpec, Sensor, beam_angles, mount_of, named_devices
+from missiontree.hal.walking import LEG_RADIUS, WALKING_SPEED, Person, Walker, legs_of
 
 _SIDES = {"front": 0.0, "left": math.pi / 2, "back": math.pi, "right": -math.pi / 2}
 _BLACK, _WHITE = 6, 75  # percent of light reflected
@@ -59,6 +60,7 @@ class FakeRobot(Robot):
         self.pose = Pose()
         self.commands: list[Command] = []
         self.battery_percent = 100.0
+        self.battery_minutes = math.inf  # that a full one lasts
         self.wheel_lifted = False
         self.gyro_drift_deg = 0.0  # a second
         self._turret = spec.sonar.heading if spec.sonar and not spec.sonar.turret else 0.0
@@ -79,6 +81,7 @@ class FakeRobot(Robot):
         self._previous: Observation | None = None
         self._polylines: list[Floats] = []
         self._circles: list[tuple[float, float, float]] = []
+        self._walkers: list[Walker] = []
 
     @property
     def command(self) -> Command:
@@ -100,6 +103,19 @@ class FakeRobot(Robot):
     def see_bucket(self, x: float, y: float, *, radius: float = 0.12) -> None:
         centre = self.pose.compose(Pose(x, y))
         self._circles.append((centre.x, centre.y, radius))
+
+    def see_person(
+        self,
+        x: float,
+        y: float,
+        *,
+        path: Sequence[tuple[float, float]] = (),
+        speed: float = WALKING_SPEED,
+        loop: bool = False,
+    ) -> None:
+        """Two legs that stand here, or walk from here along the path. They wait rather than hit the robot."""
+        points = self.pose.to_world(np.array([(x, y), *path], dtype=float))
+        self._walkers.append(Walker(Person(points, speed=speed, loop=loop)))
 
     def see_tape(
         self, points: Sequence[tuple[float, float]], *, color: str = "black", width: float = TAPE_WIDTH
@@ -127,6 +143,7 @@ class FakeRobot(Robot):
         self._tape, self._floor = [], Floor([])
         self._polylines.clear()
         self._circles.clear()
+        self._walkers.clear()
 
     def tilt(self, slope_deg: float, *, uphill_deg: float = 0.0) -> None:
         """Stand on a slope that rises towards the bearing `uphill_deg`. Only the accelerometer notices."""
@@ -173,7 +190,8 @@ class FakeRobot(Robot):
             raise HardwareError("the fake robot was disconnected")
         now = self.clock.now()
         push = self._move_to(now)
-        shapes = Shapes.of(self._polylines, self._circles)
+        legs = [(x, y, LEG_RADIUS) for x, y in legs_of(self._walkers).tolist()]
+        shapes = Shapes.of(self._polylines, [*self._circles, *legs])
         x, y = Pose(theta=self.pose.theta).to_local(GRAVITY * self._slope + push).tolist()
         brightness, color = self._floor_under_sensor()
         observation = Observation(
@@ -213,6 +231,9 @@ class FakeRobot(Robot):
         if elapsed <= 0:
             return np.zeros(2)
         self._motors.run(self.command.devices, elapsed)
+        self.battery_percent = max(self.battery_percent - 100 * elapsed / (60 * self.battery_minutes), 0.0)
+        for walker in self._walkers:
+            walker.walk(elapsed, self.spec.footprint, self.pose)
         twist, before = Twist(self.command.linear, self.command.angular), self.pose
         self._travel += elapsed * np.array(self.spec.drive.wheel_speeds(twist))
         self.pose = self.pose.advanced(twist.linear * elapsed, twist.angular * elapsed)

@@ -12,6 +12,7 @@ from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Pos
 from missiontree.hal.devices import Device
 from missiontree.hal.messages import Acceleration, Battery, Bumpers, Cliff, Color, Echo, Gyro, Light, Overhead
 from missiontree.hal.motors import MotorSpec
+from missiontree.hal.vacuum import VACUUM
 
 
 class Sensor(Enum):
@@ -114,6 +115,7 @@ class RobotSpec:
     devices: tuple[Device[Any], ...] = ()  # those that are not in `Sensor`
     color: ColorSpec | None = None
     motors: tuple[MotorSpec, ...] = ()  # besides the wheels and the turret
+    has_vacuum: bool = False
 
     def has(self, need: Sensor | Device[Any]) -> bool:
         return need in self.sensors or need in named_devices(self)
@@ -131,7 +133,7 @@ class RobotSpec:
 
 def named_devices(spec: RobotSpec) -> tuple[Device[Any], ...]:
     """Those whose readings and commands go by name."""
-    return (*spec.devices, *(motor.device for motor in spec.motors))
+    return (*spec.devices, *(motor.device for motor in spec.motors), *([VACUUM] if spec.has_vacuum else []))
 
 
 def mount_of(part: LidarSpec | SonarSpec | ColorSpec) -> Pose:
@@ -169,6 +171,7 @@ NEATO = RobotSpec(
     ),
     sensors=frozenset({Sensor.LIDAR, Sensor.ACCELEROMETER, Sensor.BUMPERS, Sensor.BATTERY}),
     lidar=NEATO_LIDAR,
+    has_vacuum=True,
 )
 EV3 = RobotSpec(
     name="ev3",

@@ -7,6 +7,8 @@ import numpy as np
 from missiontree.geometry import Pose
 from missiontree.hal.floor import INKS
 from missiontree.hal.sim.course import Course, Disc
+from missiontree.hal.sim.simulator import Simulator
+from missiontree.hal.walking import LEG_RADIUS
 from missiontree.runtime.pictures import map_picture
 
 
@@ -24,7 +26,20 @@ def outline_of(course: Course) -> dict[str, Any]:
         "bridges": [{"path": _listed(each.path.points), "width": each.width} for each in course.bridges],
         "discs": [(each.x, each.y, each.radius) for each in course.regions if isinstance(each, Disc)],
         "regions": [_listed(each.corners) for each in course.regions if not isinstance(each, Disc)],
+        "people": [{"name": each.name, "path": _listed(each.path)} for each in course.people],
+        "leg_radius": LEG_RADIUS,
+        "sweep": 2 * course.spec.footprint.radius if course.is_to_be_covered else None,
         "plan": course.floor_plan and map_picture(course.floor_plan.map, Pose()),
+    }
+
+
+def moving_parts_of(simulator: Simulator) -> dict[str, Any]:
+    figures = simulator.referee.figures()
+    shares = [f"{name} {100 * figures[name]:.0f} %" for name in ("covered", "followed") if name in figures]
+    return {
+        "doors": simulator.world.doors_open,
+        "legs": _listed(simulator.world.legs) or None,
+        "tally": " · ".join(shares) or None,
     }
 
 

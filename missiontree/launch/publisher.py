@@ -10,7 +10,7 @@ from missiontree.errors import InputError, Location
 from missiontree.formats.outputs import check_output
 from missiontree.geometry import Pose
 from missiontree.hal import Sensor
-from missiontree.launch.course_outline import outline_of
+from missiontree.launch.course_outline import moving_parts_of, outline_of
 from missiontree.launch.run import Run
 from missiontree.runtime.recording.recorder import Recorder
 from missiontree.runtime.result import RunResult
@@ -37,7 +37,7 @@ class Publisher:
         # With nothing revealed, the robot can only put its map's origin where it started.
         knows_the_world = course.reveal or Sensor.CAMERA in job.robot.spec.sensors or not simulator
         origin = job.map_placement.origin if job.map_placement else Pose() if knows_the_world else start
-        truth = (lambda: (simulator.true_pose, simulator.world.doors_open)) if simulator else None
+        truth = (lambda: (simulator.true_pose, moving_parts_of(simulator))) if simulator else None
         self.snapshots = Snapshots(job.runner, start, origin, truth)
         sonar = job.robot.spec.sonar
         self._view = {

@@ -37,5 +37,8 @@ SHIPPED = {
         ShippedMission("navigate", "navigate"),
         ShippedMission("explore", "explore"),
         ShippedMission("follow-line", "follow-line"),
+        ShippedMission("patrol", "patrol"),
+        ShippedMission("cover", "cover"),
+        ShippedMission("follow-person", "follow-person"),
     )
 }

@@ -13,10 +13,12 @@ from missiontree.errors import InputError
 from missiontree.geometry import Cloud, DifferentialDrive, Floats, Pose, Scan, Twist
 from missiontree.hal import Bumpers, LidarSpec, Observation, RobotSpec, Sensor
 from missiontree.navigation.echo_ahead import EchoAhead, points_ahead
+from missiontree.perception.battery_drain import BatteryDrain
 from missiontree.perception.blockage import Blockage
 from missiontree.perception.drive_response import DriveResponse
 from missiontree.perception.heading import GyroHeading
 from missiontree.perception.lines import Segment, find_segments
+from missiontree.perception.people import PeopleTracker, Track, circles_of
 from missiontree.perception.pose_tracker import Mount, PoseTracker
 from missiontree.perception.rear_view import known_room_behind
 from missiontree.perception.tilt import Tilt, TiltEstimator
@@ -65,6 +67,8 @@ class Estimates:
         self.drawings: dict[str, Drawing] = {}
         self.wants_echo_ahead = False  # on this tick, from a turret that points aside
         self.blockage = Blockage()  # only kept up on a robot with no bumpers
+        self.battery_drain = BatteryDrain()
+        self.people_tracker = PeopleTracker()
         self._echo_ahead = EchoAhead()
         self._awaited_since: float | None = None
         self._views: deque[tuple[Pose, Cloud]] = deque(maxlen=_VIEWS_BEHIND)
@@ -105,6 +109,10 @@ class Estimates:
         """A bumper is pressed. With no bumpers, something ahead holds the robot back."""
         bumpers = self.observation.bumpers
         return (bumpers is not None and bumpers.pressed) or self.blockage.direction > 0
+
+    @property
+    def people(self) -> list[Track]:
+        return self.people_tracker.people
 
     @property
     def has_turret(self) -> bool:
@@ -153,9 +161,8 @@ class Estimates:
 
     def recent_points(self, scans: int) -> Floats:
         """The latest scan's points, and those of this many earlier ones from along the way here."""
-        return np.concatenate(
-            [cloud.points for cloud in (self.cloud, *list(self.recent_clouds)[::-1][:scans])]
-        )
+        earlier = list(self.recent_clouds)[::-1][:scans]
+        return np.concatenate([self.cloud.points, *(cloud.still_points for cloud in earlier)])
 
     def felt_points(self) -> Floats:
         """Just outside each pressed bumper, in the body's frame."""
@@ -231,6 +238,8 @@ class Estimates:
         self.pose, self.velocity = self._tracker.pose, odometry.velocity
         if age := min(observation.time - wheels.time, _LONGEST_GUESS):  # a real robot has moved on since
             self.pose = self.pose.advanced(self.velocity.linear * age, self.velocity.angular * age)
+        if battery := observation.battery:
+            self.battery_drain.note(battery.time, battery.percent)
         echo, sonar = observation.echo, self.spec.sonar
         if echo and sonar and echo.time > self._echo_ahead.heard_at:
             self._echo_ahead.note(sonar, echo, self.pose_at(echo.time))
@@ -248,6 +257,9 @@ class Estimates:
         mount = Mount(self.spec.footprint, complex(lidar.x, lidar.y), lidar.height, blind_sectors)
         self.cloud = tracker.add_scan(scan, mount, self.tilt, self.tilt_estimator.margin)
         vars(self).pop("segments", None)
+        self.people_tracker.see(self.cloud, self.recent_clouds)
+        if self.people or "tracked people" in self.drawings:
+            self.draw("tracked people", "circles", circles_of(self.people))
         travelled, heading = self._cloud_kept_at
         new_view = self.travelled - travelled + _NEW_VIEW_PER_RADIAN * abs(odometry.pose.theta - heading)
         if new_view >= _CLOUD_SPACING:

@@ -53,6 +53,13 @@ class Navigation:
             self._camera_planner = CameraPlanner(self.robot, view)
         return self._camera_planner
 
+    @property
+    def planner_in_use(self) -> RoutePlanner:
+        """For a leaf that must not change the map that another is driving on."""
+        if self.surroundings.is_in_use:
+            return self.planner_for(self.surroundings.floor_plan)
+        return self.planner_for(None if Sensor.CAMERA in self.robot.spec.sensors else self.known_map)
+
     def brief(self, start: Pose | None, floor_plan: Map | None) -> None:
         """Before the first tick, take in what the course reveals."""
         self.floor_plan = floor_plan

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Map, wrap_angle
-from missiontree.geometry.arrays import lengths
+from missiontree.geometry.arrays import as_complex, lengths
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
 from missiontree.perception.dark_patches import hidden_surfaces
@@ -21,6 +21,7 @@ _KEPT_BUMPS, _KEPT_SNAGS = 20, 2
 _UNSURE_SCANS = 6  # that stand in for the map while the pose is in doubt
 _SHARP_WITHIN = 3.0  # body radii; the map rounds corners off, so the nearest returns are kept as they came
 _IN_USE_FOR = 5.0  # s after a look
+_TRODDEN = 0.35  # m from where a person has just walked
 _SEEN_CONTACT = 0.03  # m; a bump with a return this near the body is no news
 _NO_POINTS: Floats = np.empty((0, 2))
 
@@ -67,6 +68,12 @@ class Surroundings:
         if robot.recent_clouds and robot.recent_clouds[-1] is not self._kept:
             self._kept = robot.recent_clouds[-1]
             self._unmapped.append(self._kept)
+        if mistaken := robot.people_tracker.mistaken:
+            points = self._localizer.frame.to_world(np.concatenate(mistaken))
+            mistaken.clear()
+            self._edge_on = EdgeOnWalls()
+            if len(points) and self.floor_plan in self._costmaps:
+                self._costmaps[self.floor_plan].erase(points)
         if robot.bumped and len(self._felt) < _KEPT_BUMPS:
             gaps = robot.spec.footprint.gaps(robot.pose.to_local(robot.cloud.points))
             if gaps.min(initial=math.inf) > _SEEN_CONTACT:
@@ -123,7 +130,9 @@ class Surroundings:
         nearest = robot.cloud.points[
             lengths(robot.cloud.points - robot.pose.position) < _SHARP_WITHIN * radius
         ]
-        self.obstacles = np.concatenate((mapped, localizer.frame.to_world(nearest[::2])))
+        standing = [_NO_POINTS, *(person.returns for person in robot.people if not person.is_walking)]
+        costmap.bystanders = localizer.frame.to_world(np.concatenate(standing))
+        self.obstacles = np.concatenate((mapped, localizer.frame.to_world(nearest[::2]), costmap.bystanders))
         self.suspects = suspects[lengths(suspects - pose.position) < _NEAR * radius]
         self.looks += 1
         return costmap
@@ -160,6 +169,11 @@ class Surroundings:
         """Where a thin wall may point at the lidar. A floor plan would show it."""
         if self.floor_plan:
             return _NO_POINTS
-        shadows = self._localizer.frame.to_world(self._edge_on.see(self._robot.cloud, self._robot.pose))
+        shadows = self._edge_on.see(self._robot.cloud, self._robot.pose)
+        for person in self._robot.people:  # nobody walks through a wall
+            shadows = shadows[
+                np.abs(as_complex(shadows)[:, None] - list(person.trail)).min(axis=1) > _TRODDEN
+            ]
+        shadows = self._localizer.frame.to_world(shadows)
         self._robot.draw("possible walls", "points", shadows, on_map=True)
         return shadows

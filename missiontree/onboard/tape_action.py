@@ -38,6 +38,10 @@ class TapeAction(RobotAction):
         self._mount = mount_of(self.robot.spec.color or ColorSpec())
         self._read_at, self._interval = -math.inf, 0.06
 
+    def terminate(self, new_status: Status) -> None:
+        super().terminate(new_status)
+        self.tape = self._known  # so that the page shows what has been learnt
+
     def _misfit_on(self, spec: RobotSpec) -> str:
         if spec.color and spec.color.x < _LEAST_LEAD:
             return f"needs the colour sensor to be {_LEAST_LEAD:g} m or more ahead of the axle."

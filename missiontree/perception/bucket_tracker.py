@@ -81,7 +81,7 @@ class BucketTracker:
         """Search a scan for things of about these radii. Returns whether the scan was new."""
         if cloud is self._latest:
             return False
-        self._latest, self.stacked = cloud, self._stack.add(cloud)
+        self._latest, self.stacked = cloud, self._stack.add(cloud.without_people())
         near = only_at.centre if only_at else None
         for radius in radii:
             for circle in find_circles(self.stacked, radius, rng, near):

@@ -26,6 +26,7 @@ def hidden_surfaces(cloud: Cloud, footprint: Footprint) -> tuple[Floats, Floats]
     beams = points - as_complex(cloud.origins)
     lost = angles_to_next(cloud)
     before = np.flatnonzero((lost > _LOST_RUN * cloud.beam_step) & (lost < math.tau - 0.1))
+    before = before[~(cloud.is_moving[before] | cloud.is_moving[(before + 1) % len(points)])]
     after = (before + 1) % len(points)
     holes = points[after] - points[before]
     is_narrow = (np.abs(holes) < 2 * footprint.radius + _NO_GAP) & (np.abs(beams[before]) < _NEAR)

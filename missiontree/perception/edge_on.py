@@ -77,7 +77,7 @@ def _with_lost_beams(cloud: Cloud) -> Complexes:
     ranges = np.abs(beams)
     nearer, farther = np.sort((ranges, np.roll(ranges, -1)), axis=0)
     has_backdrop = (nearer < _NEAR_BACKDROP) | (farther < np.minimum(nearer + _ONE_SURFACE, _FAR_BACKDROP))
-    is_shadow = (gaps < _WIDEST_SHADOW) & has_backdrop
+    is_shadow = (gaps < _WIDEST_SHADOW) & has_backdrop & ~(cloud.is_moving | np.roll(cloud.is_moving, -1))
     counts = np.where(is_shadow, np.maximum(np.rint(gaps / cloud.beam_step) - 1, 0), 0)
     before, steps = expand_runs(counts.astype(int))
     lost = 3 * (beams / ranges)[before] * np.exp(1j * cloud.beam_step * (steps + 1))

@@ -16,6 +16,7 @@ _BLIND_LEAVES = (
     *(behaviors.AscendGradient, behaviors.BatteryLow, behaviors.Beep, behaviors.Bumped),
     *(behaviors.CalibrateTilt, behaviors.DetectFlat, behaviors.DriveDistance, behaviors.FollowCurve),
     *(behaviors.HasSensor, behaviors.IsSet, behaviors.Report, behaviors.Stop),
+    *(behaviors.DriveVelocity, behaviors.RunVacuum, behaviors.WaitForBump),
 )
 # While a child of one of these runs, the other children are not ticked.
 _ONE_AT_A_TIME = (trees.Sequence, trees.Fallback, trees.RecoveryNode, trees.IfThenElse, trees.RoundRobin)

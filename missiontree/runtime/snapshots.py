@@ -10,12 +10,14 @@ import numpy as np
 from missiontree.geometry import Map, Pose
 from missiontree.hal import Observation
 from missiontree.hal.spec import named_devices
+from missiontree.hal.vacuum import VACUUM
 from missiontree.runtime import pictures
 from missiontree.runtime.recording.values import dumps
 from missiontree.runtime.runner import Runner
 from missiontree.runtime.tree_changes import TreeChanges
 
 _MAP_EVERY, _WALLS_LAST = 3.0, 1.0  # s
+_WORTH_SHOWING = 95.0  # % of charge
 _DRAWING_EVERY = 0.19  # s, for one that is drawn again and again
 
 
@@ -33,7 +35,7 @@ class Snapshot:
 class Snapshots:
     """`start` and `map_origin` place the robot's first pose and its map in the world.
 
-    `truth` gives the true pose and the doors that are open. It is for the eye alone.
+    `truth` gives the true pose, and whatever else changes in the world. It is for the eye alone.
     """
 
     def __init__(
@@ -41,7 +43,7 @@ class Snapshots:
         runner: Runner,
         start: Pose,
         map_origin: Pose,
-        truth: Callable[[], tuple[Pose, list[bool]]] | None,
+        truth: Callable[[], tuple[Pose, dict[str, Any]]] | None,
     ) -> None:
         self._runner = runner
         self._start, self._map_origin = start, map_origin
@@ -63,7 +65,7 @@ class Snapshots:
         origin = self._map_origin if localizer.is_placed else self._start  # of the frame that goals are in
         placed = origin.compose(localizer.frame)
         pose = placed.compose(state.pose)
-        true_pose, doors = self._truth() if self._truth else (None, [])
+        true_pose, world = self._truth() if self._truth else (None, {"doors": []})
         changes, nodes = self.tree.node_changes()
         command, debugger, echo = cycle.command, cycle.debugger, seen.echo
         standing = {
@@ -72,7 +74,7 @@ class Snapshots:
             else self._runner.lifecycle.phase.value,
             "pose": _rounded(pose),
             "truth": true_pose and _rounded(true_pose),
-            "doors": doors,
+            **world,
             "command": _rounded((command.linear, command.angular) if command else (0, 0)),
             "echo": echo and [round(echo.bearing, 3), round(echo.range, 3) if echo.range < 99 else None],
             "breakpoints": sorted(debugger.breakpoints),
@@ -97,15 +99,19 @@ class Snapshots:
         )
 
     def _devices(self, seen: Observation) -> dict[str, str]:
-        """A few words on the colour sensor, each extra motor, and each of the user's own devices."""
+        """A few words on the colour sensor, the battery, and each device that goes by name."""
         cycle, texts = self._runner.cycle, {}
         if seen.light:
             texts["light"] = f"{seen.light.percent:.0f} %"
         if seen.color:
             texts["colour"] = seen.color.name
+        if seen.battery and seen.battery.percent < _WORTH_SHOWING:
+            texts["battery"] = f"{seen.battery.percent:.0f} %"
         commands = cycle.command.devices if cycle.command else {}
         for device in named_devices(cycle.state.spec):
             values = (seen.devices.get(device.name), commands.get(device.name))
+            if device == VACUUM and not any(values):
+                continue
             try:
                 texts[device.name] = (
                     "; ".join(str(device.describe(each)) for each in values if each is not None) or "off"

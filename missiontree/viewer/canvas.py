@@ -59,7 +59,8 @@ class Canvas:
         for point in points:
             self.circle(point, size / self._scale, colour)
 
-    def floor_plan(self, plan: Map) -> None:
+    def floor_plan(self, plan: Map, colours: tuple[str, str] = (UNKNOWN, INK)) -> None:
+        """The colours are for its unknown and its occupied cells."""
         corner = plan.frame.compose(Pose(*plan.grid.origin))
         axes = np.array(
             self._pixels(corner.to_world(plan.grid.resolution * np.array(((0, 0), (1, 0), (0, 1)))))
@@ -70,7 +71,7 @@ class Canvas:
         occupied = ndimage.maximum_filter(plan.occupied, shrink) if shrink > 1 else plan.occupied
         (width, height), times = self._image.size, _OVERSAMPLING
         frame = (times * _LEFT, times * _TOP, width - times * _RIGHT, height - times * _BOTTOM)
-        for cells, colour in ((plan.unknown, UNKNOWN), (occupied, INK)):
+        for cells, colour in zip((plan.unknown, occupied), colours, strict=True):
             layer = Image.fromarray(cells.T.astype(np.uint8) * 255)
             mask = layer.transform(self._image.size, Image.Transform.AFFINE, tuple(to_cells[:2].reshape(-1)))
             self._image.paste(colour, frame, mask.crop(frame))

@@ -2,22 +2,30 @@
 
 import numpy as np
 
-from missiontree.geometry import Floats, Footprint
+from missiontree.geometry import Floats, Footprint, Map
 from missiontree.geometry.arrays import lengths
 from missiontree.hal.floor import INKS
 from missiontree.hal.sim.course import Course, Disc, Polygon
+from missiontree.hal.sim.referee import Referee
+from missiontree.hal.sim.tallies import SweptFloor
 from missiontree.hal.sim.trace import Track
+from missiontree.hal.walking import LEG_RADIUS, Walker
 from missiontree.viewer.canvas import BLUE, GREEN, INK, ORANGE, Canvas
 
 _DECK, _HILL, _BOX = "#ecdcc0", "#7a9a5a", "#aab2bc"
-_DOOR = "#b0489a"
+_DOOR, _PERSON, _SWEPT, _MISSED = "#b0489a", "#7a4fd0", "#dcefe0", "#e5484d"
 _MARKS = 12  # at most this many outlines of the body along the track
 _JUMP = 0.2  # m in one step; only a kidnap moves the robot so far
 
 
-def plot_run(course: Course, track: Track, footprint: Footprint, title: str) -> Canvas:
+def plot_run(
+    course: Course, track: Track, footprint: Footprint, title: str, referee: Referee | None = None
+) -> Canvas:
+    """With the run's referee, it also shows the floor that was missed, and where people ended."""
     positions = np.array([pose[:2] for pose in track.poses]).reshape(-1, 2)
     canvas = Canvas(_extent(course, positions, footprint), title)
+    if referee:
+        _draw_swept(canvas, referee)
     _draw_ground(canvas, course)
     if course.floor_plan:
         canvas.floor_plan(course.floor_plan.map)
@@ -35,9 +43,29 @@ def plot_run(course: Course, track: Track, footprint: Footprint, title: str) -> 
         )
     for name in list(dict.fromkeys(cylinder.name for cylinder in course.cylinders if cylinder.name))[:1]:
         canvas.legend(name, ORANGE)
+    _draw_people(canvas, course, referee.walkers if referee else course.walkers())
     if track.poses:
         _draw_track(canvas, track, positions, footprint)
     return canvas
+
+
+def _draw_swept(canvas: Canvas, referee: Referee) -> None:
+    floors = [each for each in referee.tallies.values() if isinstance(each, SweptFloor)]
+    for floor in floors:
+        canvas.floor_plan(Map(floor.grid, floor.left, floor.reachable), (_SWEPT, _MISSED))
+    if floors:
+        canvas.legend("swept", _SWEPT)
+        canvas.legend("missed", _MISSED)
+
+
+def _draw_people(canvas: Canvas, course: Course, walkers: list[Walker]) -> None:
+    for walker in walkers:
+        canvas.line(walker.person.path, _PERSON + "70", 2)
+        for leg in walker.legs:
+            canvas.circle(leg, LEG_RADIUS, _PERSON)
+        canvas.label(walker.position, f"     {walker.person.name}", _PERSON, "lm")
+    if course.people:
+        canvas.legend("person", _PERSON)
 
 
 def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
@@ -50,6 +78,7 @@ def _extent(course: Course, positions: Floats, footprint: Footprint) -> Floats:
         (
             *(region.corners for region in course.regions if isinstance(region, Polygon)),
             *(tape.points for tape in course.tape),
+            *(person.path for person in course.people),
             shapes.starts,
             shapes.ends,
             positions - reach,

@@ -1,3 +1,4 @@
+from missiontree.geometry import Point, Pose
 from missiontree.onboard.leaves import RobotAction
 from missiontree.trees import Input, Status
 
@@ -7,7 +8,13 @@ class Report(RobotAction):
 
     drives = False
     message: Input[str] = Input(str, doc="What to say.")
+    value: Input[object] = Input(object, default=None, doc='Something to put after it, such as "{waypoint}".')
 
     def update(self) -> Status:
-        self.robot.report(self.message)
+        value = self.value
+        if isinstance(value, Point | Pose):
+            value = f"({value.x:.2f}, {value.y:.2f})"
+        elif isinstance(value, float):
+            value = f"{value:g}"
+        self.robot.report(self.message if value is None else f"{self.message} {value}")
         return Status.SUCCESS

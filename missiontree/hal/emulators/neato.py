@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -64,6 +65,7 @@ class NeatoFirmware(Device):
         self.starting_fuel = 100.0  # %
         self.test_mode = self.wheel_lifted = self.is_shut_down = False
         self.wheels_enabled = True
+        self.brush_rpm = self.fan_percent = 0  # they run until they are told otherwise
         self.sounds: list[int] = []
         self._commands: dict[str, Callable[[list[str]], list[str]]] = {
             **{"GetAccel": self._accel, "GetAnalogSensors": self._analog, "GetCharger": self._charger},
@@ -127,6 +129,8 @@ class NeatoFirmware(Device):
         return []
 
     def _move(self, words: list[str]) -> list[str]:
+        if any(word.lower().startswith(("brush", "vacuum")) for word in words):
+            return self._clean([word.lower() for word in words])
         values: dict[str, int] = {}
         label = ""
         for word in words:
@@ -152,6 +156,19 @@ class NeatoFirmware(Device):
             self._run(left, right, speed)
         return []
 
+    def _clean(self, words: list[str]) -> list[str]:
+        numbers = {label: int(word[:9]) for label, word in pairwise(words) if word.isdecimal()}
+        labels = {word for word in words if not word.isdecimal()}
+        if labels == {"brush", "rpm"} and "rpm" in numbers:
+            self.brush_rpm = numbers["rpm"]
+        elif labels == {"vacuumoff"}:
+            self.fan_percent = 0
+        elif labels - {"vacuumspeed"} == {"vacuumon"} and 1 <= numbers.get("vacuumspeed", 65) <= 100:
+            self.fan_percent = numbers.get("vacuumspeed", 65)
+        else:
+            return ["No recognizable parameters"]
+        return []
+
     def _run(self, left: int, right: int, speed: int) -> None:
         """The longer distance sets the time, and the other wheel keeps pace."""
         seconds = max(abs(left), abs(right)) / speed if speed else 0.0
@@ -159,7 +176,7 @@ class NeatoFirmware(Device):
             self.run_wheel(wheel, distance / 1000 / seconds if seconds else 0.0, seconds)
 
     def _motors(self, words: list[str]) -> list[str]:
-        rows = ["Brush_RPM, 0", "Vacuum_RPM, 0"]
+        rows = [f"Brush_RPM, {self.brush_rpm}", f"Vacuum_RPM, {100 * self.fan_percent}"]
         for side, start, rolled, speed in zip(
             ("Left", "Right"),
             self._counter_start,

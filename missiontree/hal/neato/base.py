@@ -10,9 +10,11 @@ from missiontree.geometry import Floats, Scan
 from missiontree.hal.link.session import Session
 from missiontree.hal.link.transport import Transport
 from missiontree.hal.messages import GRAVITY, Acceleration
+from missiontree.hal.neato.cleaning import CleaningMotors
 from missiontree.hal.neato.sweep_clock import SweepClock
 from missiontree.hal.robot_file import Settings
 from missiontree.hal.spec import NEATO, NEATO_LIDAR, with_neato_lidar
+from missiontree.hal.vacuum import VACUUM
 
 # Nothing but a move's length stops the wheels if the link goes. This is its travel and braking together.
 _RUNAWAY_TIME = 1.36  # s
@@ -37,6 +39,7 @@ class NeatoSession(Session):
         drive = replace(spec.drive, max_wheel_speed=top_speed, **link_limits)
         super().__init__(replace(spec, drive=drive), transport, settings, clock)
         self.sweeps = SweepClock()
+        self.cleaning = CleaningMotors()
         self.axes = ("x", "y")
         self.acceleration_words = ""
         self.turned_at = -math.inf  # when the encoders last showed real motion
@@ -49,6 +52,11 @@ class NeatoSession(Session):
     def next_motor_command(self) -> str | None:
         """The line that is due now, if any."""
         now = self.clock.now()
+        return self._next_for_the_wheels(now) or self.cleaning.next_line(
+            self.orders.command.devices.get(VACUUM.name), now
+        )
+
+    def _next_for_the_wheels(self, now: float) -> str | None:
         left, right = (1000 * speed for speed in self.wheel_speeds())
         speed = round(max(abs(left), abs(right)))
         if speed < 2:

@@ -141,7 +141,7 @@ class BridgedNeato(NeatoSession):
         deadline = self.clock.now() + 2.5
         while (not self.has_stopped or self.orders.tones) and self.clock.now() < deadline:
             self.exchange()
-        for line in ("SetLDSRotation Off", "TestMode Off"):
+        for line in (*self.cleaning.parting_lines(), "SetLDSRotation Off", "TestMode Off"):
             self._write(line, gap=3 * _SPACING)
         self.clock.sleep_until(self.clock.now() + 3 * _SPACING)
 

@@ -107,6 +107,8 @@ class SerialNeato(NeatoSession):
             if self.orders.tones:
                 self.console.send(SOUND)
         finally:
+            for line in self.cleaning.parting_lines():
+                self.console.ask(line, _PATIENCE, lambda: None)
             for line in ("SetLDSRotation Off", "TestMode Off"):
                 self._insist(line, tries=2)
         if not self.has_stopped:

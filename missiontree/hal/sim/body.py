@@ -7,8 +7,10 @@ import numpy as np
 
 from missiontree.errors import InputError
 from missiontree.geometry import Floats, Footprint, Ints, Pose
+from missiontree.geometry.arrays import lengths
 from missiontree.hal.sim.course import Course, Placement
 from missiontree.hal.sim.world import Neighbourhood, World
+from missiontree.hal.walking import LEG_RADIUS, legs_of
 
 CONTACT_GAP = 0.001  # m; nearer than this is a contact
 FAR_GAP = 0.5  # m; wider gaps are not measured
@@ -84,17 +86,23 @@ class Body:
 
 def place(placement: Placement, course: Course, footprint: Footprint, rng: np.random.Generator) -> Pose:
     """The placement's pose, or one drawn from its polygon with room to turn."""
-    where = placement.where
+    where, legs = placement.where, legs_of(course.walkers())
     if isinstance(where, Pose):
         gap = course.shapes.gaps(footprint, where)[0].min(initial=math.inf)
         if gap < CONTACT_GAP or course.is_buried(where.position):
             message = f"At ({where.x:g}, {where.y:g}) the robot overlaps an obstacle. Move it clear."
             raise InputError(message, placement.location)
+        if footprint.gaps(where.to_local(legs)).min(initial=math.inf) < LEG_RADIUS + CONTACT_GAP:
+            message = f"At ({where.x:g}, {where.y:g}) the robot overlaps a person. Move one of them clear."
+            raise InputError(message, placement.location)
         return where
     room = footprint.turning_radius + _ROOM_TO_TURN
     for _ in range(_PLACEMENT_TRIES):
         point = rng.uniform(where.corners.min(axis=0), where.corners.max(axis=0))
-        if where.contains(point) and not course.is_buried(point) and course.shapes.distances(point) >= room:
+        nearest = min(
+            course.shapes.distances(point), lengths(legs - point).min(initial=math.inf) - LEG_RADIUS
+        )
+        if where.contains(point) and not course.is_buried(point) and nearest >= room:
             return Pose(float(point[0]), float(point[1]), rng.uniform(-math.pi, math.pi))
     message = f"Found no place in this polygon that is {room:.2f} m from every obstacle. Enlarge it."
     raise InputError(message, placement.location)

@@ -15,6 +15,7 @@ from missiontree.geometry.shapes import Shapes
 from missiontree.hal.floor import Tape
 from missiontree.hal.robot_file import Settings
 from missiontree.hal.spec import SPECS, RobotSpec, Sensor
+from missiontree.hal.walking import Person, Walker
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,32 @@ class Cross:
     width: float
 
 
-Goal = Reach | StopIn | Touch | Cross
+@dataclass(frozen=True)
+class Cover:
+    region: Polygon
+    share: float
+
+
+@dataclass(frozen=True)
+class Follow:
+    name: str
+    near: float
+    far: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Charge:
+    """A battery at the start, and how long a full one lasts."""
+
+    percent: float = 100.0
+    minutes: float = 120.0
+
+    def percent_at(self, time: float) -> float:
+        return max(0.0, 100 * (self.percent / 100 - time / (60 * self.minutes)))
+
+
+Goal = Reach | StopIn | Touch | Cross | Cover | Follow
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -124,6 +150,9 @@ class Course:
     missing_sensors: frozenset[Sensor] = frozenset()
     hills: list[Hill] = field(default_factory=list)
     kidnaps: list[Kidnap] = field(default_factory=list)
+    people: list[Person] = field(default_factory=list)
+    battery: Charge | None = None  # with none, a flat battery stops nothing
+    allows_bumps: bool = False
     goals: list[Goal] = field(default_factory=list)
     briefing: dict[str, Any] = field(default_factory=dict)
     reveal: frozenset[str] = frozenset()
@@ -141,7 +170,11 @@ class Course:
 
     @property
     def regions(self) -> list[Disc | Polygon]:
-        return [goal.region for goal in self.goals if isinstance(goal, Reach | StopIn)]
+        return [goal.region for goal in self.goals if isinstance(goal, Reach | StopIn | Cover)]
+
+    @property
+    def is_to_be_covered(self) -> bool:
+        return any(isinstance(goal, Cover) for goal in self.goals)
 
     @property
     def bridges(self) -> list[Cross]:
@@ -172,6 +205,16 @@ class Course:
             )
         plan = self.floor_plan.map.upright()
         return plan if is_empty else plan.with_shapes(shown)
+
+    def walkers(self) -> list[Walker]:
+        """Its people, at the start of their walks. None takes a short cut through a wall to close a loop."""
+        return [Walker(person, retraces=self._is_walled_off(*person.path[[-1, 0]])) for person in self.people]
+
+    def _is_walled_off(self, start: Floats, end: Floats) -> bool:
+        length = float(lengths(end - start))
+        if not length:
+            return False
+        return bool(self.shapes.cast(start[None], (end - start)[None] / length).distances[0] < length)
 
     def is_buried(self, point: Floats) -> bool:
         """Whether it is inside a box, or on a part of the floor plan that is not free."""

@@ -5,40 +5,46 @@ from pathlib import Path as FilePath
 
 import numpy as np
 
-from missiontree.errors import InputError, Location, quoted, suggest
+from missiontree.errors import InputError, quoted
 from missiontree.formats.maps import MapFile, read_map
 from missiontree.formats.text import read_text
 from missiontree.formats.yaml_document import Value, parse_yaml
-from missiontree.geometry import Floats, Path, Pose
+from missiontree.geometry import Floats
 from missiontree.hal.floor import TAPE_WIDTH, Tape
 from missiontree.hal.messages import COLORS
 from missiontree.hal.robot_file import Settings, read_description
 from missiontree.hal.sim.course import (
     Box,
+    Charge,
     Course,
-    Cross,
     Cylinder,
-    Disc,
     Door,
-    Goal,
     Hill,
     Kidnap,
-    Placement,
-    Polygon,
-    Reach,
-    StopIn,
-    Touch,
 )
+from missiontree.hal.sim.course_goals import read_goals
+from missiontree.hal.sim.course_values import (
+    read_choice,
+    read_disc,
+    read_path,
+    read_placement,
+    read_point,
+    read_points,
+    read_pose,
+    read_positive,
+)
+from missiontree.hal.walking import WALKING_SPEED, Person
 
 FORMAT = 1
 MAX_MEGABYTES = 20
 MAX_SEGMENTS = 200_000
-MAX_COORDINATE = 10_000.0  # m
-MAX_HILLS_OR_DOORS = 100
+MAX_OF_A_KIND = 100  # hills, doors or people
 MAX_PIXELS = 1024
+_LONGEST_WALK, _FASTEST_WALK = 4000.0, 5.0  # m; m/s
 _MAX_VALUES = 8 * MAX_SEGMENTS  # a wall of one segment is seven values
 _OPTIONAL_KEYS = (
-    "robot map walls tape boxes cylinders doors hills kidnaps bounds camera goals briefing reveal"
+    "robot map walls tape boxes cylinders doors hills kidnaps bounds camera goals briefing reveal "
+    "people battery bumps"
 )
 
 
@@ -52,20 +58,26 @@ def parse_course(text: str, source: FilePath | str) -> Course:
     nothing = Value("", source, 1)
     fields = dict.fromkeys(_OPTIONAL_KEYS.split(), nothing)
     fields |= document.fields("A course", "format time_limit_s start", _OPTIONAL_KEYS)
-    reveal = frozenset(_choice(item, "reveal", ("map", "start")) for item in fields["reveal"].items("reveal"))
+    reveal = frozenset(
+        read_choice(item, "reveal", ("map", "start")) for item in fields["reveal"].items("reveal")
+    )
     floor_plan = _floor_plan(fields["map"])
     _check_size(fields, floor_plan)
     cylinders = [_cylinder(item) for item in fields["cylinders"].items("cylinders")]
+    people = _people(fields["people"].items("people"))
     robot = _robot(fields["robot"])
     return Course(
-        time_limit=_positive(fields["time_limit_s"], "time_limit_s", most=math.inf),
-        start=_placement(fields["start"], "start"),
-        walls=[_points(item, "A wall", 2) for item in fields["walls"].items("walls")],
+        time_limit=read_positive(fields["time_limit_s"], "time_limit_s", most=math.inf),
+        start=read_placement(fields["start"], "start"),
+        walls=[read_points(item, "A wall", 2) for item in fields["walls"].items("walls")],
         boxes=[_box(item) for item in fields["boxes"].items("boxes")],
         cylinders=cylinders,
         hills=[_hill(item) for item in fields["hills"].items("hills")],
         kidnaps=[_kidnap(item) for item in fields["kidnaps"].items("kidnaps")],
-        goals=_goals(fields["goals"].items("goals"), cylinders),
+        people=people,
+        battery=_battery(fields["battery"]),
+        allows_bumps=_allows_bumps(fields["bumps"]),
+        goals=read_goals(fields["goals"].items("goals"), cylinders, people),
         briefing={key: value.plain() for key, value in fields["briefing"].mapping("briefing").items()},
         reveal=reveal,
         bounds=_bounds(fields["bounds"]),
@@ -104,9 +116,11 @@ def _robot(value: Value) -> Settings:
 def _tape(value: Value) -> Tape:
     fields = value.fields("A tape", "path", "width color name")
     return Tape(
-        _points(fields["path"], "The path", 2),
-        _positive(fields["width"], "A tape's width in metres", most=5) if "width" in fields else TAPE_WIDTH,
-        _choice(fields["color"], "color", COLORS) if "color" in fields else "black",
+        read_points(fields["path"], "The path", 2),
+        read_positive(fields["width"], "A tape's width in metres", most=5)
+        if "width" in fields
+        else TAPE_WIDTH,
+        read_choice(fields["color"], "color", COLORS) if "color" in fields else "black",
     )
 
 
@@ -115,7 +129,7 @@ def _floor_plan(value: Value) -> MapFile | None:
         return None
     fields = value.fields("map", "file", "scale") if isinstance(value.content, dict) else {"file": value}
     path = FilePath(value.file).parent / fields["file"].text("The map's file").replace("\\", "/")
-    plan = read_map(path, _positive(fields["scale"], "scale") if "scale" in fields else None)
+    plan = read_map(path, read_positive(fields["scale"], "scale") if "scale" in fields else None)
     if plan.in_cells:
         raise value.error("A Moving AI map needs the size of a cell: map: {file: NAME, scale: 0.5}.")
     return plan
@@ -127,12 +141,12 @@ def _camera_pixels(fields: dict[str, Value]) -> int:
     if fields["bounds"].is_null:
         raise fields["camera"].error('A camera needs "bounds", the corners of what it sees.')
     return math.ceil(
-        _positive(fields["camera"].fields("camera", "pixels")["pixels"], "pixels", most=MAX_PIXELS)
+        read_positive(fields["camera"].fields("camera", "pixels")["pixels"], "pixels", most=MAX_PIXELS)
     )
 
 
 def _bounds(value: Value) -> Floats | None:
-    corners = None if value.is_null else _points(value, "bounds", 2)
+    corners = None if value.is_null else read_points(value, "bounds", 2)
     if corners is not None and np.ptp(corners, axis=0).min() == 0:
         raise value.error("bounds must be two opposite corners.")
     return corners
@@ -140,7 +154,7 @@ def _bounds(value: Value) -> Floats | None:
 
 def _door(value: Value) -> Door:
     fields = value.fields("A door", "ends open_s closed_s", "phase_s name")
-    ends = _points(fields["ends"], "ends", 2)
+    ends = read_points(fields["ends"], "ends", 2)
     open_s, closed_s = (fields[key].number(key) for key in ("open_s", "closed_s"))
     if len(ends) != 2 or min(open_s, closed_s) < 0 or open_s + closed_s == 0:
         raise value.error("A door has two ends, and times that are not negative and not both 0.")
@@ -156,87 +170,36 @@ def _check_size(fields: dict[str, Value], floor_plan: MapFile | None) -> None:
     if count > MAX_SEGMENTS:
         culprit = fields["map" if floor_plan else "walls"]
         raise culprit.error(f"A course may have at most {MAX_SEGMENTS:,} segments, not {count:,}.")
-    for key in ("hills", "doors"):
-        if len(fields[key].items(key)) > MAX_HILLS_OR_DOORS:
-            raise fields[key].error(f"A course may have at most {MAX_HILLS_OR_DOORS} {key}.")
-
-
-def _choice(value: Value, what: str, choices: tuple[str, ...]) -> str:
-    word = value.text(what).lower()
-    if word not in choices:
-        raise value.error(f"{what} cannot be {quoted(word)}. {suggest(word, choices, 'Choices')}")
-    return word
-
-
-def _positive(value: Value, what: str, most: float = MAX_COORDINATE) -> float:
-    number = value.number(what)
-    if number <= 0 or number > most:
-        bound = "more than 0" if number <= 0 else f"at most {most:,.0f}"
-        raise value.error(f"{what} must be {bound}, not {number:g}.")
-    return number
-
-
-def _point(value: Value, what: str) -> tuple[float, float]:
-    if not isinstance(value.content, list) or len(value.content) != 2:
-        raise value.error(f"{what} must be two numbers with decimal points, such as [1.5, 0.2].")
-    x, y = (item.number(what) for item in value.content)
-    if max(abs(x), abs(y)) > MAX_COORDINATE:
-        raise value.error(f"{what} must lie within {MAX_COORDINATE:,.0f} m of the origin. Use metres.")
-    return x, y
-
-
-def _points(value: Value, what: str, fewest: int) -> Floats:
-    points = [_point(item, f"Each point of {what[0].lower() + what[1:]}") for item in value.items(what)]
-    if len(set(points)) < fewest:
-        raise value.error(f"{what} needs at least {fewest} different points.")
-    return np.array(points)
-
-
-def _pose(fields: dict[str, Value]) -> Pose:
-    heading = fields["heading_deg"].number("heading_deg") if "heading_deg" in fields else 0.0
-    return Pose(*_point(fields["at"], "at"), math.radians(heading))
-
-
-def _disc(fields: dict[str, Value]) -> tuple[float, float, float]:
-    return *_point(fields["at"], "at"), _positive(fields["radius"], "radius")
+    for key in ("hills", "doors", "people"):
+        if len(fields[key].items(key)) > MAX_OF_A_KIND:
+            raise fields[key].error(f"A course may have at most {MAX_OF_A_KIND} {key}.")
 
 
 def _hidden(fields: dict[str, Value]) -> bool:
     return "hidden" in fields and fields["hidden"].flag("hidden")
 
 
-def _polygon(value: Value, what: str) -> Polygon | None:
-    if "within" not in value.fields(what, "", "within at radius heading_deg"):
-        return None
-    return Polygon(_points(value.fields(f"{what} with a polygon", "within")["within"], "The polygon", 3))
-
-
-def _placement(value: Value, what: str) -> Placement:
-    where = _polygon(value, what) or _pose(value.fields(what, "at", "heading_deg"))
-    return Placement(where, Location(value.file, value.line))
-
-
-def _region(value: Value, what: str) -> Disc | Polygon:
-    return _polygon(value, what) or Disc(*_disc(value.fields(what, "at radius")))
-
-
 def _box(value: Value) -> Box:
     fields = value.fields("A box", "at size", "heading_deg hidden name")
-    length, width = _point(fields["size"], "size")
+    length, width = read_point(fields["size"], "size")
     if min(length, width) <= 0:
         raise fields["size"].error("Both sides of a box must be more than 0.")
-    return Box(_pose(fields), length, width, _hidden(fields))
+    return Box(read_pose(fields), length, width, _hidden(fields))
 
 
 def _cylinder(value: Value) -> Cylinder:
     fields = value.fields("A cylinder", "at radius", "name hidden")
-    return Cylinder(*_disc(fields), fields["name"].text("name") if "name" in fields else "", _hidden(fields))
+    return Cylinder(
+        *read_disc(fields), fields["name"].text("name") if "name" in fields else "", _hidden(fields)
+    )
 
 
 def _hill(value: Value) -> Hill:
     fields = value.fields("A hill", "at radius top_radius height")
     hill = Hill(
-        *_disc(fields), fields["top_radius"].number("top_radius"), _positive(fields["height"], "height")
+        *read_disc(fields),
+        fields["top_radius"].number("top_radius"),
+        read_positive(fields["height"], "height"),
     )
     if not 0 <= hill.top_radius < hill.radius:
         raise fields["top_radius"].error(
@@ -247,31 +210,40 @@ def _hill(value: Value) -> Hill:
 
 def _kidnap(value: Value) -> Kidnap:
     fields = value.fields("A kidnap", "at_s to")
-    return Kidnap(_positive(fields["at_s"], "at_s", most=math.inf), _placement(fields["to"], "to"))
+    return Kidnap(read_positive(fields["at_s"], "at_s", most=math.inf), read_placement(fields["to"], "to"))
 
 
-def _goals(values: list[Value], cylinders: list[Cylinder]) -> list[Goal]:
-    goals = [_goal(value, [cylinder.name for cylinder in cylinders if cylinder.name]) for value in values]
-    for goal, value in zip(goals[:-1], values, strict=False):
-        if isinstance(goal, StopIn):
-            raise value.error('The run ends at a "stop" goal, so it must be the last. Use "reach" here.')
-    return goals
+def _people(values: list[Value]) -> list[Person]:
+    people = [_person(value) for value in values]
+    for index, (person, value) in enumerate(zip(people, values, strict=True)):
+        if person.name and person.name in [other.name for other in people[:index]]:
+            raise value.error(f"Two people are named {quoted(person.name)}. Rename one.")
+    return people
 
 
-def _goal(value: Value, names: list[str]) -> Goal:
-    fields = value.fields("A goal", "", "reach stop touch cross")
-    if len(fields) != 1:
-        raise value.error('A goal is one of reach, stop, touch or cross. Start each goal with "- ".')
-    ((kind, detail),) = fields.items()
-    if kind == "touch":
-        if (name := detail.text("touch")) not in names:
-            raise detail.error(f"No cylinder is named {quoted(name)}. {suggest(name, names, 'Names')}")
-        return Touch(name)
-    if kind == "cross":
-        fields = detail.fields("cross", "path width")
-        try:
-            path = Path(_points(fields["path"], "The path", 2))
-        except ValueError as error:
-            raise fields["path"].error(f"Cannot use this path: {error}.") from None
-        return Cross(path, _positive(fields["width"], "width"))
-    return Reach(_region(detail, kind)) if kind == "reach" else StopIn(_region(detail, kind))
+def _person(value: Value) -> Person:
+    fields = value.fields("A person", "path", "name speed loop wait_s")
+    points = read_points(fields["path"], "The path", 1)
+    if np.ptp(points, axis=0).any() and read_path(fields["path"]).length > _LONGEST_WALK:
+        raise fields["path"].error(f"A person's path may be at most {_LONGEST_WALK:,.0f} m long. Use metres.")
+    speed = fields["speed"].number("speed") if "speed" in fields else WALKING_SPEED
+    wait = fields["wait_s"].number("wait_s") if "wait_s" in fields else 0.0
+    if not 0 <= speed <= _FASTEST_WALK:
+        raise fields["speed"].error(f"A person's speed is from 0 to {_FASTEST_WALK:g} m/s, not {speed:g}.")
+    if wait < 0:
+        raise fields["wait_s"].error("wait_s cannot be negative.")
+    name = fields["name"].text("name") if "name" in fields else ""
+    loops = "loop" in fields and fields["loop"].flag("loop")
+    return Person(points if speed else points[:1], name, speed, loops, wait)
+
+
+def _battery(value: Value) -> Charge | None:
+    if value.is_null:
+        return None
+    fields = value.fields("battery", "", "percent minutes")
+    limits = {"percent": 100, "minutes": math.inf}
+    return Charge(**{key: read_positive(each, key, limits[key]) for key, each in fields.items()})
+
+
+def _allows_bumps(value: Value) -> bool:
+    return not value.is_null and read_choice(value, "bumps", ("allowed", "forbidden")) == "allowed"

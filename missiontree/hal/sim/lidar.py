@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 from missiontree.geometry import Floats, Ints, Mask, Pose, Scan
-from missiontree.geometry.arrays import as_points, interpolate_rows, lengths
+from missiontree.geometry.arrays import as_complex, as_points, interpolate_rows, lengths
 from missiontree.geometry.shapes import Hits, Shapes
 from missiontree.hal.sim.course import Course
 from missiontree.hal.sim.roughness import Roughness
@@ -64,6 +64,7 @@ class SimulatedLidar:
     ) -> None:
         self._spec = spec
         self._nearby = Neighbourhood(world, 1.05 * spec.max_range + math.hypot(spec.x, spec.y), slack=1.0)
+        self._world = world
         self._terrain = terrain
         self._rng = rng
         self._noise = noise
@@ -76,12 +77,14 @@ class SimulatedLidar:
         self._spokes = np.exp(1j * (self._angles + rough.lidar_yaw))
         self._delays = Scan(self._angles, self._angles, 0.0, self._duration).beam_times
         self._track: deque[tuple[float, Pose]] = deque()
+        self._legs: deque[Floats] = deque()  # at each time of the track
         self._sweeps = 0
         self.scan: Scan | None = None
 
     def follow(self, time: float, pose: Pose) -> None:
         """Note where the body is now, and finish a sweep if one is due."""
         self._track.append((time, pose))
+        self._legs.append(self._world.legs)
         sweeps = math.floor(time / self._spec.period + 1e-8)  # a quick lidar may finish several in one step
         if sweeps >= self._sweeps:
             stamp = sweeps * self._spec.period
@@ -90,10 +93,11 @@ class SimulatedLidar:
             self._sweeps = sweeps + 1
             while len(self._track) > 1 and self._track[1][0] <= end + 1e-9:
                 self._track.popleft()
+                self._legs.popleft()
 
     def _sweep(self, end: float) -> Floats:
         spec, rng, pose = self._spec, self._rng, self._track[-1][1]
-        shapes, numbers = self._nearby.around(pose)
+        shapes, numbers = self._nearby.around(pose, self._legs_as_swept(end, pose))
         if self._terrain.is_level_around(pose, spec.max_range) and not self._rough.lidar_pitch:
             hits = shapes.cast(*self._level_beams(end + self._delays))
             true = hits.distances
@@ -122,6 +126,18 @@ class SimulatedLidar:
             lost | (ranges < spec.min_range) | (ranges > spec.max_range) | (true > 1.05 * spec.max_range)
         ] = np.nan
         return ranges
+
+    def _legs_as_swept(self, end: float, pose: Pose) -> Floats:
+        """Each leg where it was when the beam came past."""
+        if not len(legs := self._legs[-1]):
+            return legs
+        bearings = np.angle(as_complex(pose.to_local(legs)) - complex(self._spec.x, self._spec.y))
+        turned = np.minimum((bearings - self._angles[0]) % math.tau / self._spec.field, 1.0)
+        known_at = [time for time, _ in self._track]
+        steps = np.interp(end - self._duration * (1 - turned), known_at, np.arange(len(known_at)))
+        weights = np.maximum(1 - np.abs(np.arange(len(known_at))[:, None] - steps), 0.0)
+        swept: Floats = (weights[..., None] * np.array(self._legs)).sum(axis=0)
+        return swept
 
     def _lost_runs(self) -> Mask:
         beams, rng = self._spec.beams, self._rng

@@ -1,7 +1,7 @@
 """Judges a run from the true poses. Behaviors never hear from it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from missiontree.geometry import Mask, Pose
 from missiontree.geometry.arrays import lengths
 from missiontree.geometry.segments import segment_distances
 from missiontree.hal.sim.body import CONTACT_GAP, Gaps
-from missiontree.hal.sim.course import Course, Cross, Goal, Reach, StopIn, Touch
+from missiontree.hal.sim.course import Course, Cover, Cross, Follow, Goal, Reach, StopIn, Touch
+from missiontree.hal.sim.tallies import Escort, SweptFloor
+from missiontree.hal.walking import Walker
 
 TOUCH_GAP = 0.005  # m
 BRIDGE_END = 0.15  # m from the end of the deck at which it counts as crossed
@@ -23,20 +25,35 @@ class Verdict:
     reason: str  # empty for a pass
     goals_met: int
     clearance: float | None  # the least gap in metres to what was not to be touched, if any came near
+    figures: dict[str, float] = field(default_factory=dict, hash=False)  # of a goal to cover or follow
 
     def summary(self) -> str:
         judged = "passed" if self.passed else f"failed: {self.reason}"
         closest = f", nearest obstacle {100 * self.clearance:.0f} cm" if self.clearance else ""
-        return f"Referee: {judged}. Goals met {self.goals_met}, contacts {self.contacts}{closest}."
+        text = f"Referee: {judged}. Goals met {self.goals_met}, contacts {self.contacts}{closest}."
+        if "covered" in (figures := self.figures):
+            text += f" It swept {100 * figures['covered']:.1f} % of the floor in {figures['driven_m']:.1f} m."
+        if "followed" in figures:
+            text += f" It was at the right distance for {100 * figures['followed']:.1f} % of the walk."
+        return text
 
 
 class Referee:
-    def __init__(self, course: Course, wheel_base: float) -> None:
-        self._course = course
+    def __init__(self, course: Course, wheel_base: float, start: Pose, walkers: list[Walker]) -> None:
+        self._course, self.walkers = course, walkers
         self._wheels = np.array(((0.0, wheel_base / 2), (0.0, -wheel_base / 2)))
         self._names = np.array(
             [""] * len(course.shapes.starts) + [c.name for c in course.cylinders], dtype=object
         )
+        self._names = np.append(self._names, [""] * 2 * len(walkers))
+        self.tallies: dict[Goal, SweptFloor | Escort] = {}
+        for goal in course.goals:
+            if isinstance(goal, Cover):
+                self.tallies[goal] = SweptFloor(goal, course, course.spec.footprint, start)
+            elif isinstance(goal, Follow):
+                self.tallies[goal] = Escort(
+                    goal, next(each for each in walkers if each.person.name == goal.name)
+                )
         self._met = 0
         self._judged: Gaps | None = None
         self._unmet: Gaps | None = None
@@ -52,6 +69,10 @@ class Referee:
     def watch(self, time: float, pose: Pose, gaps: Gaps) -> None:
         """Take in one step."""
         self._time, self._pose = time, pose
+        for tally in self.tallies.values():
+            tally.watch(pose)
+        if self._course.battery and not self._course.battery.percent_at(time):
+            self._call_foul("ran the battery flat")
         goals, met = self._course.goals, self._met
         while self._met < len(goals) and self._in_time and self._is_met(goals[self._met], gaps):
             self._met, self._crossed = self._met + 1, None
@@ -64,21 +85,25 @@ class Referee:
         self._clearance = min(self._clearance, gap)
         if gap < CONTACT_GAP and not self._touching:
             self._contacts += 1
-            self._call_foul(f"struck {self._describe(int(gaps.numbers[widths.argmin()]))}")
+            if not self._course.allows_bumps:
+                self._call_foul(f"struck {self._describe(int(gaps.numbers[widths.argmin()]))}")
         self._touching = gap < (_RELEASE_GAP if self._touching else CONTACT_GAP)
 
     def verdict(self) -> Verdict:
         """The judgement if the run ended now."""
         goals, met = self._course.goals, self._met
-        last = goals[met] if met < len(goals) else None
-        if isinstance(last, StopIn) and self._in_time and last.region.contains(self._pose.position):
+        while met < len(goals) and self._in_time and self._is_met_by_ending(goals[met]):
             met += 1
         reason = self._foul
         if not reason and met < len(goals):
             late = "" if self._in_time else f" within {self._course.time_limit:g} s"
-            reason = f"did not {_task(goals[met])}{late}"
+            reason = f"did not {self._task(goals[met])}{late}"
         clearance = self._clearance if math.isfinite(self._clearance) else None
-        return Verdict(not reason, self._contacts, reason, met, clearance)
+        return Verdict(not reason, self._contacts, reason, met, clearance, self.figures())
+
+    def figures(self) -> dict[str, float]:
+        """Of the last goal of each kind."""
+        return {name: value for tally in self.tallies.values() for name, value in tally.figures().items()}
 
     @property
     def _in_time(self) -> bool:
@@ -94,7 +119,15 @@ class Referee:
             return gaps is not self._unmet and self._touches(goal.name, gaps)
         if isinstance(goal, Cross):
             return self._has_crossed(goal)
+        if isinstance(goal, Cover | Follow):
+            tally = self.tallies[goal]
+            return tally.is_met and (isinstance(tally, SweptFloor) or tally.is_over)
         return isinstance(goal, Reach) and goal.region.contains(self._pose.position)
+
+    def _is_met_by_ending(self, goal: Goal) -> bool:
+        if isinstance(goal, Follow):
+            return self.tallies[goal].is_met
+        return isinstance(goal, StopIn) and goal.region.contains(self._pose.position)
 
     def _touches(self, name: str, gaps: Gaps) -> bool:
         touches = name in self._names[gaps.numbers[gaps.widths <= TOUCH_GAP]]
@@ -129,6 +162,8 @@ class Referee:
 
     def _describe(self, index: int) -> str:
         segments = len(self._course.shapes.starts)
+        if (leg := index - segments - len(self._course.cylinders)) >= 0:
+            return self._course.people[leg // 2].name or "a person"
         if index >= segments:
             return f"the {self._names[index]}" if self._names[index] else "a cylinder"
         segments -= len(self._course.doors)
@@ -136,10 +171,16 @@ class Referee:
             return "a door"
         return "a box" if index >= segments - 4 * len(self._course.boxes) else "a wall"
 
-
-def _task(goal: Goal) -> str:
-    if isinstance(goal, Touch):
-        return f"touch the {goal.name}"
-    if isinstance(goal, Cross):
-        return "cross the bridge"
-    return "reach the goal region" if isinstance(goal, Reach) else "stop in the goal region"
+    def _task(self, goal: Goal) -> str:
+        if isinstance(goal, Touch):
+            return f"touch the {goal.name}"
+        if isinstance(goal, Cross):
+            return "cross the bridge"
+        if isinstance(goal, Cover):
+            return f"sweep {100 * goal.share:g} % of the floor"
+        if isinstance(goal, Follow):
+            if self.tallies[goal].share >= goal.share:
+                return f"follow {goal.name} to the end of the walk"
+            between = f"{goal.near:g} to {goal.far:g} m"
+            return f"keep {between} from {goal.name} for {100 * goal.share:g} % of the walk"
+        return "reach the goal region" if isinstance(goal, Reach) else "stop in the goal region"

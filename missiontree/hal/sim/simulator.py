@@ -10,16 +10,17 @@ import numpy as np
 
 from missiontree.clock import Clock, VirtualClock
 from missiontree.geometry import Pose, Twist
+from missiontree.geometry.arrays import lengths
 from missiontree.hal.devices import simulated_readings
 from missiontree.hal.floor import Floor
 from missiontree.hal.messages import STOP, Battery, Bumpers, Command, Observation, Wheels
 from missiontree.hal.motors import IdealMotors
 from missiontree.hal.robot import Robot
 from missiontree.hal.robot_file import FAMILIES
-from missiontree.hal.sim.body import Body, place
+from missiontree.hal.sim.body import FAR_GAP, Body, place
 from missiontree.hal.sim.camera import SimulatedCamera
 from missiontree.hal.sim.color_sensor import SimulatedColorSensor
-from missiontree.hal.sim.course import Course
+from missiontree.hal.sim.course import Charge, Course
 from missiontree.hal.sim.faults import SensorFaults
 from missiontree.hal.sim.inertial import SimulatedAccelerometer, SimulatedGyro
 from missiontree.hal.sim.lidar import SimulatedLidar
@@ -33,7 +34,6 @@ from missiontree.hal.spec import COLOR_SENSOR, RobotSpec, Sensor
 
 STEP = 0.05  # s; the longest step of the physics
 DOWNHILL_SLIP = 0.2  # of the speed, times the sine of the slope
-BATTERY_LIFE = 7200.0  # s
 _LEVEL = [0.0, 0.0, 1.0]
 
 
@@ -91,7 +91,7 @@ class Simulator(Robot):
         self._motor_commands: Mapping[str, Any] = {}
         self._speed = self._turned = 0.0
         self._own_acceleration = (0.0, 0.0)
-        self.referee = Referee(course, spec.drive.wheel_base)
+        self.referee = Referee(course, spec.drive.wheel_base, self.start, self.world.walkers)
 
     @property
     def true_pose(self) -> Pose:
@@ -117,7 +117,7 @@ class Simulator(Robot):
         if self._accelerometer:
             up = self._terrain.body_axes(self.true_pose)[:, 2].tolist() if self.course.hills else _LEVEL
             acceleration = self._accelerometer.read(now, up, self._own_acceleration, any(self.motors.twist))
-        battery = Battery(now, max(0.0, 100 * (1 - now / BATTERY_LIFE)))
+        battery = Battery(now, (self.course.battery or Charge()).percent_at(now))
         return Observation(
             time=now,
             wheels=Wheels(now, *self.motors.encoders),
@@ -170,6 +170,8 @@ class Simulator(Robot):
     def _step_to(self, end: float) -> None:
         end, heading = round(end, 9), self.true_pose.theta
         elapsed = end - self.time
+        if self.course.battery and not self.course.battery.percent_at(end):
+            self.motors.impose(0.0, 0.0)
         covered = self._body.move_towards(self._pushed(*self.motors.run(self.time, end)))
         twist = self.motors.twist
         earlier, self._speed = self._speed, covered * twist.linear
@@ -180,7 +182,15 @@ class Simulator(Robot):
             self._body.put(self._kidnaps.popleft()[1])
         if self.course.doors and self.world.move_doors(end, self.true_pose):
             self._body.put(self.true_pose)
+        if self.course.people:
+            self._move_people(elapsed)
         self._report(elapsed)
+
+    def _move_people(self, elapsed: float) -> None:
+        self.world.move_people(elapsed, self.true_pose)
+        reach = self.spec.footprint.turning_radius + FAR_GAP
+        if lengths(self.world.legs - self.true_pose.position).min() < reach:
+            self._body.put(self.true_pose)
 
     def _pushed(self, distance: float, turn: float) -> Pose:
         """Where the wheels' push takes the body on this ground, seen from above."""

@@ -1,13 +1,14 @@
-"""What is solid on a course right now, as its doors open and shut."""
+"""What is solid on a course right now, as its doors open and shut and its people walk."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from missiontree.geometry import Footprint, Ints, Pose
+from missiontree.geometry import Floats, Footprint, Ints, Pose
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal.sim.course import Course
+from missiontree.hal.walking import LEG_RADIUS, legs_of
 
 _DOOR_ROOM = 0.02  # m by which the body must have cleared a door for it to shut
 _AWAY = 1e7  # m; an open door is moved there, so that every shape keeps its number
@@ -21,6 +22,13 @@ class World:
         self._doorways = [Shapes.of([door.ends], []) for door in course.doors]
         self.doors_open = [True] * len(course.doors)
         self.shapes = self._solid()
+        self.walkers = course.walkers()
+        self.legs = legs_of(self.walkers)  # numbered after all the shapes
+
+    def move_people(self, elapsed: float, pose: Pose) -> None:
+        for walker in self.walkers:
+            walker.walk(elapsed, self._footprint, pose)
+        self.legs = legs_of(self.walkers)
 
     def move_doors(self, time: float, pose: Pose) -> bool:
         """Returns whether any door moved."""
@@ -53,9 +61,15 @@ class Neighbourhood:
         self._source: Shapes | None = None
         self._anchor = Pose(math.inf)
 
-    def around(self, pose: Pose) -> tuple[Shapes, Ints]:
-        """The shapes, and their numbers on the course."""
+    def around(self, pose: Pose, legs: Floats | None = None) -> tuple[Shapes, Ints]:
+        """The shapes, and their numbers on the course. People's legs are where they are now, unless given."""
         if self._source is not self._world.shapes or pose.distance_to(self._anchor) > self._slack:
             self._source, self._anchor = self._world.shapes, pose
             self._near = self._source.near(pose.position, self._reach + self._slack)
-        return self._near
+        if not self._world.walkers:
+            return self._near
+        (shapes, numbers), whole = self._near, self._world.shapes
+        legs = self._world.legs if legs is None else legs
+        radii = np.concatenate((shapes.radii, np.full(len(legs), LEG_RADIUS)))
+        numbers = np.concatenate((numbers, len(whole.starts) + len(whole.radii) + np.arange(len(legs))))
+        return Shapes(shapes.starts, shapes.ends, np.concatenate((shapes.centres, legs)), radii), numbers

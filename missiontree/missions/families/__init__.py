@@ -9,6 +9,12 @@ from missiontree.hal.sim.course import Course
 from missiontree.missions.families.bays import bays_course
 from missiontree.missions.families.decoy import decoy_course
 from missiontree.missions.families.door_maze import door_maze_course
+from missiontree.missions.families.everyday import (
+    cover_course,
+    follow_person_course,
+    patrol_course,
+    people_course,
+)
 from missiontree.missions.families.follow_line import follow_line_course
 from missiontree.missions.families.gauntlet import gauntlet_course
 from missiontree.missions.families.indoors import explore_course, navigate_course
@@ -30,6 +36,10 @@ FAMILIES: dict[str, Callable[[np.random.Generator], Course]] = {
     "navigate": navigate_course,
     "explore": explore_course,
     "follow-line": follow_line_course,
+    "people": people_course,
+    "patrol": patrol_course,
+    "cover": cover_course,
+    "follow-person": follow_person_course,
 }
 
 

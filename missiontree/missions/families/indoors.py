@@ -5,32 +5,39 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from missiontree.geometry import Map, Pose
+from missiontree.geometry import Floats, Map, Pose
 from missiontree.hal.sim.course import Box, Course, Disc, Placement, Polygon, StopIn
-from missiontree.missions.families.mazes import edge_between, links_between, outer_links, spanning_links
+from missiontree.missions.families.mazes import Cell, edge_between, links_between, outer_links, spanning_links
 from missiontree.planning.maps.inflation import clearance
 
 _PASSAGE = 0.28  # m
+
+
+def flat_walls(
+    rooms: list[Cell], corners: tuple[Cell, ...], rng: np.random.Generator
+) -> tuple[list[Floats], Floats]:
+    """The walls of rooms on a grid, with just enough doorways; and the outline through those corners."""
+    lines = np.vstack((np.zeros(2), rng.uniform(2.4, 4.0, (3, 2)).cumsum(axis=0)))
+    doorways, walls = spanning_links(rooms, rng), []
+    for link in (*links_between(rooms), *outer_links(rooms)):
+        start, end = lines[edge_between(*link).astype(int), (0, 1)]
+        length = math.dist(start, end)
+        first, second = (
+            start + (rng.uniform(0.3, length - 1.2) + np.array(((0,), (0.9,)))) * (end - start) / length
+        )
+        walls += (
+            [np.array((start, first)), np.array((second, end))]
+            if link in doorways
+            else [np.array((start, end))]
+        )
+    return walls, lines[np.array(corners), (0, 1)]
 
 
 def navigate_course(rng: np.random.Generator) -> Course:
     """Five rooms of unequal size with furniture, some of which the map lacks."""
     rooms = [(0, 0), (1, 0), (2, 0), (0, 1), (1, 1)]
     while True:
-        lines = np.vstack((np.zeros(2), rng.uniform(2.4, 4.0, (3, 2)).cumsum(axis=0)))
-        doorways, walls = spanning_links(rooms, rng), []
-        for link in (*links_between(rooms), *outer_links(rooms)):
-            start, end = lines[edge_between(*link).astype(int), (0, 1)]
-            length = math.dist(start, end)
-            first, second = (
-                start + (rng.uniform(0.3, length - 1.2) + np.array(((0,), (0.9,)))) * (end - start) / length
-            )
-            walls += (
-                [np.array((start, first)), np.array((second, end))]
-                if link in doorways
-                else [np.array((start, end))]
-            )
-        outline = lines[np.array(((0, 0), (3, 0), (3, 1), (2, 1), (2, 2), (0, 2))), (0, 1)]
+        walls, outline = flat_walls(rooms, ((0, 0), (3, 0), (3, 1), (2, 1), (2, 2), (0, 2)), rng)
         places = [
             point
             for point in rng.uniform(0, outline.max(axis=0), (14, 2)).tolist()
@@ -49,7 +56,7 @@ def navigate_course(rng: np.random.Generator) -> Course:
             reveal=frozenset({"map"}),
             briefing={"goal": places[0]},
         )
-        if _is_one_space(course, Polygon(outline), np.array(places[0])):
+        if is_one_space(course, Polygon(outline), np.array(places[0])):
             return course
 
 
@@ -70,7 +77,7 @@ def explore_course(rng: np.random.Generator) -> Course:
     )
 
 
-def _is_one_space(course: Course, outline: Polygon, goal: np.ndarray) -> bool:
+def is_one_space(course: Course, outline: Polygon, goal: np.ndarray) -> bool:
     """Whether the goal can be reached with room to spare from wherever the robot might be put down."""
     drawn = Map.of_shapes(course.shapes, resolution=0.05)
     room = clearance(drawn.occupied, 0.05)

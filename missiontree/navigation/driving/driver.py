@@ -1,4 +1,4 @@
-"""Makes a wanted motion safe, and says when the robot is getting nowhere."""
+"""Makes a wanted motion safe, gives way to people, and says when the robot is getting nowhere."""
 
 import math
 from collections import deque
@@ -8,6 +8,7 @@ import numpy as np
 from missiontree.geometry import Cloud, Floats, Twist
 from missiontree.geometry.arrays import lengths, thinned
 from missiontree.navigation.driving.progress import Progress
+from missiontree.navigation.driving.yielding import Yielder, slowed_for_people
 from missiontree.navigation.estimates import Estimates
 from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.planning.control.avoidance import Avoider
@@ -27,6 +28,7 @@ class Driver:
     def __init__(self, robot: Estimates, speed: float = math.inf) -> None:
         self._robot = robot
         self._avoider = Avoider(robot.spec.footprint, lambda: robot.room_behind)
+        self._yielder = Yielder(robot)
         self._looked_at: Cloud | None = None
         self._hidden: deque[Floats] = deque(maxlen=_SUSPECT_SCANS)
         self.progress = Progress(robot, speed)
@@ -61,7 +63,18 @@ class Driver:
     def steer(self, wanted: Twist, bearing: float, to_go: float = math.inf) -> Twist:
         """The nearest motion to the wanted one that hits nothing. `bearing` is where it is trying to go."""
         robot = self._robot
-        return self._avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing, to_go)
+        wanted, bearing = self._yielder.adjust(wanted, bearing, to_go, self.obstacles)
+        if self._yielder.is_yielding:
+            self.progress.excuse()
+            if not any(wanted):
+                return wanted
+        twist = self._avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing, to_go)
+        return slowed_for_people(robot, twist)
+
+    def give_way(self, safe: Twist) -> Twist:
+        """For a motion that is already known to clear the obstacles, however closely."""
+        self._yielder.adjust(safe, 0.0, math.inf, self.obstacles)
+        return self.steer(safe, 0.0) if self._yielder.is_yielding else slowed_for_people(self._robot, safe)
 
     def turn(self, angle: float) -> Twist:
         """The next motion in a turn on the spot, shuffling first if a corner would hit something."""

@@ -77,8 +77,20 @@ class RouteFollower:
             return
         self._looks = surroundings.looks
         self.station = route.path.project(pose, self.station, self.station + _ASTRAY)
+        is_in_lane = route.lane and route.path.length - self.station < route.lane + self.lookahead
+        self._pursuit.switch_to(route.path if is_in_lane else self._bent(route.path, pose))
+        self._pursuit.station = self.station if is_in_lane else 0.0
+        frame = self._navigation.localizer.frame
+        self.driver.keep_clear_of(
+            frame.to_local(surroundings.obstacles),
+            frame.to_local(surroundings.suspects),
+            is_last_resort=any(pose.distance_to(snag) < _ASTRAY for snag in costmap.snags),
+        )
+
+    def _bent(self, path: Path, pose: Pose) -> Path:
+        surroundings = self._navigation.surroundings
         stretch = bend(
-            route.path,
+            path,
             self.station,
             pose.position,
             self._radius,
@@ -87,13 +99,7 @@ class RouteFollower:
         )
         if self._robot.spec.footprint.front is not None:
             stretch = straighten(stretch, self._radius, surroundings.obstacles, surroundings.suspects)
-        self._pursuit.switch_to(path_through(stretch))
-        frame = self._navigation.localizer.frame
-        self.driver.keep_clear_of(
-            frame.to_local(surroundings.obstacles),
-            frame.to_local(surroundings.suspects),
-            is_last_resort=any(pose.distance_to(snag) < _ASTRAY for snag in costmap.snags),
-        )
+        return path_through(stretch)
 
     def _trouble(self, pose: Pose, path: Path) -> str:
         robot, echo_gap = self._robot, self._robot.echo_gap

@@ -7,6 +7,7 @@ from missiontree.geometry import Path, Pose
 from missiontree.navigation.estimates import Estimates
 
 _PATIENCE = 10.0  # s; long enough to turn round and to shuffle out of a tight spot
+_LONGEST_EXCUSE = 30.0  # s
 _STRIDE = 0.15  # m
 _PACE = 0.2  # of the speed that was asked for, which still counts as getting on
 _SQUARE, _MOST_VISITS = 0.2, 5  # m; a crossing in a maze is passed up to four times
@@ -32,6 +33,11 @@ class Progress:
         """Also for a robot that is waiting on purpose."""
         robot = self._robot
         self._anchor, self._since, self._wheels = robot.pose, robot.mission_time, robot.observation.wheels
+        self._began = robot.mission_time
+
+    def excuse(self) -> None:
+        """It is giving way to someone, which is worth a longer wait."""
+        self._since = min(self._robot.mission_time, self._began + _LONGEST_EXCUSE)
 
     @property
     def idle_for(self) -> float:

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from missiontree.geometry import Floats, Map, Pose
+from missiontree.geometry import Floats, Map, Path, Point, Pose
 from missiontree.geometry.arrays import as_complex
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.routing.planner import Planning, RoutePlanner
 from missiontree.navigation.routing.route import Route, path_through, point_of
 from missiontree.navigation.surroundings import Surroundings
+from missiontree.planning.control.corridor import free_distance
 from missiontree.planning.maps.costmap import REACH
 from missiontree.planning.search.lookouts import choose_frontier
 from missiontree.planning.search.routes import NoRouteError
@@ -17,8 +18,13 @@ from missiontree.planning.search.survey import survey
 
 _REVIEW_EXPLORING, _REVIEW_ON_A_MAP, _SOONEST_REVIEW = 1.5, 6.0, 0.5  # s
 _CHECKED_AHEAD = np.arange(1.2, 9.0, 0.6)  # body radii along a route, at which it is checked for obstacles
+_IN_PLAIN_VIEW, _TO_SPARE, _AT_THE_GOAL = (
+    1.7,
+    0.06,
+    0.35,
+)  # m: away; on each side; in which a person may stand
 _GRAZE = 0.01  # m by which an obstacle may seem to intrude, before the route counts as blocked
-_ROUTE_SPACING = 0.05  # m
+_ROUTE_SPACING, _ASIDE = 0.05, 0.25  # m
 
 
 class LidarPlanner(RoutePlanner):
@@ -53,7 +59,30 @@ class LidarPlanner(RoutePlanner):
         radius = self._robot.spec.footprint.radius
         ahead = as_complex(path.at(station + radius * _CHECKED_AHEAD))
         room = np.abs(ahead[:, None] - as_complex(self._surroundings.obstacles)).min(initial=math.inf)
-        if room < radius - _GRAZE or age > (_REVIEW_ON_A_MAP if self._floor_plan else _REVIEW_EXPLORING):
-            rest = path.at(np.arange(station, path.length + _ROUTE_SPACING, _ROUTE_SPACING))
-            return (yield from self.plan(pose, route.destination, rest))
+        if route.lane:
+            if room < radius - _GRAZE:
+                raise NoRouteError("something is in the way of the lane")
+            return route
+        is_due = age > (_REVIEW_ON_A_MAP if self._floor_plan else _REVIEW_EXPLORING)
+        has_stepped_aside = bool(self._robot.people) and pose.distance_to(path.point_at(station)) > _ASIDE
+        if room < radius - _GRAZE or is_due or has_stepped_aside:
+            return (yield from self.plan(pose, route.destination, points_along(path, station)))
         return route
+
+    def straight_to(self, pose: Pose, goal: Point) -> Route | None:
+        """To a near goal that is in plain view, with room to spare."""
+        surroundings, distance = self._surroundings, pose.distance_to(goal)
+        surroundings.look(self._floor_plan)
+        facing = Pose(pose.x, pose.y, pose.theta + pose.bearing_to(goal))
+        points = facing.to_local(np.concatenate((surroundings.obstacles, surroundings.suspects)))
+        radius = self._robot.spec.footprint.radius
+        if (
+            distance > _IN_PLAIN_VIEW
+            or free_distance(points, 0.0, radius + _TO_SPARE) < distance - _AT_THE_GOAL
+        ):
+            return None
+        return Route(path_through(np.array((pose[:2], goal))), None, goal, self._floor_plan)
+
+
+def points_along(path: Path, station: float = 0.0) -> Floats:
+    return path.at(np.arange(station, path.length + _ROUTE_SPACING, _ROUTE_SPACING))

@@ -16,6 +16,7 @@ class Route:
     floor_plan: Map | None = None
     explores: bool = False  # it leads to a frontier, and any other would do as well
     planned_at: float = math.inf  # a route with no time is replaced only when it is blocked
+    lane: float = 0.0  # m at its end that are to be swept, so that no other way to the end will do
 
     @property
     def destination(self) -> Floats | None:

@@ -78,7 +78,7 @@ class Avoider:
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         local = (self._points[near] - complex(pose.x, pose.y)) * cmath.rect(1, -pose.theta)
         view = _View(self._footprint, local, self._slack[near])
-        if wanted.linear > 0 and (arc := self._best_arc(view, wanted, velocity, to_go)):
+        if wanted.linear and (arc := self._best_arc(view, wanted, velocity, to_go)):
             self._shuffle = self._long_way = 0.0
             return drive.limited(arc)
         rate = abs(wanted.angular) if wanted.linear == 0 else _TURN_ASIDE
@@ -88,7 +88,7 @@ class Avoider:
         """A cheap test that spares most ticks the search over arcs."""
         ample = self._footprint.turning_radius + _AMPLE_GAP
         if wanted.linear == 0 or abs(wanted.angular) > _GENTLE_CURVATURE * wanted.linear:
-            return bool(np.abs(offsets).min() > ample + wanted.linear)
+            return bool(np.abs(offsets).min() > ample + abs(wanted.linear))
         bend = wanted.angular / wanted.linear / 2
         return all(
             np.abs(offsets - cmath.rect(along, heading + along * bend)).min() > ample for along in _PROBES
@@ -96,8 +96,9 @@ class Avoider:
 
     def _best_arc(self, view: "_View", wanted: Twist, velocity: Twist, to_go: float) -> Twist | None:
         curvatures = wanted.angular / wanted.linear + _NUDGES / self._footprint.radius
-        reach = _LEAST_REACH + _REACH_TIME * min(max(velocity.linear, 0.0), wanted.linear + _SPEED_HEADROOM)
-        along = min(reach, to_go + _OVERRUN) * _FRACTIONS
+        way, top_speed = math.copysign(1.0, wanted.linear), abs(wanted.linear)
+        reach = _LEAST_REACH + _REACH_TIME * min(max(way * velocity.linear, 0.0), top_speed + _SPEED_HEADROOM)
+        along = way * min(reach, to_go + _OVERRUN) * _FRACTIONS
         gaps = view.gaps_after(along, along * curvatures[:, None])
         least = gaps.min(axis=1)
         cramped = np.maximum(1 - gaps / _AMPLE_GAP, 0).sum(axis=1) / len(_FRACTIONS)
@@ -105,8 +106,8 @@ class Avoider:
             least >= view.floor, _NUDGE_COST * np.abs(_NUDGES) + _CRAMP_COST * cramped**2, np.inf
         )
         if math.isinf(costs[best := int(costs.argmin())]):
-            return Twist() if velocity.linear > _CREEP else None
-        speed = min(wanted.linear, _CREEP + _SPEED_PER_GAP * max(float(least[best]) - _LEAST_GAP, 0.0))
+            return Twist() if way * velocity.linear > _CREEP else None
+        speed = way * min(top_speed, _CREEP + _SPEED_PER_GAP * max(float(least[best]) - _LEAST_GAP, 0.0))
         return Twist(speed, speed * float(curvatures[best]))
 
     def _turn(self, view: "_View", angle: float, rate: float, velocity: Twist) -> Twist | None:

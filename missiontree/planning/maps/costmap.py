@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial.distance import cdist
 
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
@@ -20,6 +21,8 @@ _NEARLY_FITS = (-0.04, 0.08)  # m of room beyond the body's radius, within which
 _OPPOSITE = 0.8  # cosine; two obstacles that face each other this squarely make a passage
 _CELLS_PER_SLICE = 20_000  # coarse cells; about 10 ms
 _MOST_SUSPECTS = 300
+_ERASER = 0.04 * np.array((0, 1, -1, 1j, -1j))  # m
+_NEAR_A_PERSON = 0.25  # m
 _SPECK = np.ones((3, 3))  # a smaller unknown patch of a floor plan is where no beam happened to pass
 
 Slices = tuple[slice, slice]
@@ -68,6 +71,7 @@ class Costmap:
         self._stale: Floats = np.empty((0, 2))  # and of what was seen lately
         self.suspects: Floats = np.empty((0, 2))  # until a beam passes through them
         self.snags: list[Floats] = []  # where the robot got stuck
+        self.bystanders: Floats = np.empty((0, 2))  # the legs of people who stand still
         if floor_plan:
             self._lay(floor_plan)
 
@@ -89,6 +93,13 @@ class Costmap:
     def add_obstacle(self, points: Floats) -> None:
         self._fine.add_obstacle(points)
         self._note_change(points)
+
+    def erase(self, points: Floats) -> None:
+        """These returns have turned out to be a person's. Whatever was guessed beside them goes too."""
+        around = as_points((as_complex(points)[:, None] + _ERASER).reshape(-1))
+        self._fine.erase(around)
+        self.suspects = self.suspects[cdist(self.suspects, points).min(axis=1) > _NEAR_A_PERSON]
+        self._note_change(around)
 
     def add_visit(self, position: Floats) -> None:
         self._trail.reshape(-1)[self._coarse.flat_indices(position)] = True

@@ -50,7 +50,7 @@ class OccupancyGrid:
         ranges = cloud.ranges
         beams = (cloud.points - cloud.origins) / ranges[:, None]
         cells = self.grid.cells_of(cloud.points)
-        trusted = ((ranges < self._range) & self.grid.contains(cells)).nonzero()[0]
+        trusted = ((ranges < self._range) & ~cloud.is_moving & self.grid.contains(cells)).nonzero()[0]
         hit = (cells[:, 0] * self.grid.shape[1] + cells[:, 1])[trusted]
         passed, beam_numbers = self._cells_passed(cloud.origins, beams, ranges)
         self.seen.reshape(-1)[passed] = True
@@ -89,6 +89,9 @@ class OccupancyGrid:
     def add_obstacle(self, points: Floats) -> None:
         """Mark something that was felt and not seen."""
         self._mark(self.grid.flat_indices(points), points, _MOST)
+
+    def erase(self, points: Floats) -> None:
+        self.evidence.reshape(-1)[self.grid.flat_indices(points)] = 0.0
 
     def _mark(self, cells: Ints, points: Floats, weights: Floats | float) -> None:
         evidence = self.evidence.reshape(-1)

@@ -21,6 +21,10 @@ _NO_TURNING_COST, _SNUG_COST = 6.0, 15.0
 _UNSEEN_COST, _SUSPECT_COST = 0.5, 25.0
 _BEHIND_COST = 3.0  # just behind the robot, which stands in for the time that turning round takes
 _SNAG_COST, _OUT_OF_BOUNDS_COST = 30.0, 10.0
+_BYSTANDER_COST, _PERSONAL_SPACE = (
+    40.0,
+    0.14,
+)  # within this many metres. They may move, so the way is not shut
 _LOYALTY = 0.85  # the current route's share of its true cost, against dithering
 # In body radii:
 _AROUND = 1.8  # the ground that counts as just behind
@@ -48,6 +52,10 @@ class Survey:
         return without_staircase(
             np.vstack((self.pose.position, spots[-2:0:-1], spots[0] if end is None else end))
         )
+
+    def route_near(self, place: Floats) -> Floats:
+        """To a place whose own cell is known to be within reach."""
+        return self.route_to_cell(self.window.grid.cells_of(place), place)
 
     def route_to(self, goal: Floats) -> Floats:
         """It ends on the goal if the body fits there, and else as near as it can. Raises NoRouteError."""
@@ -114,6 +122,7 @@ def _costs(costmap: Costmap, window: Window, pose: Pose) -> Floats:
     if not costmap.has_plan:
         costs[~window.seen] += _UNSEEN_COST
     costs.reshape(-1)[_cells_near(window, costmap.suspects, radius + _SNUG)] += _SUSPECT_COST
+    costs.reshape(-1)[_cells_near(window, costmap.bystanders, radius + _PERSONAL_SPACE)] += _BYSTANDER_COST
     for snag in costmap.snags:
         costs[window.grid.around(snag, radius)[0]] += _SNAG_COST
     near, patch = window.grid.around(pose.position, _AROUND * radius)

@@ -14,7 +14,7 @@ _QUEUE = 'Items such as "1;2;3", or a list. A deque on the blackboard is used up
 _VALUE = "The current item."
 
 
-class _Loop(Decorator):
+class QueueLoop(Decorator):
     if_empty: Input[Status] = Input(Status, default=SUCCESS, doc="The result once no item is left.")
 
     def initialise(self) -> None:
@@ -41,28 +41,28 @@ class _Loop(Decorator):
         return self._copy
 
 
-class LoopInt(_Loop):
+class LoopInt(QueueLoop):
     """Run the child for each whole number of a queue. Fail at its first failure."""
 
     queue: Input[list[int]] = Input(list[int], doc=_QUEUE)
     value: Output[int] = Output(int, default=None, doc=_VALUE)
 
 
-class LoopDouble(_Loop):
+class LoopDouble(QueueLoop):
     """Run the child for each number of a queue. Fail at its first failure."""
 
     queue: Input[list[float]] = Input(list[float], doc=_QUEUE)
     value: Output[float] = Output(float, default=None, doc=_VALUE)
 
 
-class LoopBool(_Loop):
+class LoopBool(QueueLoop):
     """Run the child for each truth value of a queue. Fail at its first failure."""
 
     queue: Input[list[bool]] = Input(list[bool], doc=_QUEUE)
     value: Output[bool] = Output(bool, default=None, doc=_VALUE)
 
 
-class LoopString(_Loop):
+class LoopString(QueueLoop):
     """Run the child for each text of a queue. Fail at its first failure."""
 
     queue: Input[list[str]] = Input(list[str], doc=_QUEUE)

@@ -51,7 +51,7 @@ export class Painter {
     if (kind === "poses") this.lines(rows.map(whisker), { stroke: tone, width: 1, alpha: 0.5 });
   }
 
-  trail(history, tick, tone) {
+  trail(history, tick, tone, style = {}) {
     const last = lastAtMost(history.ticks, tick);
     const stride = 1 + Math.floor(last / MOST_TRAIL_POINTS);
     const legs = [[]];
@@ -60,7 +60,7 @@ export class Painter {
       if (before && Math.hypot(point[0] - before[0], point[1] - before[1]) > JUMP * stride) legs.push([]);
       legs.at(-1).push(point);
     }
-    this.lines(legs, { stroke: tone, alpha: 0.75 });
+    this.lines(legs, { stroke: tone, alpha: 0.75, ...style });
   }
 
   robot([x, y, turn], outline, tone, fillAlpha) {

@@ -1,13 +1,20 @@
 /** Points that the whole course lies between. */
-export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, discs, plan, tape = [] }) {
+export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, discs, plan, tape = [], people = [] }) {
   const rims = [...cylinders, ...hills, ...discs].flatMap(([x, y, r]) => [[x - r, y - r], [x + r, y + r]]);
-  const lines = [...walls, ...boxes, ...regions, ...[...bridges, ...tape].map((band) => band.path)];
+  const lines = [...walls, ...boxes, ...regions, ...[...bridges, ...tape, ...people].map((band) => band.path)];
   return [...lines.flat(), ...rims, ...(plan ? cornersOf(plan) : [])];
 }
 
 function cornersOf({ corner: [x, y, turn], size: [width, height] }) {
   const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
   return [[0, 0], [width, 0], [0, height], [width, height]].map(([a, b]) => [x + a * cos - b * sin, y + a * sin + b * cos]);
+}
+
+/** Each person has two rows of `legs`. */
+export function drawPeople(painter, { people, leg_radius: radius }, legs) {
+  painter.lines(people.map((person) => person.path), { stroke: "violet", alpha: 0.4, dash: [2, 5] });
+  painter.circles(legs.map(([x, y]) => [x, y, radius]), { fill: "violet" });
+  people.forEach(({ name }, index) => painter.pen.fillText(name, ...painter.place(legs[2 * index][0] + 0.2, legs[2 * index][1])));
 }
 
 export function drawScenery(painter, scenery, doorsOpen) {

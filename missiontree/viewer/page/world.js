@@ -1,10 +1,10 @@
 import { byId, bytesOf, element, freshCanvas, setText } from "#dom";
 import { panAndZoom } from "#gestures";
 import { Painter } from "#painter";
-import { drawScenery, extentOf } from "#scenery";
+import { drawPeople, drawScenery, extentOf } from "#scenery";
 
 const LAYER_COLOURS = new Map(Object.entries({
-  scan: "scan", plan: "success", particles: "violet", bucket: "running", "detected walls": "teal",
+  scan: "scan", plan: "success", particles: "violet", bucket: "running", "detected walls": "teal", "tracked people": "running",
 }));
 const SPARE_COLOURS = ["teal", "violet", "running", "success"];
 const SONAR_ON_THE_AXLE = [0, 0, Math.PI / 8]; // x, y and half cone, for a recording that gives none
@@ -40,6 +40,11 @@ export class WorldPanel {
     painter.grid(width, height);
     if (map && this.#isShown("robot's map", "faint")) painter.picture(map, run.scenery ? 0.55 : 1);
     if (run.scenery) drawScenery(painter, run.scenery, run.at("doors", tick) ?? []);
+    if (run.scenery?.sweep && this.#isShown("swept", "success")) {
+      pen.lineJoin = "round";
+      painter.trail(run.standing.get("truth"), tick, "success", { width: run.scenery.sweep * this.#view.scale, alpha: 0.2 });
+    }
+    if (run.at("legs", tick) && this.#isShown("people", "violet")) drawPeople(painter, run.scenery, run.at("legs", tick));
     const showsTruth = truth && this.#isShown("true pose", "ink");
     const showsPose = pose && this.#isShown("estimate", "accent");
     if (showsTruth) painter.trail(run.standing.get("truth"), tick, "faint");
@@ -55,7 +60,7 @@ export class WorldPanel {
     painter.scaleBar(height);
     const [linear, angular] = run.ending && this.page.isLatest ? [0, 0] : run.at("command", tick);
     const error = truth && `estimate off by ${(100 * Math.hypot(pose[0] - truth[0], pose[1] - truth[1])).toFixed(0)} cm`;
-    const words = [`${linear.toFixed(2)} m/s`, `${angular.toFixed(2)} rad/s`, run.map_apart ? "map shown apart" : error];
+    const words = [`${linear.toFixed(2)} m/s`, `${angular.toFixed(2)} rad/s`, run.map_apart ? "map shown apart" : error, run.at("tally", tick)];
     setText(byId("motion"), words.filter(Boolean).join(" · "));
     const devices = Object.entries(run.at("devices", tick) ?? {});
     setText(byId("devices"), devices.map(([name, text]) => `${name}: ${text}`).join(" · "));

@@ -1,0 +1,1 @@
+"""Sweeping a floor: in lanes, and then along its edges."""

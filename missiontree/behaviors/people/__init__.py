@@ -1,0 +1,1 @@
+"""Finding a person by their legs, and keeping up with them."""

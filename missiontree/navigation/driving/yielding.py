@@ -1,0 +1,141 @@
+"""Giving way to people: slowing, waiting, or stepping out of their way."""
+
+import cmath
+import math
+
+import numpy as np
+
+from missiontree.geometry import Cloud, Floats, Twist
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+from missiontree.navigation.estimates import Estimates
+from missiontree.perception.people import BODY_RADIUS, Track
+from missiontree.planning.control.corridor import free_distances
+from missiontree.planning.control.sidestep import STEP, TIMES, Manoeuvre, Walk, best_sidestep
+
+_NOTICE, _FARTHEST_WALK = 3.0, 2.0  # m to a person; m for which they are taken to walk straight on
+_MARGIN, _TO_GO_ON = 0.09, 0.05  # m between the body and a person; m more, against stopping and starting
+_HELD_UP, _LEAST_PACE = 0.17, 0.3  # m within which a person who stops is waiting to pass; m/s of going on
+_IN_TURN = (5.0, 9.0)  # s of trying to let such a person by, and then of trying to go round them
+_STOPS_AT = 0.08  # m from the body, where a person is taken to wait
+_SETTING_OFF = 0.2  # m/s that a robot which is turning on the spot will soon have
+_SAME_WAY = math.radians(60)
+_REACH, _SPACING = 1.1, 0.05  # m, of the obstacles that a step aside must mind
+_IN_THE_LANE = 0.08  # m from a person's line; something there will turn them
+_SOON = np.array((0.0, 0.3, 0.6, 0.9))  # s, in which the robot may be unable to stop
+_NUDGE = 0.1  # s of a motion that show whom it closes on
+_CREEP, _SPEED_PER_GAP, _TOO_NEAR = 0.04, 0.8, 0.06  # m/s of closing on a person; 1/s; m
+
+
+class Yielder:
+    def __init__(self, robot: Estimates) -> None:
+        self._robot = robot
+        self._looked_at: Cloud | None = None
+        self._share = 1.0  # of the wanted motion
+        self._sidestep: Manoeuvre | None = None
+
+    @property
+    def is_yielding(self) -> bool:
+        return self._share < 1
+
+    def adjust(self, wanted: Twist, bearing: float, to_go: float, obstacles: Floats) -> tuple[Twist, float]:
+        """The motion to want instead, and the bearing that it turns to."""
+        if self._robot.cloud is not self._looked_at:
+            self._looked_at = self._robot.cloud
+            self._decide(max(wanted.linear, _SETTING_OFF * any(wanted)), bearing, to_go, obstacles)
+        if step := self._sidestep:
+            return step.first, step.first.angular * STEP * step.steps
+        return Twist(self._share * wanted.linear, self._share * wanted.angular), bearing
+
+    def _decide(self, speed: float, bearing: float, to_go: float, obstacles: Floats) -> None:
+        """It takes the first of these that leaves everyone room: going on, half speed, waiting."""
+        robot, footprint = self._robot, self._robot.spec.footprint
+        lane = footprint.radius + BODY_RADIUS + _MARGIN + _TO_GO_ON * self.is_yielding
+        current = self._sidestep.first if self._sidestep else Twist()
+        self._share, self._sidestep = 1.0, None
+        people = [each for each in robot.people if abs(self._local(each.place)) < _NOTICE]
+        courses = [(each, velocity) for each in people if (velocity := _intent(robot, each))]
+        onward = cmath.rect(1, robot.pose.theta + bearing)
+        if speed:  # whoever comes up from behind must wait or go round
+            courses = [(each, way) for each, way in courses if not _is_catching_up(robot, each, way, onward)]
+        if not courses:
+            return
+        local = robot.pose.to_local(obstacles)
+        starts = np.array(
+            [self._local(each.place + each.velocity * _lag(robot, each)) for each, _ in courses]
+        )
+        velocities = np.array([velocity for _, velocity in courses]) * cmath.rect(1, -robot.pose.theta)
+        ways, paces = velocities / np.abs(velocities), np.abs(velocities)
+        lengths = np.array([_clear_run(start, way, local) for start, way in zip(starts, ways, strict=True)])
+        places = starts[:, None] + ways[:, None] * np.minimum(paces[:, None] * TIMES, lengths[:, None])
+        for self._share in (1.0, 0.5, 0.0):
+            distances = np.abs(
+                np.minimum(self._share * speed * TIMES, to_go) * cmath.rect(1, bearing) - places
+            )
+            if (distances.min(axis=1) >= np.minimum(distances[:, 0], lane)).all():
+                return
+        walks = [
+            Walk(self._legs_on(person, place - start), start, start + way * _FARTHEST_WALK)
+            for (person, _), start, way, place in zip(courses, starts, ways, places, strict=True)
+        ]
+        near = as_complex(thinned(local[np.abs(as_complex(local)) < _REACH], _SPACING))
+        self._sidestep = best_sidestep(
+            footprint, near, walks, lane + _TO_GO_ON, bearing, robot.room_behind, current
+        )
+
+    def _local(self, place: complex) -> complex:
+        x, y, theta = self._robot.pose
+        return (place - complex(x, y)) * cmath.rect(1, -theta)
+
+    def _legs_on(self, person: Track, moves: Complexes) -> Complexes:
+        """Their legs at each of the times, if they stop short of where the robot is now."""
+        robot = self._robot
+        legs: Complexes = _legs_now(robot, person)[:: 1 + len(person.returns) // 10] + moves[:, None]
+        is_too_near = robot.spec.footprint.gaps(as_points(legs)).min(axis=1, initial=math.inf) < _STOPS_AT
+        if is_too_near.any():
+            last = max(int(is_too_near.argmax()) - 1, 0)
+            legs[last:] = legs[last]
+        return legs
+
+
+def slowed_for_people(robot: Estimates, twist: Twist) -> Twist:
+    """The same arc, so slow that the body can stop short of wherever anyone's legs may soon be."""
+    share, footprint = 1.0, robot.spec.footprint
+    for person in robot.people_tracker.movers if any(twist) else ():
+        velocity = person.velocity * person.is_walking * cmath.rect(1, -robot.pose.theta)
+        legs = _legs_now(robot, person) + velocity * _SOON[:, None]
+        gaps = footprint.gaps(as_points(legs))
+        later = footprint.gaps(
+            as_points((legs - twist.linear * _NUDGE) * cmath.rect(1, -twist.angular * _NUDGE))
+        )
+        allowed = _CREEP + _SPEED_PER_GAP * np.maximum(gaps - _TOO_NEAR, 0.0)
+        is_outside = np.logical_and.accumulate(gaps > -_TOO_NEAR, axis=0)
+        share = min(share, 1 / ((gaps - later) / _NUDGE / allowed)[is_outside].max(initial=1.0))
+    return Twist(share * twist.linear, share * twist.angular)
+
+
+def _intent(robot: Estimates, person: Track) -> complex:
+    """How they walk, or would if the robot let them."""
+    gap = robot.spec.footprint.gaps(robot.pose.to_local(person.returns)).min(initial=math.inf)
+    if gap < _HELD_UP and person.course and person.still_for % sum(_IN_TURN) < _IN_TURN[0]:
+        return person.course * max(_LEAST_PACE / abs(person.course), 1.0)
+    return person.velocity * person.is_walking
+
+
+def _is_catching_up(robot: Estimates, person: Track, velocity: complex, onward: complex) -> bool:
+    behind = complex(robot.pose.x, robot.pose.y) - person.place
+    return max(abs(cmath.phase(velocity / onward)), abs(cmath.phase(behind / onward))) < _SAME_WAY
+
+
+def _lag(robot: Estimates, person: Track) -> float:
+    return (robot.time - person.time) * person.is_walking
+
+
+def _legs_now(robot: Estimates, person: Track) -> Complexes:
+    moved = person.velocity * min(robot.time - person.seen_at, 0.5) * person.is_walking
+    return as_complex(robot.pose.to_local(person.returns + as_points(moved)))
+
+
+def _clear_run(start: complex, way: complex, obstacles: Floats) -> float:
+    offsets = as_complex(obstacles) - start
+    others = as_points(offsets[np.abs(offsets) > 2 * BODY_RADIUS])
+    return min(float(free_distances(others, np.angle([way]), _IN_THE_LANE)[0]) - BODY_RADIUS, _FARTHEST_WALK)

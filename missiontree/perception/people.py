@@ -1,0 +1,203 @@
+"""Following each person's legs from scan to scan."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+
+import numpy as np
+
+from missiontree.geometry import Cloud, Floats, Mask
+from missiontree.geometry.arrays import Complexes, Ints, as_complex, as_points
+from missiontree.perception.legs import OFTEN, EarlierViews, Legs, find_legs, stand_out
+
+BODY_RADIUS = 0.2  # m from a person's middle to the outside of a leg in stride
+_LONGEST_STEP, _ONE_LEG = 0.48, 0.15  # m between two legs; m across one
+_GATE, _GATE_GROWTH, _WIDEST_GATE = 0.36, 0.3, 0.7  # m from where a person should be; m/s unseen; m
+_LONE_LEG_COST, _SCENERY_COST = 0.1, 0.22  # m further from there that each counts as
+_GAINS, _LONE_LEG_GAINS = (0.65, 0.22), (0.45, 0.12)  # of a miss that corrects the place, and the velocity
+_FASTEST = 2.0  # m/s
+_COASTS_FOR, _LOST_AFTER, _DISMISSED_AFTER = 1.0, 2.5, 0.9  # s unseen; s unseen; s with no sign of motion
+_PROOF, _PROVING_WALK = 3.0, 0.2  # signs of motion; m
+_LIKELY = 1.9  # signs of motion
+_STIRS = 0.12  # m from where a person stood
+_WALKING_FOR, _SLOWEST_WALK = 0.9, 0.08  # s after a stir; m/s
+_OWN = 0.33  # m from a person, within which a new cluster is theirs
+_VACATED = 0.07  # m
+_THINNEST_LEG, _MOST_DOUBTS = 0.07, 5  # m; scans
+_TRAIL, _MOST_TRACKS = 40, 12
+
+
+class Track:
+    """One person, in the frame of the scans. Places and velocities are x + iy."""
+
+    def __init__(self, place: complex, face: complex, time: float) -> None:
+        self.place = self.origin = self._stood_at = place
+        self.velocity = self.course = 0j  # the second is that of the latest spell of walking
+        self.time = self.seen_at = self.stirred_at = time
+        self.is_person = self.has_walked = self.is_lost = False
+        self.doubts = 0  # scans in which it looked more like a post or a wall
+        self.returns: Floats = np.empty((0, 2))  # on their legs, when last seen
+        self.trail: deque[complex] = deque([place], maxlen=_TRAIL)
+        self.first_face, self.proof, self.proved_at, self.born_at = face, 0.0, time, time
+
+    @property
+    def still_for(self) -> float:
+        return self.seen_at - self.stirred_at
+
+    @property
+    def is_walking(self) -> bool:
+        return self.still_for < _WALKING_FOR and abs(self.velocity) > _SLOWEST_WALK
+
+    def advance(self, time: float) -> None:
+        if time - self.seen_at < _COASTS_FOR:
+            self.place += self.velocity * (time - self.time)
+        self.time = time
+
+    def correct(self, seen: complex, gains: tuple[float, float]) -> None:
+        miss, elapsed = seen - self.place, max(self.time - self.seen_at, 0.1)
+        if not self.is_person:  # its speed is not known yet
+            gains = (gains[0], max(gains[1], 0.7 / len(self.trail)))
+        self.place += gains[0] * miss
+        self.velocity += gains[1] * miss / elapsed
+        self.velocity *= _FASTEST / max(abs(self.velocity), _FASTEST)
+        self.seen_at = self.time
+        self.trail.append(self.place)
+        if abs(self.place - self._stood_at) > _STIRS:
+            self._stood_at, self.stirred_at = self.place, self.time
+            self.course = self.velocity if abs(self.velocity) > _SLOWEST_WALK else self.course
+        self.has_walked |= abs(self.place - self.origin) > _PROVING_WALK
+
+    def __repr__(self) -> str:
+        return f"Person(first seen at {self.born_at:.1f} s)"
+
+
+class PeopleTracker:
+    """A person is known by walking, and stays one for as long as they are in view, however still."""
+
+    def __init__(self) -> None:
+        self._earlier = EarlierViews()
+        self._tracks: list[Track] = []
+        self.legs: Legs | None = None
+        self.people: list[Track] = []
+        self.mistaken: list[Floats] = []  # returns that passed for scenery, for whoever mapped them to take
+
+    @property
+    def movers(self) -> list[Track]:
+        """The people, and whatever seems to move but has yet to prove it."""
+        return [track for track in self._tracks if track.is_person or track.proof >= _LIKELY]
+
+    def see(self, cloud: Cloud, kept: Iterable[Cloud]) -> None:
+        """Mark the returns that are of people: in this cloud, and with hindsight in those `kept`."""
+        self.legs = legs = find_legs(cloud)
+        times_seen = self._earlier.times_seen(legs)
+        is_new = times_seen < OFTEN
+        for track in self._tracks:
+            track.advance(cloud.time)
+        is_free = np.ones(len(is_new), dtype=bool)
+        _assign(self.people, legs, is_new, is_free)
+        for person in self.people:
+            is_own = is_new & (np.abs(legs.centres - person.place) < _OWN)
+            is_free &= ~is_own
+            person.doubts = person.doubts + 1 if _looks_built(person, cloud) else max(person.doubts - 1, 0)
+            is_near = np.abs(as_complex(cloud.points) - person.place) < _OWN
+            cloud.is_moving[legs.returns_of(is_own) | (legs.is_stray & is_near)] = True
+        self._look_for_more(legs, is_free & (times_seen == 0), kept)
+        for track in self._tracks:
+            since, limit = (
+                (track.seen_at, _LOST_AFTER) if track.is_person else (track.proved_at, _DISMISSED_AFTER)
+            )
+            track.is_lost = cloud.time - since > limit or track.doubts > _MOST_DOUBTS
+        self._tracks = [track for track in self._tracks if not track.is_lost]
+        self.people = [track for track in self._tracks if track.is_person]
+        self._earlier.keep(legs)
+
+    def adopt(self, place: complex, kept: Iterable[Cloud]) -> Track:
+        """Take the legs at this place for a person's, though they have not been seen to walk."""
+        assert self.legs is not None
+        self._tracks = [each for each in self._tracks if each.is_person or abs(each.place - place) > _OWN]
+        self._tracks.append(track := Track(place, place, self.legs.cloud.time))
+        self._recognise(track, self.legs, kept)
+        self.people.append(track)
+        return track
+
+    def _look_for_more(self, legs: Legs, is_free: Mask, kept: Iterable[Cloud]) -> None:
+        rows, now = is_free.nonzero()[0], legs.cloud.time
+        signs = self._earlier.signs_of_motion(legs, rows)
+        suspects = [track for track in self._tracks if not track.is_person]
+        _assign(suspects, legs, is_free.copy(), is_free)
+        for track in suspects:
+            sign = float(signs[np.abs(legs.centres[rows] - track.place) < _OWN].max(initial=0.0))
+            if sign and track.seen_at == now:
+                track.proof += sign * min((now - track.proved_at) / 0.2, 1.0)
+                track.proved_at = now
+            if track.proof > _PROOF - 0.1 and track.has_walked and _has_left(track, legs.cloud):
+                self._recognise(track, legs, kept)
+        for row in rows[signs > 0].tolist():
+            place = complex(legs.centres[row])
+            is_known = any(abs(track.place - place) < _LONGEST_STEP for track in self._tracks)
+            if not is_known and len(self._tracks) < _MOST_TRACKS:
+                self._tracks.append(track := Track(place, complex(legs.faces[row]), now))
+                track.proof = float(signs[rows == row][0])
+
+    def _recognise(self, track: Track, legs: Legs, kept: Iterable[Cloud]) -> None:
+        track.is_person, trail = True, np.array(track.trail)
+        earlier = np.concatenate((trail, [track.origin - track.velocity * 0.5]))
+        views = {id(view.cloud): view for view in (*self._earlier.views, legs)}
+        views |= {id(cloud): find_legs(cloud) for cloud in kept if id(cloud) not in views}
+        for view in views.values():
+            is_theirs = view.returns_of(np.abs(view.centres[:, None] - earlier).min(axis=1) < _OWN)
+            is_theirs |= view.is_stray & (
+                np.abs(as_complex(view.cloud.points)[:, None] - earlier).min(axis=1) < _OWN
+            )
+            view.cloud.is_moving[is_theirs] = True
+            self.mistaken.append(view.cloud.points[is_theirs])
+        del self.mistaken[: -4 * len(views)]
+        track.returns = legs.cloud.points[legs.returns_of(np.abs(legs.centres - track.place) < _OWN)]
+
+
+def pairs_of_legs(legs: Legs, rows: Ints) -> tuple[Ints, Ints, Complexes]:
+    """Each way in which one or two of these clusters could be a person, and where that person would be."""
+    is_pair = np.abs(legs.centres[rows, None] - legs.centres[rows]) < _LONGEST_STEP
+    first, second = (rows[each] for each in np.triu(is_pair).nonzero())
+    return first, second, (legs.centres[first] + legs.centres[second]) / 2
+
+
+def _assign(tracks: list[Track], legs: Legs, is_new: Mask, is_free: Mask) -> None:
+    """The best match is made first. The clusters that are taken are no longer free."""
+    if not tracks or not is_free.any():
+        return
+    first, second, places = pairs_of_legs(legs, is_free.nonzero()[0])
+    is_lone = (first == second) & (legs.widths[first] < _ONE_LEG)
+    misses = np.abs(np.array([track.place for track in tracks])[:, None] - places)
+    gates = np.array(
+        [min(_GATE + _GATE_GROWTH * (each.time - each.seen_at), _WIDEST_GATE) for each in tracks]
+    )
+    misses += _SCENERY_COST * (2 - is_new[first].astype(int) - is_new[second])
+    costs = np.where(misses < gates[:, None], misses + _LONE_LEG_COST * is_lone, math.inf)
+    while math.isfinite(costs.min()):
+        index, choice = divmod(int(costs.argmin()), len(places))
+        track, is_taken = tracks[index], np.isin(np.arange(len(is_free)), (first[choice], second[choice]))
+        track.correct(complex(places[choice]), _LONE_LEG_GAINS if is_lone[choice] else _GAINS)
+        track.returns = legs.cloud.points[legs.returns_of(is_taken)]
+        legs.cloud.is_moving[legs.returns_of(is_taken & is_new & track.is_person)] = True
+        is_free &= ~is_taken
+        costs[index], costs[:, is_taken[first] | is_taken[second]] = math.inf, math.inf
+
+
+def _looks_built(person: Track, cloud: Cloud) -> bool:
+    """A track can be left behind on a post or a door frame that came out of the person's shadow."""
+    if person.still_for < _WALKING_FOR or person.seen_at != cloud.time or not len(person.returns):
+        return False
+    distance = math.dist(person.returns[0], cloud.origins[0])
+    width = math.hypot(*np.ptp(person.returns, axis=0)) + 2 * cloud.beam_step * distance
+    return width < _THINNEST_LEG or not stand_out(cloud, np.array([person.place]))[0]
+
+
+def _has_left(track: Track, cloud: Cloud) -> bool:
+    """A wall that comes into view bit by bit also seems to move, but its first bit stays."""
+    return bool(np.abs(as_complex(cloud.points) - track.first_face).min(initial=math.inf) > _VACATED)
+
+
+def circles_of(people: list[Track]) -> Floats:
+    places = as_points([person.place for person in people]).reshape(-1, 2)
+    return np.column_stack((places, np.full(len(places), BODY_RADIUS)))

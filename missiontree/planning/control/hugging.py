@@ -1,0 +1,84 @@
+"""Steering with the body's right side a finger's width from whatever is there."""
+
+import math
+
+import numpy as np
+
+from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Twist
+from missiontree.geometry.arrays import Complexes
+from missiontree.planning.control.steering import above_friction, stopping_speed
+
+_LOOKS = np.array((0.03, 0.06, 0.09, 0.12))  # m along each arc, at which the body is placed
+_LEFTMOST = 1.6  # of the curvature that goes round a post
+_SHARES = (
+    np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 31)) / 14
+)  # finest near straight on
+_TURNING_GAP = 0.022  # m beyond the turning radius
+_SWEPT_TO_THE_RIGHT = 0.8  # of the nose; its corner leaves the rest of the way at once
+_CLOSING = 0.001  # m by which a body that is already too close may come closer
+_AWAY = 0.06  # m for each metre, by which it must then draw off
+_SLOWEST, _TURN_RATE = 0.05, 0.9  # m/s; rad/s
+_TURNS = np.array((0.12, 0.24, 0.36))  # rad of a turn on the spot, at which the body is placed
+_BRAKED = 0.06  # m/s
+
+
+def hug(
+    footprint: Footprint,
+    points: Complexes,
+    gaps: Floats,
+    top_speed: float,
+    speed: float,
+    drive: DifferentialDrive,
+) -> Twist | None:
+    """The arc farthest to the right that keeps each point's gap, or else a turn to the left, or else None.
+
+    The points are in the body's frame, and `speed` is what it has now. It always leaves itself room to turn
+    left on the spot, so that a D-shaped body never has to back out of anywhere.
+    """
+    curvatures = _SHARES / (footprint.radius + 0.02)
+    turns = curvatures[:, None] * _LOOKS
+    ends = _LOOKS * np.sinc(turns / math.tau) * np.exp(0.5j * turns)
+    is_near = np.abs(points) < footprint.turning_radius + _LOOKS[-1] + np.maximum(gaps, _TURNING_GAP)
+    near, gaps = points[is_near].astype(np.complex64), gaps[is_near]
+    later = (near - ends[..., None].astype(np.complex64)) * np.exp(-1j * turns)[..., None].astype(
+        np.complex64
+    )
+    spare, spare_now = (footprint.gaps(_as_rows(each)) - gaps for each in (later, near))
+    is_clear = _keeps(spare, spare_now, _AWAY)
+    fits = is_clear & _keeps(*(_spare_to_turn(footprint, each, gaps) for each in (later, near)), 0.0)
+    if not fits.any():
+        if speed > _BRAKED:
+            return Twist()
+        turned = footprint.gaps(_as_rows(near * np.exp(-1j * _TURNS)[:, None])) - gaps
+        if (turned >= np.minimum(spare_now - _CLOSING, 0.0)).all():
+            return Twist(0.0, _TURN_RATE)
+        if not (fits := is_clear & (np.abs(_SHARES) < 0.5)).any():
+            return None
+    best = int(fits.argmax())
+    curvature = float(curvatures[best])
+    ahead = points.real[(points.real > 0) & (np.abs(points.imag) < footprint.radius)].min(initial=math.inf)
+    room = max(ahead - footprint.turning_radius - _LOOKS[-1], 0.0)
+    speed = min(
+        top_speed,
+        _SLOWEST + stopping_speed(room, drive.max_wheel_acceleration, drive.command_delay),
+        _TURN_RATE * 0.7 / max(abs(curvature), 1e-6),
+    )
+    return above_friction(drive.limited(Twist(speed, speed * curvature)), drive)
+
+
+def _keeps(spare: Floats, spare_now: Floats, drawing_off: float) -> Mask:
+    wanted = np.minimum(spare_now - _CLOSING + drawing_off * _LOOKS[:, None], 0.0)
+    keeps: Mask = (spare >= wanted).all(axis=(1, 2))
+    return keeps
+
+
+def _spare_to_turn(footprint: Footprint, points: Complexes, gaps: Floats) -> Floats:
+    """Beyond each point's gap, from all that a turn to the left would sweep."""
+    is_swept = points.imag > -_SWEPT_TO_THE_RIGHT * footprint.radius * np.clip(
+        points.real / footprint.nose, 0, 1
+    )
+    return np.where(is_swept, np.abs(points) - footprint.turning_radius - np.maximum(gaps, _TURNING_GAP), 1.0)
+
+
+def _as_rows(points: Complexes) -> Floats:
+    return np.stack((points.real, points.imag), axis=-1)
