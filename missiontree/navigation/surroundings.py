@@ -170,10 +170,12 @@ class Surroundings:
         if self.floor_plan:
             return _NO_POINTS
         shadows = self._edge_on.see(self._robot.cloud, self._robot.pose)
-        for person in self._robot.people:  # nobody walks through a wall
-            shadows = shadows[
-                np.abs(as_complex(shadows)[:, None] - list(person.trail)).min(axis=1) > _TRODDEN
-            ]
+        for person in self._robot.people:  # nobody walks through a wall, or is seen through one
+            way = np.concatenate(
+                (person.trail, np.linspace(complex(*self._robot.pose[:2]), person.place, 12))
+            )
+            shadows = shadows[np.abs(as_complex(shadows)[:, None] - way).min(axis=1) > _TRODDEN]
         shadows = self._localizer.frame.to_world(shadows)
+        shadows = shadows[self.prepare(None).may_hide_a_wall(shadows)]
         self._robot.draw("possible walls", "points", shadows, on_map=True)
         return shadows

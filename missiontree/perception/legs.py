@@ -1,6 +1,7 @@
 """Small clusters in a scan, which may be legs, and the signs that one of them has moved."""
 
 from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ _WIDEST = 0.45  # m across two legs that are seen as one thing
 _LEAST_GAP, _GAP_BEAMS, _GAP_SIGMAS = 0.04, 1.6, 4.0  # between clusters: m, beam spacings, and range errors
 _DEPTH = 0.04  # m from the face of a leg to its middle
 _VIEW_SPACING, _VIEWS = 0.15, 16  # s between the scans that are kept; how many
+_KEPT, _RETURNS_A_SCAN = 14, 2  # scans from farther back along the way; that each has of one place
 _OLD_ENOUGH, _LATELY = 0.55, 1.25  # s
 _SAME_PLACE, _SAME_PLACE_PER_METRE = 0.05, 0.02  # m; and for each metre of range
 _PASSED = 0.12  # m by which a beam must have gone past a place
@@ -106,8 +108,8 @@ class EarlierViews:
         if not self.views or legs.cloud.time - self.views[-1].cloud.time > _VIEW_SPACING:
             self.views.append(legs)
 
-    def times_seen(self, legs: Legs) -> Ints:
-        """How many scans, up to `OFTEN`, showed something other than a person where each cluster is."""
+    def times_seen(self, legs: Legs, kept: Iterable[Cloud]) -> Ints:
+        """About how many scans showed something other than a person where each cluster is."""
         rows, times = np.arange(len(legs.faces)), np.zeros(len(legs.faces), dtype=int)
         for view in self._older_than(legs.cloud.time):
             if not len(rows):
@@ -116,6 +118,13 @@ class EarlierViews:
             apart = np.abs(legs.faces[rows, None] - scenery).min(axis=1, initial=np.inf)
             times[rows] += apart < legs.tolerances[rows]
             rows = rows[times[rows] < OFTEN]
+        oldest = self.views[0].cloud.time if self.views else -np.inf
+        if len(rows) and (older := [cloud.still_points for cloud in kept if cloud.time < oldest][-_KEPT:]):
+            is_there = (
+                np.abs(legs.faces[rows, None] - as_complex(np.concatenate(older)))
+                < legs.tolerances[rows, None]
+            )
+            times[rows] += is_there.sum(axis=1) // _RETURNS_A_SCAN
         return times
 
     def signs_of_motion(self, legs: Legs, rows: Ints) -> Floats:
@@ -145,4 +154,5 @@ def _emptiness(cloud: Cloud, places: Complexes) -> Floats:
     points = as_points(places)
     beyond, ranges = beyond_returns(cloud, points), np.abs(from_lidar(cloud, points))
     is_telling = is_in_field(cloud, points) & (ranges > _SURE_OF_EMPTY[0]) & (ranges < _SURE_OF_EMPTY[1])
-    return np.where(np.isfinite(beyond), beyond < -_PASSED, _EMPTY_WORTH * is_telling)
+    has_a_beam = np.isfinite(beyond_returns(cloud, points, 0.6 * cloud.beam_step))
+    return np.where(has_a_beam, 1.0, _EMPTY_WORTH * is_telling) * (beyond < -_PASSED)

@@ -12,33 +12,36 @@ from missiontree.perception.legs import OFTEN, EarlierViews, Legs, find_legs, st
 
 BODY_RADIUS = 0.2  # m from a person's middle to the outside of a leg in stride
 _LONGEST_STEP, _ONE_LEG = 0.48, 0.15  # m between two legs; m across one
-_GATE, _GATE_GROWTH, _WIDEST_GATE = 0.36, 0.3, 0.7  # m from where a person should be; m/s unseen; m
+_GATE, _GATE_GROWTH, _WIDEST_GATE = 0.24, 0.2, 0.7  # m from where a person should be; m/s unseen; m
+_UNSURE_OF_SPEED = 0.6  # m/s more, until they have been seen a few times
+_SCENERY_GATE = 0.08  # m, for something that has been there all along
 _LONE_LEG_COST, _SCENERY_COST = 0.1, 0.22  # m further from there that each counts as
 _GAINS, _LONE_LEG_GAINS = (0.65, 0.22), (0.45, 0.12)  # of a miss that corrects the place, and the velocity
 _FASTEST = 2.0  # m/s
 _COASTS_FOR, _LOST_AFTER, _DISMISSED_AFTER = 1.0, 2.5, 0.9  # s unseen; s unseen; s with no sign of motion
-_PROOF, _PROVING_WALK = 3.0, 0.2  # signs of motion; m
+_PROOF, _PROVING_WALK, _STEADY = 3.5, 0.2, 0.65  # signs of motion; m; of its track that must be headway
 _LIKELY = 1.9  # signs of motion
 _STIRS = 0.12  # m from where a person stood
 _WALKING_FOR, _SLOWEST_WALK = 0.9, 0.08  # s after a stir; m/s
 _OWN = 0.33  # m from a person, within which a new cluster is theirs
-_VACATED = 0.07  # m
-_THINNEST_LEG, _MOST_DOUBTS = 0.07, 5  # m; scans
+_LEFT_BEHIND, _VACATED = 0.3, 0.09  # m back along a track; m round it there
+_THINNEST_LEG, _MOST_DOUBTS = 0.07, 8  # m; scans
 _TRAIL, _MOST_TRACKS = 40, 12
 
 
 class Track:
     """One person, in the frame of the scans. Places and velocities are x + iy."""
 
-    def __init__(self, place: complex, face: complex, time: float) -> None:
+    def __init__(self, place: complex, time: float) -> None:
         self.place = self.origin = self._stood_at = place
         self.velocity = self.course = 0j  # the second is that of the latest spell of walking
         self.time = self.seen_at = self.stirred_at = time
+        self.plainly_seen_at = time  # as two legs
         self.is_person = self.has_walked = self.is_lost = False
         self.doubts = 0  # scans in which it looked more like a post or a wall
         self.returns: Floats = np.empty((0, 2))  # on their legs, when last seen
         self.trail: deque[complex] = deque([place], maxlen=_TRAIL)
-        self.first_face, self.proof, self.proved_at, self.born_at = face, 0.0, time, time
+        self.proof, self.proved_at, self.born_at = 0.0, time, time
 
     @property
     def still_for(self) -> float:
@@ -47,6 +50,16 @@ class Track:
     @property
     def is_walking(self) -> bool:
         return self.still_for < _WALKING_FOR and abs(self.velocity) > _SLOWEST_WALK
+
+    @property
+    def gate(self) -> float:
+        """How far from where they should be they may turn up. The faster, the more a turn matters."""
+        growth = (
+            _GATE_GROWTH
+            + abs(self.velocity) / 2
+            + _UNSURE_OF_SPEED * (len(self.trail) < 5 or not self.is_walking)
+        )
+        return min(_GATE + growth * (self.time - self.seen_at), _WIDEST_GATE)
 
     def advance(self, time: float) -> None:
         if time - self.seen_at < _COASTS_FOR:
@@ -89,19 +102,20 @@ class PeopleTracker:
     def see(self, cloud: Cloud, kept: Iterable[Cloud]) -> None:
         """Mark the returns that are of people: in this cloud, and with hindsight in those `kept`."""
         self.legs = legs = find_legs(cloud)
-        times_seen = self._earlier.times_seen(legs)
+        times_seen = self._earlier.times_seen(legs, kept)
         is_new = times_seen < OFTEN
         for track in self._tracks:
             track.advance(cloud.time)
         is_free = np.ones(len(is_new), dtype=bool)
-        _assign(self.people, legs, is_new, is_free)
+        _assign(self.movers, legs, is_new, is_free)
+        is_theirs = np.zeros_like(is_free)
         for person in self.people:
             is_own = is_new & (np.abs(legs.centres - person.place) < _OWN)
-            is_free &= ~is_own
-            person.doubts = person.doubts + 1 if _looks_built(person, cloud) else max(person.doubts - 1, 0)
+            is_theirs |= is_own
+            person.doubts = person.doubts + 1 if _looks_built(person, cloud) else max(person.doubts - 2, 0)
             is_near = np.abs(as_complex(cloud.points) - person.place) < _OWN
             cloud.is_moving[legs.returns_of(is_own) | (legs.is_stray & is_near)] = True
-        self._look_for_more(legs, is_free & (times_seen == 0), kept)
+        self._look_for_more(legs, ~is_theirs & (times_seen == 0), is_free, kept)
         for track in self._tracks:
             since, limit = (
                 (track.seen_at, _LOST_AFTER) if track.is_person else (track.proved_at, _DISMISSED_AFTER)
@@ -115,28 +129,30 @@ class PeopleTracker:
         """Take the legs at this place for a person's, though they have not been seen to walk."""
         assert self.legs is not None
         self._tracks = [each for each in self._tracks if each.is_person or abs(each.place - place) > _OWN]
-        self._tracks.append(track := Track(place, place, self.legs.cloud.time))
+        self._tracks.append(track := Track(place, self.legs.cloud.time))
         self._recognise(track, self.legs, kept)
         self.people.append(track)
         return track
 
-    def _look_for_more(self, legs: Legs, is_free: Mask, kept: Iterable[Cloud]) -> None:
-        rows, now = is_free.nonzero()[0], legs.cloud.time
+    def _look_for_more(self, legs: Legs, is_new: Mask, is_free: Mask, kept: Iterable[Cloud]) -> None:
+        rows, now = is_new.nonzero()[0], legs.cloud.time
         signs = self._earlier.signs_of_motion(legs, rows)
         suspects = [track for track in self._tracks if not track.is_person]
-        _assign(suspects, legs, is_free.copy(), is_free)
+        _assign([track for track in suspects if track.seen_at < now], legs, is_new, is_free & is_new)
         for track in suspects:
             sign = float(signs[np.abs(legs.centres[rows] - track.place) < _OWN].max(initial=0.0))
             if sign and track.seen_at == now:
                 track.proof += sign * min((now - track.proved_at) / 0.2, 1.0)
                 track.proved_at = now
-            if track.proof > _PROOF - 0.1 and track.has_walked and _has_left(track, legs.cloud):
+            if _has_left_returns_behind(track, legs.cloud):
+                track.proof = min(track.proof, 0.0)
+            elif track.proof > _PROOF and _walks_steadily(track):
                 self._recognise(track, legs, kept)
         for row in rows[signs > 0].tolist():
             place = complex(legs.centres[row])
             is_known = any(abs(track.place - place) < _LONGEST_STEP for track in self._tracks)
             if not is_known and len(self._tracks) < _MOST_TRACKS:
-                self._tracks.append(track := Track(place, complex(legs.faces[row]), now))
+                self._tracks.append(track := Track(place, now))
                 track.proof = float(signs[rows == row][0])
 
     def _recognise(self, track: Track, legs: Legs, kept: Iterable[Cloud]) -> None:
@@ -168,17 +184,19 @@ def _assign(tracks: list[Track], legs: Legs, is_new: Mask, is_free: Mask) -> Non
         return
     first, second, places = pairs_of_legs(legs, is_free.nonzero()[0])
     is_lone = (first == second) & (legs.widths[first] < _ONE_LEG)
+    is_plain = (first != second) & (np.maximum(legs.widths[first], legs.widths[second]) < _ONE_LEG)
     misses = np.abs(np.array([track.place for track in tracks])[:, None] - places)
-    gates = np.array(
-        [min(_GATE + _GATE_GROWTH * (each.time - each.seen_at), _WIDEST_GATE) for each in tracks]
-    )
-    misses += _SCENERY_COST * (2 - is_new[first].astype(int) - is_new[second])
-    costs = np.where(misses < gates[:, None], misses + _LONE_LEG_COST * is_lone, math.inf)
+    gates = np.array([track.gate for track in tracks])
+    scenery = 2 - is_new[first].astype(int) - is_new[second]
+    is_possible = misses < np.where(scenery == 2, _SCENERY_GATE, gates[:, None])
+    costs = np.where(is_possible, misses + _LONE_LEG_COST * is_lone + _SCENERY_COST * scenery, math.inf)
     while math.isfinite(costs.min()):
         index, choice = divmod(int(costs.argmin()), len(places))
         track, is_taken = tracks[index], np.isin(np.arange(len(is_free)), (first[choice], second[choice]))
         track.correct(complex(places[choice]), _LONE_LEG_GAINS if is_lone[choice] else _GAINS)
         track.returns = legs.cloud.points[legs.returns_of(is_taken)]
+        if is_plain[choice]:
+            track.plainly_seen_at = track.time
         legs.cloud.is_moving[legs.returns_of(is_taken & is_new & track.is_person)] = True
         is_free &= ~is_taken
         costs[index], costs[:, is_taken[first] | is_taken[second]] = math.inf, math.inf
@@ -193,9 +211,18 @@ def _looks_built(person: Track, cloud: Cloud) -> bool:
     return width < _THINNEST_LEG or not stand_out(cloud, np.array([person.place]))[0]
 
 
-def _has_left(track: Track, cloud: Cloud) -> bool:
-    """A wall that comes into view bit by bit also seems to move, but its first bit stays."""
-    return bool(np.abs(as_complex(cloud.points) - track.first_face).min(initial=math.inf) > _VACATED)
+def _has_left_returns_behind(track: Track, cloud: Cloud) -> bool:
+    """A wall that comes into view bit by bit also seems to move, but its first bits stay."""
+    trail = np.array(track.trail)
+    behind = trail[np.abs(trail - track.place) > _LEFT_BEHIND]
+    points = as_complex(cloud.points)
+    others = points[np.abs(points - track.place) > _LEFT_BEHIND]
+    return bool((np.abs(others[:, None] - behind) < _VACATED).any())
+
+
+def _walks_steadily(track: Track) -> bool:
+    headway = abs(track.place - track.trail[0])
+    return headway > max(_PROVING_WALK, _STEADY * float(np.abs(np.diff(track.trail)).sum()))
 
 
 def circles_of(people: list[Track]) -> Floats:

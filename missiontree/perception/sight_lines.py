@@ -23,12 +23,12 @@ def is_in_field(cloud: Cloud, points: Floats) -> Mask:
     return is_seen
 
 
-def beyond_returns(cloud: Cloud, points: Floats) -> Floats:
+def beyond_returns(cloud: Cloud, points: Floats, within: float = _SAME_BEARING) -> Floats:
     """How far each point lies past the returns on either side of its bearing; minus infinity with none."""
     returns, offsets = from_lidar(cloud, cloud.points), from_lidar(cloud, points)
     returns = returns[np.argsort(np.angle(returns))]
     after = np.angle(returns).searchsorted(np.angle(offsets))
     neighbours = returns.take(np.stack((after - 1, after)), mode="wrap")
-    is_beside = np.abs(np.angle(neighbours * offsets.conj())) < _SAME_BEARING
+    is_beside = np.abs(np.angle(neighbours * offsets.conj())) < within
     beyond: Floats = np.abs(offsets) - np.where(is_beside, np.abs(neighbours), np.inf).min(axis=0)
     return beyond

@@ -25,7 +25,7 @@ class PlanLane(SweepPlanner):
             yield
         if (lane := choose_lane(floors, swept, self.leave_edges)) is None:
             return self.fail("no lane is left")
-        swept.note_try(lane.floor)
+        swept.note_try(lane.first_floor)
         swept.lane_heading, length = lane.heading, math.dist(lane.start, lane.end)
         self._hand_on(np.vstack((surveyed.route_near(lane.start), lane.end)), length)
         self.feedback_message = f"a lane of {length:.1f} m"

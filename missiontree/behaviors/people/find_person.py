@@ -10,7 +10,7 @@ from missiontree.trees import Input, Output, Steps
 
 _HALF_VIEW = math.radians(65)
 _SCANS_TO_AGREE, _SAME_PAIR = 2, 0.25  # a count; m
-_OVERLAP = 1.0  # s for which one person may be tracked twice
+_OVERLAP = 2.0  # s for which one person may be tracked twice
 _TO_WALK_IN = 0.3  # m that someone may have walked before the robot can tell
 
 
@@ -66,7 +66,7 @@ class FindPerson(RobotAction):
 
     def _could_be(self, mover: Track) -> bool:
         if lost := self.lost:  # whoever was in view at the same time is someone else
-            is_new = mover.is_person and mover.born_at > lost.seen_at - _OVERLAP
+            is_new = mover.is_person and mover.born_at > lost.plainly_seen_at - _OVERLAP
             return is_new and self._is_in_view(mover.place)
         return self._is_in_view(mover.place, _TO_WALK_IN)
 

@@ -34,7 +34,7 @@
     </Sequence>
   </BehaviorTree>
 
-  <!-- It always succeeds, since floor that it fails to reach is planned for again, up to three times. -->
+  <!-- It always succeeds, since floor that it fails to reach is planned for again, up to four times. -->
   <BehaviorTree ID="DriveIt">
     <ForceSuccess>
       <Parallel name="Until done or blocked" success_count="1">

@@ -12,7 +12,7 @@
           </RecoveryNode>
         </Parallel>
         <Parallel name="Look where they were last seen" success_count="1">
-          <FindPerson name="Find them again" near="{last_seen}" within="2" patience="12" lost="{person}" person="{person}"/>
+          <FindPerson name="Find them again" near="{last_seen}" within="2.5" patience="12" lost="{person}" person="{person}"/>
           <KeepUp name="Go there" place="{last_seen}" distance="0.15" speed="{speed}"/>
         </Parallel>
       </RecoveryNode>

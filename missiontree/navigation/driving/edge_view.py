@@ -12,7 +12,7 @@ from missiontree.perception.dark_patches import hidden_surfaces
 
 _SCANS = 6
 _REACH = 0.42  # m beyond the turning radius
-_SPACING = 0.012  # m between the points that are kept
+_SPACING = 0.014  # m between the points that are kept
 _SMOOTHING, _GAP_SIGMAS = 3.0, 0.5  # range errors: over which points are averaged; added to the gap
 _COVERED = 0.09  # m from a fresh return, within which the map has nothing to add
 _MAPPED_GAP, _SUSPECT_GAP, _PERSONAL_GAP = 0.005, 0.01, 0.15  # m more than for a return

@@ -1,6 +1,7 @@
 """Routes for a robot with a lidar: on a floor plan with whatever else it sees, or on a map that it builds."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,18 +57,43 @@ class LidarPlanner(RoutePlanner):
         if 0 <= age < _SOONEST_REVIEW or self._checked == self._surroundings.looks:
             return route
         self._checked, station = self._surroundings.looks, path.project(pose.position)
+        if route.lane:
+            return self._cut_short(route, station)
         radius = self._robot.spec.footprint.radius
         ahead = as_complex(path.at(station + radius * _CHECKED_AHEAD))
         room = np.abs(ahead[:, None] - as_complex(self._surroundings.obstacles)).min(initial=math.inf)
-        if route.lane:
-            if room < radius - _GRAZE:
-                raise NoRouteError("something is in the way of the lane")
-            return route
         is_due = age > (_REVIEW_ON_A_MAP if self._floor_plan else _REVIEW_EXPLORING)
         has_stepped_aside = bool(self._robot.people) and pose.distance_to(path.point_at(station)) > _ASIDE
         if room < radius - _GRAZE or is_due or has_stepped_aside:
             return (yield from self.plan(pose, route.destination, points_along(path, station)))
         return route
+
+    def _cut_short(self, route: Route, station: float) -> Route:
+        """A lane ends before whatever has turned up in it. If the way to it is blocked, there is no route."""
+        radius, path, surroundings = self._robot.spec.footprint.radius, route.path, self._surroundings
+        stations, starts_at = (
+            np.arange(station + radius, path.length, _ROUTE_SPACING),
+            path.length - route.lane,
+        )
+        ahead = as_complex(path.at(stations))[:, None]
+        room, room_if_bold = (
+            np.abs(ahead - as_complex(points)).min(axis=1, initial=math.inf)
+            for points in (
+                np.concatenate((surroundings.obstacles, surroundings.suspects)),
+                surroundings.obstacles,
+            )
+        )
+        is_blocked = np.where(stations > starts_at, room < radius + _TO_SPARE, room_if_bold < radius - _GRAZE)
+        if not is_blocked.any():
+            return route
+        if (end := float(stations[is_blocked.argmax()]) - radius / 2) <= starts_at:
+            raise NoRouteError("something is in the way of the lane")
+        points = np.vstack(
+            (path.at(station), path.points[(path.stations > station) & (path.stations < end)], path.at(end))
+        )
+        return replace(
+            route, path=path_through(points), goal=point_of(points[-1]), lane=end - max(starts_at, station)
+        )
 
     def straight_to(self, pose: Pose, goal: Point) -> Route | None:
         """To a near goal that is in plain view, with room to spare."""

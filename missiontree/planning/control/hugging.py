@@ -8,10 +8,10 @@ from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Twi
 from missiontree.geometry.arrays import Complexes
 from missiontree.planning.control.steering import above_friction, stopping_speed
 
-_LOOKS = np.array((0.03, 0.06, 0.09, 0.12))  # m along each arc, at which the body is placed
+_LOOKS = np.array((0.008, 0.02, 0.035, 0.055, 0.085, 0.12))  # m along each arc, at which the body is placed
 _LEFTMOST = 1.6  # of the curvature that goes round a post
 _SHARES = (
-    np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 31)) / 14
+    np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 27)) / 14
 )  # finest near straight on
 _TURNING_GAP = 0.022  # m beyond the turning radius
 _SWEPT_TO_THE_RIGHT = 0.8  # of the nose; its corner leaves the rest of the way at once

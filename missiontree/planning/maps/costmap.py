@@ -101,6 +101,9 @@ class Costmap:
         self.suspects = self.suspects[cdist(self.suspects, points).min(axis=1) > _NEAR_A_PERSON]
         self._note_change(around)
 
+    def may_hide_a_wall(self, points: Floats) -> Mask:
+        return ~self._fine.is_crisscrossed(points)
+
     def add_visit(self, position: Floats) -> None:
         self._trail.reshape(-1)[self._coarse.flat_indices(position)] = True
 

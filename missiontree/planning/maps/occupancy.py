@@ -41,6 +41,7 @@ class OccupancyGrid:
         self._hits = hits
         self.evidence = lazy_zeros(grid.shape, np.float32)
         self.seen: Mask = lazy_zeros(grid.shape, np.bool_)
+        self._directions = lazy_zeros(grid.shape, np.uint8)  # a bit for each in which a beam has passed
         self.surface = lazy_zeros((*grid.shape, 2), np.float32)
         self._tangents = lazy_zeros((*grid.shape, 2), np.float32)
 
@@ -54,6 +55,8 @@ class OccupancyGrid:
         hit = (cells[:, 0] * self.grid.shape[1] + cells[:, 1])[trusted]
         passed, beam_numbers = self._cells_passed(cloud.origins, beams, ranges)
         self.seen.reshape(-1)[passed] = True
+        directions = (np.arctan2(beams[:, 1], beams[:, 0]) % math.pi * (8 / math.pi)).astype(np.uint8) % 8
+        self._directions.reshape(-1)[passed] |= np.left_shift(np.uint8(1), directions).take(beam_numbers)
 
         evidence, tangents = self.evidence.reshape(-1), self._tangents.reshape(-1, 2)
         doubted = (evidence.take(passed) > 0).nonzero()[0]
@@ -89,6 +92,13 @@ class OccupancyGrid:
     def add_obstacle(self, points: Floats) -> None:
         """Mark something that was felt and not seen."""
         self._mark(self.grid.flat_indices(points), points, _MOST)
+
+    def is_crisscrossed(self, points: Floats) -> Mask:
+        """Whether beams have passed each point in two ways that no thin wall could lie along."""
+        bits = self._directions.reshape(-1)[self.grid.flat_indices(points)].astype(int)
+        twice = bits | bits << 8
+        is_crisscrossed: Mask = (bits & (twice >> 2 | twice >> 3 | twice >> 4)) > 0
+        return is_crisscrossed
 
     def erase(self, points: Floats) -> None:
         self.evidence.reshape(-1)[self.grid.flat_indices(points)] = 0.0

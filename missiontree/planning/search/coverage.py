@@ -11,11 +11,12 @@ from missiontree.geometry.arrays import as_complex, as_points, thinned
 from missiontree.planning.maps.swept import Swept
 from missiontree.planning.search.survey import Survey
 
-_CELL = 0.05  # m
-_OVERLAP = 0.03  # m between lanes, at least
+_OVERLAP = 0.035  # m between lanes
+_LANE_CELLS, _BAND = 6, 5  # from one lane to the next; that lie well within one
+_WALL_THICKNESS = 0.05  # m
 _TO_PASS, _TO_TURN = 0.02, 0.05  # m beyond the body's radius; beyond its turning radius
 _UNSWEEPABLE = 0.06  # m from an obstacle, within which the map is too coarse to tell
-_MOST_TRIES = 3
+_MOST_TRIES = 4
 _BRIDGED = 0.5  # m of swept floor that a lane runs on across
 _USUAL_COST = 1.6  # of a metre, in a survey
 _TURNING_COST, _NEARBY = 0.7, 1.8  # m of driving: for starting a lane; that is not worth saving
@@ -35,7 +36,7 @@ class Lane:
     end: Floats
     heading: float
     worth: float
-    floor: Floats  # that it should sweep
+    first_floor: Floats  # that it should sweep, however soon it is cut short
 
 
 class Floor:
@@ -44,17 +45,17 @@ class Floor:
     def __init__(self, survey: Survey, swept: Swept, heading: float) -> None:
         window, costmap, footprint = survey.window, survey.costmap, survey.costmap.footprint
         self._survey, self._heading, self._width = survey, heading, 2 * footprint.radius
+        self._cell = (self._width - _OVERLAP) / _LANE_CELLS
         frame, coarse = Pose(theta=heading), window.grid
         is_known = np.isfinite(survey.field.totals) & (window.seen | costmap.has_plan)
         known = frame.to_local(np.vstack((coarse.centres_of(np.argwhere(is_known)), survey.pose.position)))
-        low = np.floor(known.min(axis=0) / _CELL - self._width / _CELL - 2) * _CELL
-        width, height = ((known.max(axis=0) + self._width - low) / _CELL + 2).astype(int).tolist()
-        grid = Grid((float(low[0]), float(low[1])), _CELL, (width, height))
+        low = np.floor(known.min(axis=0) / self._cell - self._width / self._cell - 2) * self._cell
+        width, height = ((known.max(axis=0) + self._width - low) / self._cell + 2).astype(int).tolist()
+        grid = Grid((float(low[0]), float(low[1])), self._cell, (width, height))
         self._points = frame.to_world(grid.centres())
         middle = self._points[width // 2, height // 2]
-        self._room, self._nearest = _room_from(
-            costmap.obstacles_near(middle, math.hypot(width, height) * _CELL / 2), frame, grid
-        )
+        obstacles = costmap.obstacles_near(middle, math.hypot(width, height) * self._cell / 2)
+        self._room, self._nearest = _room_from(np.concatenate((costmap.suspects, obstacles)), frame, grid)
         cells = coarse.flat_indices(self._points)
         self._costs = survey.field.totals.reshape(-1)[cells]
         self._is_known = is_known.reshape(-1)[cells]
@@ -64,13 +65,12 @@ class Floor:
 
     def best_lane(self, leaves_edges: bool) -> Lane | None:
         """A lane beside swept floor or a wall is preferred, so that each follows on from the last."""
-        band = max(int((self._width - _OVERLAP) / _CELL), 1)
         is_wanted = self._is_left & self._can_turn_within(self._width / 2 - _TO_PASS)
         if leaves_edges:
             is_wanted &= self._is_known & (self._room > self._width - _OVERLAP / 2)
         wanted = is_wanted.astype(np.float32)
-        gains = ndimage.correlate1d(wanted, np.ones(band), axis=1, mode="constant")
-        bridge = np.ones((round(_BRIDGED / _CELL), 1))
+        gains = ndimage.correlate1d(wanted, np.ones(_BAND), axis=1, mode="constant")
+        bridge = np.ones((round(_BRIDGED / self._cell), 1))
         runs, count = ndimage.label(
             ((gains > 0) | ndimage.binary_closing(gains > 0, bridge)) & self._can_turn, _ALONG
         )
@@ -78,15 +78,18 @@ class Floor:
             return None
         rows, columns = runs.nonzero()
         numbers = runs[rows, columns] - 1
-        areas, lengths = np.bincount(numbers, gains[rows, columns]) * _CELL**2, np.bincount(numbers) * _CELL
+        areas, lengths = (
+            np.bincount(numbers, gains[rows, columns]) * self._cell**2,
+            np.bincount(numbers) * self._cell,
+        )
         first = np.unique(numbers, return_index=True)[1]
         ends = np.stack((rows[first], rows[first] + np.bincount(numbers) - 1)), columns[first]
-        beside = np.pad(wanted, ((0, 0), (band, band)))
+        beside = np.pad(wanted, ((0, 0), (_BAND, _BAND)))
         sides = [
-            np.bincount(numbers, beside[rows, columns + band + at])
-            for at in (-(band // 2) - 1, band - band // 2)
+            np.bincount(numbers, beside[rows, columns + _BAND + at])
+            for at in (-(_BAND // 2) - 1, _BAND - _BAND // 2)
         ]
-        split = np.minimum(*sides) * _CELL / lengths
+        split = np.minimum(*sides) * self._cell / lengths
         away = self._costs[ends].min(axis=0) / _USUAL_COST
         yields = areas / ((away + lengths + _TURNING_COST) * self._width)
         is_worthwhile = areas > (_LEAST_LANE if leaves_edges else _LEAST_PATCH) * self._width**2
@@ -100,8 +103,12 @@ class Floor:
         start, end = self._points[(low, high), column]
         if self._costs[high, column] < self._costs[low, column]:
             start, end = end, start
-        strip = np.s_[low : high + 1, max(column - band // 2, 0) : column + band - band // 2]
-        return Lane(start, end, self._heading, float(worths[best]), self._points[strip][is_wanted[strip]])
+        strip = np.s_[low : high + 1, max(column - _BAND // 2, 0) : column + _BAND - _BAND // 2]
+        floor = self._points[strip][is_wanted[strip]]
+        from_start = np.abs(as_complex(floor - start))
+        return Lane(
+            start, end, self._heading, float(worths[best]), floor[from_start < from_start.min() + self._width]
+        )
 
     def best_edge(self) -> tuple[Floats, Floats] | None:
         """Where to start on an edge, with it on the right; and the floor there that should be swept."""
@@ -112,7 +119,7 @@ class Floor:
             & self._can_turn_within(reach - _TO_PASS)
         )
         pieces, _ = ndimage.label(is_edge, np.ones((3, 3)))
-        least = _LEAST_EDGE * self._width * (min(_EDGE_BAND, self._width / 2) - _UNSWEEPABLE) / _CELL**2
+        least = _LEAST_EDGE * self._width * (min(_EDGE_BAND, self._width / 2) - _UNSWEEPABLE) / self._cell**2
         is_edge &= np.bincount(pieces.reshape(-1))[pieces] >= least
         if not is_edge.any():
             return None
@@ -125,13 +132,13 @@ class Floor:
         rows, columns = stands[:, is_edge]
         is_mid_edge = ndimage.binary_dilation(is_edge)[behind[:, 0], behind[:, 1]]
         best = int((self._costs[rows, columns] / _USUAL_COST + _MID_EDGE_COST * is_mid_edge).argmin())
-        is_near = np.abs(as_complex(cells - cells[best])) * _CELL < self._width
+        is_near = np.abs(as_complex(cells - cells[best])) * self._cell < self._width
         return self._points[rows[best], columns[best]], self._points[is_edge][is_near]
 
     def _can_turn_within(self, distance: float) -> Mask:
         if not self._can_turn.any():
             return self._can_turn
-        is_near: Mask = ndimage.distance_transform_edt(~self._can_turn) * _CELL < distance
+        is_near: Mask = ndimage.distance_transform_edt(~self._can_turn) * self._cell < distance
         return is_near
 
 
@@ -149,12 +156,12 @@ def choose_lane(floors: list[Floor], swept: Swept, leaves_edges: bool) -> Lane |
 
 def wall_heading(obstacles: Floats) -> float:
     """The direction, within a quarter turn, that most of the walls run along or across."""
-    points = as_complex(thinned(obstacles, _CELL)[:: 1 + len(obstacles) // 1500])
+    points = as_complex(thinned(obstacles, _WALL_THICKNESS)[:: 1 + len(obstacles) // 1500])
     headings = np.radians(np.arange(0.0, 90.0, 0.5))
     turned = points * np.exp(-1j * headings)[:, None]
     sharpness = np.zeros(len(headings))
     for across in (turned.real, turned.imag) if len(points) else ():
-        bins = ((across - across.min()) / _CELL).astype(int)
+        bins = ((across - across.min()) / _WALL_THICKNESS).astype(int)
         bins += np.arange(len(headings))[:, None] * (size := int(bins.max()) + 1)
         counts = np.bincount(bins.reshape(-1), minlength=size * len(headings)).reshape(-1, size)
         sharpness += ((counts[:, 1:] + counts[:, :-1]) ** 2).sum(axis=1)
