@@ -18,7 +18,7 @@ _RUN_UP, _LONGEST_RUN_UP = 4, 24  # points that give a wall's direction
 _CHORD_PER_NOISE = 9.0
 
 
-def hidden_surfaces(cloud: Cloud, footprint: Footprint) -> tuple[Floats, Floats]:
+def hidden_surfaces(cloud: Cloud, footprint: Footprint, widest: float = math.inf) -> tuple[Floats, Floats]:
     """Points across each narrow hole in a wall; and, less surely, points where a wall may run on unseen."""
     if len(cloud) <= 2 * _RUN_UP:
         return np.empty((0, 2)), np.empty((0, 2))
@@ -29,7 +29,9 @@ def hidden_surfaces(cloud: Cloud, footprint: Footprint) -> tuple[Floats, Floats]
     before = before[~(cloud.is_moving[before] | cloud.is_moving[(before + 1) % len(points)])]
     after = (before + 1) % len(points)
     holes = points[after] - points[before]
-    is_narrow = (np.abs(holes) < 2 * footprint.radius + _NO_GAP) & (np.abs(beams[before]) < _NEAR)
+    is_narrow = (np.abs(holes) < min(2 * footprint.radius + _NO_GAP, widest)) & (
+        np.abs(beams[before]) < _NEAR
+    )
     owners, steps = expand_runs(np.where(is_narrow, np.abs(holes) / _SPACING, 0).astype(int))
     across = points[before[owners]] + (steps + 0.5) * _SPACING * holes[owners] / np.abs(holes[owners])
 

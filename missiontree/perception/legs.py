@@ -98,6 +98,16 @@ def stand_out(cloud: Cloud, places: Complexes) -> Mask:
     return is_apart
 
 
+def is_a_flat_face(points: Floats, noise: float) -> bool:
+    """Whether the returns are one unbroken straight line that is wider than a leg."""
+    offsets = as_complex(points - points.mean(axis=0))
+    offsets = offsets * np.exp(-0.5j * np.angle((offsets**2).sum()))
+    along = np.sort(offsets.real)
+    if along[-1] - along[0] < _LEG_WIDTHS[1] or np.diff(along).max() > _IN_LINE:
+        return False
+    return bool(offsets.imag.std() < _FLAT / 3 + 1.2 * noise)
+
+
 class EarlierViews:
     """The last few seconds of scans. They tell a leg from a post or a scrap of wall, as its shape cannot."""
 

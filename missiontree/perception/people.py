@@ -8,7 +8,7 @@ import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Mask
 from missiontree.geometry.arrays import Complexes, Ints, as_complex, as_points
-from missiontree.perception.legs import OFTEN, EarlierViews, Legs, find_legs, stand_out
+from missiontree.perception.legs import OFTEN, EarlierViews, Legs, find_legs, is_a_flat_face, stand_out
 
 BODY_RADIUS = 0.2  # m from a person's middle to the outside of a leg in stride
 _LONGEST_STEP, _ONE_LEG = 0.48, 0.15  # m between two legs; m across one
@@ -33,8 +33,9 @@ class Track:
     """One person, in the frame of the scans. Places and velocities are x + iy."""
 
     def __init__(self, place: complex, time: float) -> None:
-        self.place = self.origin = self._stood_at = place
-        self.velocity = self.course = 0j  # the second is that of the latest spell of walking
+        self.place = self.origin = place
+        self.velocity = 0j
+        self._stirs: deque[complex] = deque([place], maxlen=5)
         self.time = self.seen_at = self.stirred_at = time
         self.plainly_seen_at = time  # as two legs
         self.is_person = self.has_walked = self.is_lost = False
@@ -50,6 +51,12 @@ class Track:
     @property
     def is_walking(self) -> bool:
         return self.still_for < _WALKING_FOR and abs(self.velocity) > _SLOWEST_WALK
+
+    @property
+    def course(self) -> complex:
+        """The direction of their last few steps, or 0."""
+        step = self._stirs[-1] - self._stirs[0]
+        return step / abs(step) if step else 0j
 
     @property
     def gate(self) -> float:
@@ -75,9 +82,9 @@ class Track:
         self.velocity *= _FASTEST / max(abs(self.velocity), _FASTEST)
         self.seen_at = self.time
         self.trail.append(self.place)
-        if abs(self.place - self._stood_at) > _STIRS:
-            self._stood_at, self.stirred_at = self.place, self.time
-            self.course = self.velocity if abs(self.velocity) > _SLOWEST_WALK else self.course
+        if abs(self.place - self._stirs[-1]) > _STIRS:
+            self._stirs.append(self.place)
+            self.stirred_at = self.time
         self.has_walked |= abs(self.place - self.origin) > _PROVING_WALK
 
     def __repr__(self) -> str:
@@ -92,12 +99,18 @@ class PeopleTracker:
         self._tracks: list[Track] = []
         self.legs: Legs | None = None
         self.people: list[Track] = []
+        self._has_met_someone = False
         self.mistaken: list[Floats] = []  # returns that passed for scenery, for whoever mapped them to take
 
     @property
     def movers(self) -> list[Track]:
         """The people, and whatever seems to move but has yet to prove it."""
         return [track for track in self._tracks if track.is_person or track.proof >= _LIKELY]
+
+    @property
+    def possible_movers(self) -> list[Track]:
+        """Where people are about, the first sign of motion is worth braking for."""
+        return self._tracks if self._has_met_someone else self.movers
 
     def see(self, cloud: Cloud, kept: Iterable[Cloud]) -> None:
         """Mark the returns that are of people: in this cloud, and with hindsight in those `kept`."""
@@ -156,6 +169,7 @@ class PeopleTracker:
                 track.proof = float(signs[rows == row][0])
 
     def _recognise(self, track: Track, legs: Legs, kept: Iterable[Cloud]) -> None:
+        self._has_met_someone = True
         track.is_person, trail = True, np.array(track.trail)
         earlier = np.concatenate((trail, [track.origin - track.velocity * 0.5]))
         views = {id(view.cloud): view for view in (*self._earlier.views, legs)}
@@ -208,7 +222,12 @@ def _looks_built(person: Track, cloud: Cloud) -> bool:
         return False
     distance = math.dist(person.returns[0], cloud.origins[0])
     width = math.hypot(*np.ptp(person.returns, axis=0)) + 2 * cloud.beam_step * distance
-    return width < _THINNEST_LEG or not stand_out(cloud, np.array([person.place]))[0]
+    if width < _THINNEST_LEG or is_a_flat_face(person.returns, cloud.noise_floor):
+        return True
+    return (
+        cloud.time - person.plainly_seen_at > _COASTS_FOR
+        and not stand_out(cloud, np.array([person.place]))[0]
+    )
 
 
 def _has_left_returns_behind(track: Track, cloud: Cloud) -> bool:

@@ -12,6 +12,6 @@ class PlanEdge(SweepPlanner):
         if (edge := Floor(surveyed, self.swept, heading).best_edge()) is None:
             return self.fail("no edge is left")
         start, floor = edge
-        self.swept.note_try(floor)
+        self.swept.note_try(floor, 2)
         self._hand_on(surveyed.route_near(start), 0.0)
         return None

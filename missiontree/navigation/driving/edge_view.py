@@ -3,19 +3,20 @@
 from collections import deque
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from missiontree.geometry import Cloud, Floats
 from missiontree.geometry.arrays import lengths, thinned
 from missiontree.navigation.owner import Navigation
 from missiontree.perception.dark_patches import hidden_surfaces
+from missiontree.perception.flat_faces import onto_flat_faces, run_on
 
-_SCANS = 6
-_REACH = 0.42  # m beyond the turning radius
-_SPACING = 0.014  # m between the points that are kept
-_SMOOTHING, _GAP_SIGMAS = 3.0, 0.5  # range errors: over which points are averaged; added to the gap
-_COVERED = 0.09  # m from a fresh return, within which the map has nothing to add
-_MAPPED_GAP, _SUSPECT_GAP, _PERSONAL_GAP = 0.005, 0.01, 0.15  # m more than for a return
+_SCANS, _EARLIER_SCANS, _MOST_RETURNS = 10, 5, 500
+_REACH = 0.33  # m beyond the turning radius
+_DARK_PATCH, _HOLE_SCANS = 0.24, 3  # m at most; scans in which one is looked for
+_SPACING = 0.016  # m between the points that are kept
+_RETURN_LEEWAY, _LEEWAY_SIGMAS, _MAPPED_LEEWAY = 0.004, 3.5, 0.08  # m; range errors; m, off a flat face
+_END_GAP, _UNEVEN_GAP, _PERSONAL_GAP = 0.005, 0.011, 0.15  # m more than from the middle of a flat face
+_GAP_SIGMAS = 0.15  # range errors more
 
 
 class EdgeView:
@@ -23,44 +24,49 @@ class EdgeView:
 
     def __init__(self, navigation: Navigation) -> None:
         self._navigation, self._robot = navigation, navigation.robot
-        self._seen: deque[Floats] = deque(maxlen=_SCANS)
-        self._hidden: deque[Floats] = deque(maxlen=_SCANS)
+        earlier = [cloud for cloud in self._robot.recent_clouds if cloud is not self._robot.cloud]
+        self._clouds = deque(earlier[::-1][:_EARLIER_SCANS], maxlen=_SCANS)
+        self._holes: deque[Floats] = deque(maxlen=_HOLE_SCANS)
         self._looked_at: Cloud | None = None
         self.points: Floats = np.empty((0, 2))
         self.extra_gaps: Floats = np.empty(0)
 
     def look(self) -> bool:
         """Returns whether there was a new scan."""
-        robot, navigation, cloud = self._robot, self._navigation, self._robot.cloud
+        cloud = self._robot.cloud
         if cloud is self._looked_at:
             return False
-        self._looked_at, surroundings = cloud, navigation.surroundings
-        surroundings.look(navigation.known_map)
-        holes, onward = hidden_surfaces(cloud, robot.spec.footprint)
-        self._seen.append(self._near(cloud.still_points))
-        self._hidden.append(self._near(onward))
-        seen = np.concatenate(self._seen)
-        kept = thinned(seen[::-1], _SPACING)
-        is_neighbour = cdist(kept, seen) <= _SMOOTHING * cloud.noise_floor + _SPACING / 2
-        seen = is_neighbour @ seen / is_neighbour.sum(axis=1, keepdims=True)
-        seen = np.concatenate((thinned(seen, _SPACING), self._near(holes)))
-        mapped = self._near(navigation.localizer.frame.to_local(surroundings.obstacles))
-        suspects = thinned(np.concatenate(self._hidden), _SPACING)
+        self._looked_at = cloud
+        self._clouds.appendleft(cloud)
+        self._holes.append(self._near(hidden_surfaces(cloud, self._robot.spec.footprint, _DARK_PATCH)[0]))
+        returns = self._near(np.concatenate([each.still_points for each in self._clouds]))
+        seen, mapped = thinned(returns, _SPACING), np.concatenate((self._mapped(), *self._holes))
+        leeways = (_RETURN_LEEWAY + _LEEWAY_SIGMAS * cloud.noise_floor, _MAPPED_LEEWAY)
+        points, is_flat, outward = onto_flat_faces(
+            np.concatenate((seen, mapped)),
+            np.repeat(leeways, (len(seen), len(mapped))),
+            returns[:: 1 + len(returns) // _MOST_RETURNS],
+            cloud.noise_floor,
+        )
+        ends = outward[: len(seen)].nonzero()[0]
+        unseen = self._near(run_on(points[ends], outward[ends], list(self._clouds)[::2]))
         groups = (
-            (seen, 0.0),
-            (_apart_from(mapped, seen, _COVERED), _MAPPED_GAP),
-            (_apart_from(suspects, seen, 2 * _SPACING), _SUSPECT_GAP),
+            (thinned(np.concatenate((points[is_flat], unseen)), _SPACING), _GAP_SIGMAS * cloud.noise_floor),
+            (points[~is_flat], _UNEVEN_GAP),
+            (points[ends], _END_GAP),
             (self._near(cloud.points[cloud.is_moving]), _PERSONAL_GAP),
         )
         self.points = np.concatenate([points for points, _ in groups])
         self.extra_gaps = np.concatenate([np.full(len(points), gap) for points, gap in groups])
-        self.extra_gaps += _GAP_SIGMAS * cloud.noise_floor
         return True
+
+    def _mapped(self) -> Floats:
+        """The map places things less well, but it has those that are now seen edge-on."""
+        navigation, reach = self._navigation, self._robot.spec.footprint.turning_radius + _REACH
+        costmap = navigation.surroundings.look(navigation.known_map)
+        points = costmap.obstacles_near(navigation.map_pose.position, reach, with_guesses=False)
+        return self._near(navigation.localizer.frame.to_local(points))
 
     def _near(self, points: Floats) -> Floats:
         robot = self._robot
         return points[lengths(points - robot.pose.position) < robot.spec.footprint.turning_radius + _REACH]
-
-
-def _apart_from(points: Floats, others: Floats, distance: float) -> Floats:
-    return points[cdist(points, others).min(axis=1, initial=np.inf) > distance]

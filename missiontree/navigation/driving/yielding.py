@@ -67,11 +67,13 @@ class Yielder:
         ways, paces = velocities / np.abs(velocities), np.abs(velocities)
         lengths = np.array([_clear_run(start, way, local) for start, way in zip(starts, ways, strict=True)])
         places = starts[:, None] + ways[:, None] * np.minimum(paces[:, None] * TIMES, lengths[:, None])
+        is_walking = np.array([each.is_walking for each, _ in courses])
         for self._share in (1.0, 0.5, 0.0):
             distances = np.abs(
                 np.minimum(self._share * speed * TIMES, to_go) * cmath.rect(1, bearing) - places
             )
-            if (distances.min(axis=1) >= np.minimum(distances[:, 0], lane)).all():
+            is_no_nearer = (distances.argmin(axis=1) == 0) & (is_walking | bool(self._share))
+            if (is_no_nearer | (distances.min(axis=1) >= lane)).all():
                 return
         walks = [
             Walk(self._legs_on(person, place - start), start, start + way * _FARTHEST_WALK)
@@ -100,7 +102,7 @@ class Yielder:
 def slowed_for_people(robot: Estimates, twist: Twist) -> Twist:
     """The same arc, so slow that the body can stop short of wherever anyone's legs may soon be."""
     share, footprint = 1.0, robot.spec.footprint
-    for person in robot.people_tracker.movers if any(twist) else ():
+    for person in robot.people_tracker.possible_movers if any(twist) else ():
         velocity = person.velocity * person.is_walking * cmath.rect(1, -robot.pose.theta)
         legs = _legs_now(robot, person) + velocity * _SOON[:, None]
         gaps = footprint.gaps(as_points(legs))
@@ -117,7 +119,7 @@ def _intent(robot: Estimates, person: Track) -> complex:
     """How they walk, or would if the robot let them."""
     gap = robot.spec.footprint.gaps(robot.pose.to_local(person.returns)).min(initial=math.inf)
     if gap < _HELD_UP and person.course and person.still_for % sum(_IN_TURN) < _IN_TURN[0]:
-        return person.course * max(_LEAST_PACE / abs(person.course), 1.0)
+        return person.course * max(_LEAST_PACE, abs(person.velocity))
     return person.velocity * person.is_walking
 
 

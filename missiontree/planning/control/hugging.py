@@ -1,6 +1,7 @@
 """Steering with the body's right side a finger's width from whatever is there."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,11 +16,14 @@ _SHARES = (
 )  # finest near straight on
 _TURNING_GAP = 0.022  # m beyond the turning radius
 _SWEPT_TO_THE_RIGHT = 0.8  # of the nose; its corner leaves the rest of the way at once
+_LONGER_NOSE, _BEND_GAP = 0.06, 0.012  # m; m more in the tightest bend to the right
+_MIDDLE = 0.6  # of the width, in which something is ahead rather than alongside
 _CLOSING = 0.001  # m by which a body that is already too close may come closer
 _AWAY = 0.06  # m for each metre, by which it must then draw off
 _SLOWEST, _TURN_RATE = 0.05, 0.9  # m/s; rad/s
 _TURNS = np.array((0.12, 0.24, 0.36))  # rad of a turn on the spot, at which the body is placed
-_BRAKED = 0.06  # m/s
+_CORNER_RUN, _SQUARE_ON = (0.06, 0.3), 0.05  # m
+_BRAKED, _SPEEDING_UP = 0.06, 0.04  # m/s
 
 
 def hug(
@@ -43,27 +47,49 @@ def hug(
     later = (near - ends[..., None].astype(np.complex64)) * np.exp(-1j * turns)[..., None].astype(
         np.complex64
     )
-    spare, spare_now = (footprint.gaps(_as_rows(each)) - gaps for each in (later, near))
-    is_clear = _keeps(spare, spare_now, _AWAY)
+    # A longer nose closes on a wall at a shallower angle, and a bend is driven less exactly than a line.
+    longer = replace(footprint, front=footprint.front and footprint.front + _LONGER_NOSE)
+    spare, spare_now = (longer.gaps(_as_rows(each)) - gaps for each in (later, near))
+    is_clear = _keeps(
+        spare - _BEND_GAP * np.maximum(-_SHARES, 0)[:, None, None] * _LOOKS[:, None] / _LOOKS[-1],
+        spare_now,
+        _AWAY,
+    )
     fits = is_clear & _keeps(*(_spare_to_turn(footprint, each, gaps) for each in (later, near)), 0.0)
     if not fits.any():
         if speed > _BRAKED:
             return Twist()
         turned = footprint.gaps(_as_rows(near * np.exp(-1j * _TURNS)[:, None])) - gaps
-        if (turned >= np.minimum(spare_now - _CLOSING, 0.0)).all():
+        if (turned >= np.minimum(footprint.gaps(_as_rows(near)) - gaps - _CLOSING, 0.0)).all():
             return Twist(0.0, _TURN_RATE)
         if not (fits := is_clear & (np.abs(_SHARES) < 0.5)).any():
             return None
     best = int(fits.argmax())
     curvature = float(curvatures[best])
-    ahead = points.real[(points.real > 0) & (np.abs(points.imag) < footprint.radius)].min(initial=math.inf)
+    ahead = points.real[(points.real > 0) & (np.abs(points.imag) < _MIDDLE * footprint.radius)].min(
+        initial=math.inf
+    )
     room = max(ahead - footprint.turning_radius - _LOOKS[-1], 0.0)
     speed = min(
         top_speed,
+        max(speed, _SLOWEST) + _SPEEDING_UP,
         _SLOWEST + stopping_speed(room, drive.max_wheel_acceleration, drive.command_delay),
         _TURN_RATE * 0.7 / max(abs(curvature), 1e-6),
     )
     return above_friction(drive.limited(Twist(speed, speed * curvature)), drive)
+
+
+def straight_run(footprint: Footprint, points: Complexes, gaps: Floats) -> float:
+    """How far a flat nose can go straight on. What is alongside may be passed at a quarter of its gap."""
+    is_ahead = (points.real > footprint.nose) & (np.abs(points.imag) < footprint.radius + gaps / 4)
+    return float((points.real - gaps)[is_ahead].min(initial=math.inf)) - footprint.nose
+
+
+def is_nearing_a_corner(footprint: Footprint, points: Complexes, gaps: Floats) -> bool:
+    """Whether a flat nose has a short, clear run to a wall across its way."""
+    run, is_middle = straight_run(footprint, points, gaps), np.abs(points.imag) < _MIDDLE * footprint.radius
+    is_across = straight_run(footprint, points[is_middle], gaps[is_middle]) < run + _SQUARE_ON
+    return footprint.front is not None and _CORNER_RUN[0] < run < _CORNER_RUN[1] and is_across
 
 
 def _keeps(spare: Floats, spare_now: Floats, drawing_off: float) -> Mask:

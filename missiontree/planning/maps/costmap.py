@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
 from missiontree.geometry.faces import faces_of
-from missiontree.planning.maps.occupancy import RESOLUTION, TRUSTED_RANGE, OccupancyGrid, lazy_zeros
+from missiontree.planning.maps.occupancy import GUESS, RESOLUTION, TRUSTED_RANGE, OccupancyGrid, lazy_zeros
 
 REACH = 50.0  # m from its start that a robot with no floor plan can map
 _AMPLE_ROOM = 2.05  # turning radii; more room is worth nothing
@@ -113,9 +113,9 @@ class Costmap:
         self._trail = lazy_zeros(self._coarse.shape, np.bool_)
         self._stale, self.snags, self.suspects = self._touched, [], np.empty((0, 2))
 
-    def obstacles_near(self, position: Floats, reach: float) -> Floats:
+    def obstacles_near(self, position: Floats, reach: float, with_guesses: bool = True) -> Floats:
         window, part = self._fine.grid.around(position, reach)
-        seen = self._fine.evidence[window] > 0
+        seen = self._fine.evidence[window] > (0 if with_guesses else GUESS)
         if not self.has_plan:
             return self._fine.surface[window][seen]
         unseen_walls = part.centres_of(np.argwhere(self._walls[window] & ~seen))

@@ -13,7 +13,7 @@ from missiontree.geometry.arrays import as_complex, as_points, cross, expand_run
 RESOLUTION = 0.05  # m
 TRUSTED_RANGE = 3.2  # m; a Neato's farther returns are too noisy to place
 _NEAR_RANGE = 1.5  # m
-_MISS, _GUESS = -1.0, 2.0
+_MISS, GUESS = -1.0, 2.0
 _MOST = 40.0
 _LEAST_CROSSING = 0.6  # sine of the angle between a beam and a surface
 
@@ -74,7 +74,7 @@ class OccupancyGrid:
         cells = self.grid.flat_indices(points)
         new = self.evidence.reshape(-1)[cells] <= 0
         if new.any():
-            self._mark(cells[new], points[new], _GUESS)
+            self._mark(cells[new], points[new], GUESS)
             self._tangents.reshape(-1, 2)[cells[new]] = _tangents(
                 points, np.tile((0.7, 0.7), (len(points), 1))
             )[new]

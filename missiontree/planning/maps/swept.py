@@ -47,10 +47,10 @@ class Swept:
         tries: Ints = self._tries.reshape(-1)[self._tried_grid.flat_indices(points)]
         return tries
 
-    def note_try(self, points: Floats) -> None:
+    def note_try(self, points: Floats, worth: int = 1) -> None:
         """Floor that is still unswept after a few tries is given up, and so a job always ends."""
         cells = self._tried_grid.flat_indices(points)
-        self._tries.reshape(-1)[cells] = np.minimum(self._tries.reshape(-1)[cells] + 1, 100)
+        self._tries.reshape(-1)[cells] = np.minimum(self._tries.reshape(-1)[cells] + worth, 100)
 
     def __repr__(self) -> str:
         return f"Swept({self.area:.1f} m²)"

@@ -15,18 +15,16 @@ _OVERLAP = 0.035  # m between lanes
 _LANE_CELLS, _BAND = 6, 5  # from one lane to the next; that lie well within one
 _WALL_THICKNESS = 0.05  # m
 _TO_PASS, _TO_TURN = 0.02, 0.05  # m beyond the body's radius; beyond its turning radius
+_DARK_END = 0.16  # m
 _UNSWEEPABLE = 0.06  # m from an obstacle, within which the map is too coarse to tell
 _MOST_TRIES = 4
 _BRIDGED = 0.5  # m of swept floor that a lane runs on across
 _USUAL_COST = 1.6  # of a metre, in a survey
 _TURNING_COST, _NEARBY = 0.7, 1.8  # m of driving: for starting a lane; that is not worth saving
-_LEAST_LANE, _LEAST_PATCH, _LEAST_EDGE = 0.4, 0.25, 1.3  # of the width squared; the same; body widths long
-_LEAST_YIELD = 0.045  # of the floor driven over on the way to a patch, which must be new
+_LEAST_LANE, _LEAST_PATCH, _LEAST_EDGE = 0.4, 0.2, 0.15  # of the width squared
+_LEAST_YIELD = 0.025  # of the floor driven over on the way to a patch, which must be new
 _MID_FLOOR_SHARE, _CROSSWISE_SHARE = 0.45, 0.6  # of its worth, for a lane that splits the floor, or turns
-_EDGE_BAND, _MID_EDGE_COST = (
-    0.15,
-    2.5,
-)  # m from an obstacle; m of driving, for not starting at an edge's start
+_EDGE_BAND, _MID_EDGE_COST = (0.7, 2.5)  # body widths from an obstacle; m of driving, for a start in mid-edge
 _ALONG = np.array(((0, 1, 0), (0, 1, 0), (0, 1, 0)))  # joins cells along the first axis only
 
 
@@ -60,7 +58,8 @@ class Floor:
         self._costs = survey.field.totals.reshape(-1)[cells]
         self._is_known = is_known.reshape(-1)[cells]
         self._can_turn = self._is_known & (self._room > footprint.turning_radius + _TO_TURN)
-        self._is_left = (self._room > _UNSWEEPABLE) & ~swept.holds(self._points)
+        self._is_swept = swept.holds(self._points)
+        self._is_left = (self._room > _UNSWEEPABLE) & ~self._is_swept
         self._is_left &= swept.tries_at(self._points) < _MOST_TRIES
 
     def best_lane(self, leaves_edges: bool) -> Lane | None:
@@ -114,16 +113,15 @@ class Floor:
         """Where to start on an edge, with it on the right; and the floor there that should be swept."""
         reach = self._survey.costmap.footprint.turning_radius + _TO_TURN
         is_edge = (
-            self._is_left
-            & (self._room < min(_EDGE_BAND, self._width / 2))
-            & self._can_turn_within(reach - _TO_PASS)
+            self._is_left & (self._room < _EDGE_BAND * self._width) & self._can_turn_within(reach - _TO_PASS)
         )
+        is_edge &= ~ndimage.binary_dilation(self._is_swept)  # a strip so thin may be an error of the map
         pieces, _ = ndimage.label(is_edge, np.ones((3, 3)))
-        least = _LEAST_EDGE * self._width * (min(_EDGE_BAND, self._width / 2) - _UNSWEEPABLE) / self._cell**2
+        least = _LEAST_EDGE * (self._width / self._cell) ** 2
         is_edge &= np.bincount(pieces.reshape(-1))[pieces] >= least
         if not is_edge.any():
             return None
-        stands = ndimage.distance_transform_edt(~self._can_turn, return_distances=False, return_indices=True)
+        stands = ndimage.distance_transform_edt(~self._roomy(), return_distances=False, return_indices=True)
         cells = np.argwhere(is_edge)
         to_wall = self._nearest[is_edge] / np.abs(self._nearest[is_edge])
         behind = np.clip(
@@ -134,6 +132,12 @@ class Floor:
         best = int((self._costs[rows, columns] / _USUAL_COST + _MID_EDGE_COST * is_mid_edge).argmin())
         is_near = np.abs(as_complex(cells - cells[best])) * self._cell < self._width
         return self._points[rows[best], columns[best]], self._points[is_edge][is_near]
+
+    def _roomy(self) -> Mask:
+        """Where it can turn; but clear of any dark end that a wall may have, wherever there is the room."""
+        is_roomy = self._can_turn & (self._room > self._survey.costmap.footprint.turning_radius + _DARK_END)
+        is_roomiest: Mask = self._room >= ndimage.maximum_filter(self._room, 3) - self._cell / 4
+        return is_roomy | (self._can_turn & is_roomiest)
 
     def _can_turn_within(self, distance: float) -> Mask:
         if not self._can_turn.any():

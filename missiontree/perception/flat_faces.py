@@ -1,0 +1,72 @@
+"""Moving noisy points onto the straight surface that the returns around them agree on."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from missiontree.geometry import Cloud, Floats, Mask
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+
+_AROUND = 0.15  # m
+_FEWEST, _LEAST_SPREAD = 10, 0.02  # returns; m of standard deviation along the surface
+_ROUGHNESS, _SIGMAS = 0.002, 1.25  # m, and range errors, of standard deviation across it
+_LOPSIDED = 0.04  # m from a point to the middle of the returns around it, at the end of a face
+_ONWARD = np.arange(0.02, 0.37, 0.02)  # m that a dark patch or two may run on
+_PIERCED, _BEYOND, _LEAST_CROSSING = 0.011, 0.06, 0.3  # m from a beam; m that it went on; sine of its angle
+
+
+class Faces(NamedTuple):
+    points: Floats
+    is_flat: Mask
+    outward: Complexes  # along the face, for a point at its end; else 0
+
+
+def onto_flat_faces(points: Floats, leeways: Floats, returns: Floats, noise: float) -> Faces:
+    """Each point is moved by up to its leeway. Near a corner, only the nearest returns are in line."""
+    distances = cdist(points, returns)
+    faces = _fitted(points, leeways, returns, noise, distances < _AROUND)
+    rest = ~faces.is_flat
+    near = _fitted(points[rest], leeways[rest], returns, noise, distances[rest] < _AROUND / 2)
+    faces.points[rest] = near.points
+    return faces
+
+
+def _fitted(points: Floats, leeways: Floats, returns: Floats, noise: float, neighbours: Mask) -> Faces:
+    weights = neighbours.astype(float)
+    origin = points[:1].sum(axis=0)
+    places, (x, y) = as_complex(points - origin), (returns - origin).T
+    sums = weights @ np.column_stack((np.ones(len(x)), x, y, x * x, x * y, y * y))
+    mean_x, mean_y, xx, xy, yy = (sums[:, 1:] / np.maximum(sums[:, :1], 1)).T
+    means = mean_x + 1j * mean_y
+    total, stretch = xx + yy - np.abs(means) ** 2, xx - yy + 2j * xy - means**2
+    along = np.exp(0.5j * np.angle(stretch))
+    offsets = (places - means) * along.conj()
+    is_flat = (
+        (sums[:, 0] >= _FEWEST) & (np.abs(stretch) > _LEAST_SPREAD**2) & (np.abs(offsets.imag) < leeways)
+    )
+    is_flat &= (total - np.abs(stretch)) / 2 < (_ROUGHNESS + _SIGMAS * noise) ** 2
+    outward = along * np.sign(offsets.real) * (is_flat & (np.abs(offsets.real) > _LOPSIDED))
+    return Faces(origin + as_points(places - is_flat * offsets.imag * 1j * along), is_flat, outward)
+
+
+def run_on(ends: Floats, outward: Complexes, clouds: Iterable[Cloud]) -> Floats:
+    """A face is taken to run on past its last return, until a beam has gone through there."""
+    firsts = np.unique(
+        np.floor(ends / _LOPSIDED) @ (1_000_003.0, 1.0) + np.rint(np.angle(outward)) / 8, return_index=True
+    )[1]
+    starts, outward = as_complex(ends[firsts])[:, None], outward[firsts, None]
+    reach = np.full(len(starts), np.inf)
+    for cloud in clouds if len(starts) else ():
+        origins = (as_complex(cloud.origins) - starts) * outward.conj()
+        tips = (as_complex(cloud.points) - starts) * outward.conj()
+        beams = tips - origins
+        is_through = (origins.imag * tips.imag < 0) & (np.abs(tips.imag) > _BEYOND)
+        is_through &= np.abs(beams.imag) > _LEAST_CROSSING * np.abs(beams)
+        crossings = origins.real - origins.imag * beams.real / np.where(is_through, beams.imag, 1.0)
+        reach = np.minimum(
+            reach,
+            np.where(is_through & (crossings > -_PIERCED), crossings, np.inf).min(axis=1, initial=np.inf),
+        )
+    return thinned(as_points((starts + outward * _ONWARD)[reach[:, None] > _ONWARD]), _ONWARD[0])
