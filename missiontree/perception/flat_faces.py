@@ -11,7 +11,7 @@ from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinne
 
 _AROUND = 0.15  # m
 _FEWEST, _LEAST_SPREAD = 10, 0.02  # returns; m of standard deviation along the surface
-_ROUGHNESS, _SIGMAS = 0.002, 1.25  # m, and range errors, of standard deviation across it
+_ROUGHNESS, _SIGMAS = 0.0035, 1.1  # m, and range errors, of standard deviation across it
 _LOPSIDED = 0.04  # m from a point to the middle of the returns around it, at the end of a face
 _ONWARD = np.arange(0.02, 0.37, 0.02)  # m that a dark patch or two may run on
 _PIERCED, _BEYOND, _LEAST_CROSSING = 0.011, 0.06, 0.3  # m from a beam; m that it went on; sine of its angle
@@ -51,8 +51,8 @@ def _fitted(points: Floats, leeways: Floats, returns: Floats, noise: float, neig
     return Faces(origin + as_points(places - is_flat * offsets.imag * 1j * along), is_flat, outward)
 
 
-def run_on(ends: Floats, outward: Complexes, clouds: Iterable[Cloud]) -> Floats:
-    """A face is taken to run on past its last return, until a beam has gone through there."""
+def run_on(ends: Floats, outward: Complexes, clouds: Iterable[Cloud]) -> tuple[Floats, Floats]:
+    """A face is taken to run on past its last return until a beam has gone through. Also gives where."""
     firsts = np.unique(
         np.floor(ends / _LOPSIDED) @ (1_000_003.0, 1.0) + np.rint(np.angle(outward)) / 8, return_index=True
     )[1]
@@ -60,13 +60,17 @@ def run_on(ends: Floats, outward: Complexes, clouds: Iterable[Cloud]) -> Floats:
     reach = np.full(len(starts), np.inf)
     for cloud in clouds if len(starts) else ():
         origins = (as_complex(cloud.origins) - starts) * outward.conj()
-        tips = (as_complex(cloud.points) - starts) * outward.conj()
-        beams = tips - origins
-        is_through = (origins.imag * tips.imag < 0) & (np.abs(tips.imag) > _BEYOND)
+        returns = (as_complex(cloud.points) - starts) * outward.conj()
+        beams = returns - origins
+        is_through = (origins.imag * returns.imag < 0) & (np.abs(returns.imag) > _BEYOND)
         is_through &= np.abs(beams.imag) > _LEAST_CROSSING * np.abs(beams)
         crossings = origins.real - origins.imag * beams.real / np.where(is_through, beams.imag, 1.0)
         reach = np.minimum(
             reach,
             np.where(is_through & (crossings > -_PIERCED), crossings, np.inf).min(axis=1, initial=np.inf),
         )
-    return thinned(as_points((starts + outward * _ONWARD)[reach[:, None] > _ONWARD]), _ONWARD[0])
+    is_pierced = reach < _ONWARD[-1]
+    tips = starts[is_pierced, 0] + outward[is_pierced, 0] * reach[is_pierced]
+    return thinned(as_points((starts + outward * _ONWARD)[reach[:, None] > _ONWARD]), _ONWARD[0]), as_points(
+        tips
+    )

@@ -2,23 +2,23 @@ import math
 
 import numpy as np
 
-from missiontree.geometry import Floats, Twist, wrap_angle
-from missiontree.geometry.arrays import as_complex, lengths
+from missiontree.geometry import Floats, Pose, Twist, wrap_angle
+from missiontree.geometry.arrays import Complexes, as_complex, lengths
 from missiontree.hal import Sensor
 from missiontree.navigation.driving.driver import Driver
 from missiontree.navigation.driving.edge_view import EdgeView
-from missiontree.navigation.driving.yielding import slowed_for_people
+from missiontree.navigation.driving.yielding import has_someone_behind, slowed_for_people
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.moves import LEAST_ROOM_BEHIND, come_to_rest, drive_straight
-from missiontree.planning.control.hugging import hug, is_nearing_a_corner, straight_run
+from missiontree.planning.control.hugging import has_room_to_turn, hug, is_nearing_a_nook, straight_run
 from missiontree.planning.maps.swept import Swept
 from missiontree.trees import Input, Memory, Steps
 
 _CLOSING_IN = math.radians(-65)  # the bearing of the edge as it sets off
 _ROUGHLY = 0.25  # rad
-_LEFT_AHEAD, _LONGEST_RUN, _STRAIGHT = 0.03, 0.4, 1.2  # m before a wall; m into a corner; 1/m of curvature
-_NOSE_GAP, _TO_TURN = 0.008, 0.012  # m more ahead than beside; m more for turning
-_CORNER_GAIN, _CREEP = 1.5, 0.04  # 1/s; m/s
+_SHORT_OF_A_WALL, _DEEPEST, _NOSE_GAP = 0.03, 0.9, 0.008  # m; m into a nook; m more ahead than beside
+_STRAIGHT = 1.2  # 1/m of curvature
+_NOOK_GAIN, _HEADING_GAIN, _CREEP, _BACKING = 1.5, 1.5, 0.04, 0.12  # 1/s; 1/s; m/s; m/s
 _OLD_GROUND = 2.5  # body widths driven with little new floor, after which it is done
 _NEW_SHARE = 0.08  # of the floor under the body
 
@@ -36,92 +36,87 @@ class FollowEdge(RobotAction):
 
     def steps(self) -> Steps:
         robot, footprint, swept = self.robot, self.robot.spec.footprint, self.swept
-        view, width = EdgeView(robot.navigation), 2 * footprint.radius
-        self._dipped_at = -math.inf
-        view.look()
-        if not len(view.points):
+        self._view, self._came_out_at, width = EdgeView(robot.navigation), -math.inf, 2 * footprint.radius
+        self._driver = driver = Driver(robot, self.speed)
+        if not len(self._look(robot.pose)[0]):
             return self.fail("there is no edge near. PlanEdge finds one")
-        driver = Driver(robot, self.speed)
-        heading = robot.pose.theta + robot.pose.bearing_to(self._start_on(view)) - _CLOSING_IN
+        heading = robot.pose.theta + robot.pose.bearing_to(self._start_on()) - _CLOSING_IN
         while abs(angle := wrap_angle(heading - robot.pose.theta)) > _ROUGHLY:
-            view.look()
-            driver.keep_clear_of(view.points, np.empty((0, 2)))
+            self._look(robot.pose)
             if trouble := driver.trouble:
                 return self.fail(trouble)
             self.drive(*driver.turn(angle))
             yield
         travelled, area = robot.travelled, swept.area
         while robot.travelled - travelled < _OLD_GROUND * width:
-            if view.look():
-                driver.keep_clear_of(view.points, np.empty((0, 2)))
+            points, gaps = self._look(robot.next_pose)
             if trouble := driver.trouble:
                 return self.fail(trouble)
-            swept.mark(footprint, robot.map_pose)
             if swept.area - area > _NEW_SHARE * _OLD_GROUND * width**2:
                 travelled, area = robot.travelled, swept.area
-            points = as_complex(robot.next_pose.to_local(view.points))
-            gaps = view.extra_gaps + self.gap
-            if is_nearing_a_corner(footprint, points, gaps) and self._is_worth_going_in(
-                straight_run(footprint, points, gaps)
-            ):
-                if failure := (yield from self._into_the_corner(view, driver)):
+            if is_nearing_a_nook(footprint, points, gaps) and self._is_worth_going_in(points, gaps):
+                if failure := (yield from self._in_and_out()):
                     return failure
-                travelled = robot.travelled
-                continue
-            if (
-                twist := hug(footprint, points, gaps, self.speed, robot.velocity.linear, robot.dynamics)
-            ) is None:
+                travelled = self._came_out_at = robot.travelled
+            elif twist := hug(footprint, points, gaps, self.speed, robot.velocity.linear, robot.dynamics):
+                self.drive(*driver.give_way(twist))
+            else:
                 return self.fail("there is no room to go on or to turn")
-            self.drive(*driver.give_way(twist))
             yield
         return (yield from come_to_rest(self))
 
-    def _is_worth_going_in(self, run: float) -> bool:
-        """A flat nose needs room to turn, so it would leave much of each corner unless it went in first."""
+    def _look(self, pose: Pose) -> tuple[Complexes, Floats]:
+        """The points near the body if it stood there, and the gap that each needs."""
+        view = self._view
+        if view.look():
+            self._driver.keep_clear_of(view.points, np.empty((0, 2)))
+        self.swept.mark(self.robot.spec.footprint, self.robot.map_pose)
+        return as_complex(pose.to_local(view.points)), view.extra_gaps + self.gap
+
+    def _is_worth_going_in(self, points: Complexes, gaps: Floats) -> bool:
         robot, footprint = self.robot, self.robot.spec.footprint
-        ahead = robot.next_pose.advanced(footprint.nose + run - _LEFT_AHEAD).position
+        run = min(straight_run(footprint, points, gaps), 2 * footprint.radius)
+        ahead = robot.next_pose.advanced(footprint.nose + run - _SHORT_OF_A_WALL).position
         is_straight = abs(robot.last_command.angular) < _STRAIGHT * robot.last_command.linear
-        is_another = robot.travelled > self._dipped_at + footprint.radius
+        is_another = robot.travelled > self._came_out_at + footprint.radius
         return (
             is_straight
             and is_another
             and not self.swept.holds(robot.navigation.localizer.frame.to_world(ahead))
         )
 
-    def _into_the_corner(self, view: EdgeView, driver: Driver) -> Steps:
+    def _in_and_out(self) -> Steps:
+        """A flat nose needs room to turn, so it would leave much of each corner unless it went in first."""
         robot, footprint = self.robot, self.robot.spec.footprint
-        entered_at = robot.travelled
-
-        def run_from_rest() -> float:
-            view.look()
-            self.swept.mark(footprint, robot.map_pose)
-            points = as_complex(robot.resting_pose.to_local(view.points))
-            return straight_run(footprint, points, view.extra_gaps + self.gap + _NOSE_GAP)
-
-        while 0 < (run := run_from_rest()) < _LONGEST_RUN:
-            if trouble := driver.trouble:
+        entry = robot.next_pose
+        while True:
+            points, gaps = self._look(robot.resting_pose)
+            run = min(
+                straight_run(footprint, points, gaps + _NOSE_GAP), _DEEPEST - robot.pose.distance_to(entry)
+            )
+            if run <= 0:
+                break
+            if trouble := self._driver.trouble:
                 return self.fail(trouble)
-            self.drive(*slowed_for_people(robot, Twist(max(min(_CORNER_GAIN * run, self.speed), _CREEP))))
+            speed = max(min(_NOOK_GAIN * run, self.speed), _CREEP)
+            self.drive(
+                *slowed_for_people(robot, Twist(speed, _HEADING_GAIN * (entry.theta - robot.pose.theta)))
+            )
             yield
+
+        def is_out() -> bool:
+            can_turn = has_room_to_turn(footprint, *self._look(robot.resting_pose))
+            return can_turn or robot.room_behind < LEAST_ROOM_BEHIND or has_someone_behind(robot)
+
         if failure := (yield from come_to_rest(self)):
             return failure
-        back = min(
-            robot.travelled - entered_at,
-            footprint.turning_radius - footprint.nose + _TO_TURN - run_from_rest(),
-        )
-        if back > 0:
-            yield from drive_straight(
-                self, -back, self.speed, lambda: not view.look() and robot.room_behind < LEAST_ROOM_BEHIND
-            )
-        self._dipped_at = robot.travelled
-        yield
-        return None
+        return (yield from drive_straight(self, -robot.pose.distance_to(entry), _BACKING, is_out))
 
-    def _start_on(self, view: EdgeView) -> Floats:
+    def _start_on(self) -> Floats:
         """The nearest point with unswept floor before it, or else the nearest of all."""
-        robot = self.robot
-        offsets = view.points - robot.pose.position
-        before = view.points - offsets * (robot.spec.footprint.radius / 2 / lengths(offsets))[:, None]
+        robot, points = self.robot, self._view.points
+        offsets = points - robot.pose.position
+        before = points - offsets * (robot.spec.footprint.radius / 2 / lengths(offsets))[:, None]
         is_swept = self.swept.holds(robot.navigation.localizer.frame.to_world(before))
-        point: Floats = view.points[(lengths(offsets) + is_swept).argmin()]
+        point: Floats = points[(lengths(offsets) + is_swept).argmin()]
         return point

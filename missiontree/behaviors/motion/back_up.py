@@ -1,6 +1,6 @@
 import numpy as np
 
-from missiontree.geometry import Floats
+from missiontree.navigation.driving.yielding import has_someone_behind
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.moves import BLIND_BEHIND, LEAST_ROOM_BEHIND, drive_straight
 from missiontree.planning.control.corridor import free_distance
@@ -19,24 +19,17 @@ class BackUp(RobotAction):
     speed: Input[float] = Input(float, default=0.1, above=0, unit="m/s", doc="Top speed.")
 
     def steps(self) -> Steps:
-        room = self._room_before(self.robot.recent_points(3))
+        footprint = self.robot.spec.footprint
+        mirrored = self.robot.pose.to_local(self.robot.recent_points(3)) * np.array((-1, 1))
+        room = free_distance(mirrored, footprint.radius, footprint.radius + 0.01) - _KEEP_BEHIND
         if room <= 0:
             return self.fail("there is no room behind")
         if self._is_blind():
             return self.fail(BLIND_BEHIND)
         return (yield from drive_straight(self, -min(self.distance, room), self.speed, self._must_stop))
 
-    def _room_before(self, points: Floats) -> float:
-        radius, mirrored = (
-            self.robot.spec.footprint.radius,
-            self.robot.pose.to_local(points) * np.array((-1, 1)),
-        )
-        return free_distance(mirrored, radius, radius + 0.01) - _KEEP_BEHIND
-
     def _must_stop(self) -> bool:
-        return self._is_blind() or any(
-            self._room_before(each.returns) < _KEEP_BEHIND for each in self.robot.people
-        )
+        return self._is_blind() or has_someone_behind(self.robot)
 
     def _is_blind(self) -> bool:
         return self.robot.room_behind < LEAST_ROOM_BEHIND

@@ -14,8 +14,8 @@ _SCANS, _EARLIER_SCANS, _MOST_RETURNS = 10, 5, 500
 _REACH = 0.33  # m beyond the turning radius
 _DARK_PATCH, _HOLE_SCANS = 0.24, 3  # m at most; scans in which one is looked for
 _SPACING = 0.016  # m between the points that are kept
-_RETURN_LEEWAY, _LEEWAY_SIGMAS, _MAPPED_LEEWAY = 0.004, 3.5, 0.08  # m; range errors; m, off a flat face
-_END_GAP, _UNEVEN_GAP, _PERSONAL_GAP = 0.005, 0.011, 0.15  # m more than from the middle of a flat face
+_RETURN_LEEWAY, _LEEWAY_SIGMAS, _MAPPED_LEEWAY = 0.008, 3.0, 0.08  # m; range errors; m, off a flat face
+_UNEVEN_GAP, _PERSONAL_GAP = 0.012, 0.15  # m more than from the middle of a flat face
 _GAP_SIGMAS = 0.15  # range errors more
 
 
@@ -49,11 +49,10 @@ class EdgeView:
             cloud.noise_floor,
         )
         ends = outward[: len(seen)].nonzero()[0]
-        unseen = self._near(run_on(points[ends], outward[ends], list(self._clouds)[::2]))
+        unseen, tips = map(self._near, run_on(points[ends], outward[ends], list(self._clouds)[::2]))
         groups = (
             (thinned(np.concatenate((points[is_flat], unseen)), _SPACING), _GAP_SIGMAS * cloud.noise_floor),
-            (points[~is_flat], _UNEVEN_GAP),
-            (points[ends], _END_GAP),
+            (np.concatenate((points[~is_flat], tips)), _UNEVEN_GAP),
             (self._near(cloud.points[cloud.is_moving]), _PERSONAL_GAP),
         )
         self.points = np.concatenate([points for points, _ in groups])

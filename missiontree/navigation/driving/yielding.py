@@ -9,7 +9,7 @@ from missiontree.geometry import Cloud, Floats, Twist
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
 from missiontree.navigation.estimates import Estimates
 from missiontree.perception.people import BODY_RADIUS, Track
-from missiontree.planning.control.corridor import free_distances
+from missiontree.planning.control.corridor import free_distance, free_distances
 from missiontree.planning.control.sidestep import STEP, TIMES, Manoeuvre, Walk, best_sidestep
 
 _NOTICE, _FARTHEST_WALK = 3.0, 2.0  # m to a person; m for which they are taken to walk straight on
@@ -113,6 +113,13 @@ def slowed_for_people(robot: Estimates, twist: Twist) -> Twist:
         is_outside = np.logical_and.accumulate(gaps > -_TOO_NEAR, axis=0)
         share = min(share, 1 / ((gaps - later) / _NUDGE / allowed)[is_outside].max(initial=1.0))
     return Twist(share * twist.linear, share * twist.angular)
+
+
+def has_someone_behind(robot: Estimates) -> bool:
+    """Too near for it to back any farther."""
+    radius = robot.spec.footprint.radius
+    mirrored = (robot.pose.to_local(person.returns) * (-1, 1) for person in robot.people)
+    return any(free_distance(legs, radius, radius + _TOO_NEAR) < _HELD_UP for legs in mirrored)
 
 
 def _intent(robot: Estimates, person: Track) -> complex:

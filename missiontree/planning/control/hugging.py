@@ -80,16 +80,25 @@ def hug(
 
 
 def straight_run(footprint: Footprint, points: Complexes, gaps: Floats) -> float:
-    """How far a flat nose can go straight on. What is alongside may be passed at a quarter of its gap."""
-    is_ahead = (points.real > footprint.nose) & (np.abs(points.imag) < footprint.radius + gaps / 4)
+    """How far a flat nose can go straight on. What is on its right may be passed at a quarter of its gap."""
+    widths = footprint.radius + np.where(points.imag > 0, gaps + _SQUARE_ON / 4, gaps / 4)
+    is_ahead = (points.real > footprint.nose) & (np.abs(points.imag) < widths)
     return float((points.real - gaps)[is_ahead].min(initial=math.inf)) - footprint.nose
 
 
-def is_nearing_a_corner(footprint: Footprint, points: Complexes, gaps: Floats) -> bool:
-    """Whether a flat nose has a short, clear run to a wall across its way."""
+def is_nearing_a_nook(footprint: Footprint, points: Complexes, gaps: Floats) -> bool:
+    """Whether a flat nose has a clear run into a corner, or into a gap that is too narrow to turn in."""
     run, is_middle = straight_run(footprint, points, gaps), np.abs(points.imag) < _MIDDLE * footprint.radius
+    if footprint.front is None or run < _CORNER_RUN[0]:
+        return False
     is_across = straight_run(footprint, points[is_middle], gaps[is_middle]) < run + _SQUARE_ON
-    return footprint.front is not None and _CORNER_RUN[0] < run < _CORNER_RUN[1] and is_across
+    is_jamb = (points.real > 0) & (points.real < _CORNER_RUN[1]) & (points.imag > footprint.radius)
+    is_jamb &= points.imag < footprint.turning_radius + _TURNING_GAP
+    return (is_across and run < _CORNER_RUN[1]) or bool(is_jamb.any() and run > footprint.radius)
+
+
+def has_room_to_turn(footprint: Footprint, points: Complexes, gaps: Floats) -> bool:
+    return bool(_spare_to_turn(footprint, points, gaps).min(initial=math.inf) >= 0)
 
 
 def _keeps(spare: Floats, spare_now: Floats, drawing_off: float) -> Mask:
