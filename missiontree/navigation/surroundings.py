@@ -21,6 +21,7 @@ _KEPT_BUMPS, _KEPT_SNAGS = 20, 2
 _UNSURE_SCANS = 6  # that stand in for the map while the pose is in doubt
 _SHARP_WITHIN = 3.0  # body radii; the map rounds corners off, so the nearest returns are kept as they came
 _IN_USE_FOR = 5.0  # s after a look
+_STANDS = 1.0  # s; someone who has only turned round is not yet worth a detour
 _TRODDEN = 0.35  # m from where a person has just walked
 _SEEN_CONTACT = 0.03  # m; a bump with a return this near the body is no news
 _NO_POINTS: Floats = np.empty((0, 2))
@@ -130,7 +131,7 @@ class Surroundings:
         nearest = robot.cloud.points[
             lengths(robot.cloud.points - robot.pose.position) < _SHARP_WITHIN * radius
         ]
-        standing = [_NO_POINTS, *(person.returns for person in robot.people if not person.is_walking)]
+        standing = [_NO_POINTS, *(person.returns for person in robot.people if person.still_for > _STANDS)]
         costmap.bystanders = localizer.frame.to_world(np.concatenate(standing))
         self.obstacles = np.concatenate((mapped, localizer.frame.to_world(nearest[::2]), costmap.bystanders))
         self.suspects = suspects[lengths(suspects - pose.position) < _NEAR * radius]

@@ -7,6 +7,7 @@ from missiontree.geometry import Pose, Twist, wrap_angle
 from missiontree.geometry.arrays import lengths
 from missiontree.navigation.driving.driver import Driver
 from missiontree.navigation.driving.progress import Progress
+from missiontree.navigation.driving.yielding import slowed_for_people
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.state import RobotState
 from missiontree.planning.control.steering import approach_speed, turn_rate
@@ -63,7 +64,11 @@ def turn_by(
             if until():
                 return (yield from come_to_rest(action))
             remaining = max(direction * (goal - robot.pose.theta), _ANGLE_TOLERANCE)
-            action.drive(0.0, direction * turn_rate(remaining, top_rate, robot.dynamics))
+            action.drive(
+                *slowed_for_people(
+                    robot, Twist(0.0, direction * turn_rate(remaining, top_rate, robot.dynamics))
+                )
+            )
             yield
         if failure := (yield from come_to_rest(action)):
             return failure

@@ -20,10 +20,11 @@ _GAINS, _LONE_LEG_GAINS = (0.65, 0.22), (0.45, 0.12)  # of a miss that corrects 
 _FASTEST = 2.0  # m/s
 _COASTS_FOR, _LOST_AFTER, _DISMISSED_AFTER = 1.0, 2.5, 0.9  # s unseen; s unseen; s with no sign of motion
 _PROOF, _PROVING_WALK, _STEADY = 3.5, 0.2, 0.65  # signs of motion; m; of its track that must be headway
+_PROVING_SCANS = 10
 _LIKELY = 1.9  # signs of motion
 _STIRS = 0.12  # m from where a person stood
 _WALKING_FOR, _SLOWEST_WALK = 0.9, 0.08  # s after a stir; m/s
-_OWN = 0.33  # m from a person, within which a new cluster is theirs
+_OWN = 0.37  # m from a person, within which a new cluster is theirs
 _LEFT_BEHIND, _VACATED = 0.3, 0.09  # m back along a track; m round it there
 _THINNEST_LEG, _MOST_DOUBTS = 0.07, 8  # m; scans
 _TRAIL, _MOST_TRACKS = 40, 12
@@ -41,6 +42,7 @@ class Track:
         self.is_person = self.has_walked = self.is_lost = False
         self.doubts = 0  # scans in which it looked more like a post or a wall
         self.returns: Floats = np.empty((0, 2))  # on their legs, when last seen
+        self._sightings: deque[Floats] = deque(maxlen=3)
         self.trail: deque[complex] = deque([place], maxlen=_TRAIL)
         self.proof, self.proved_at, self.born_at = 0.0, time, time
 
@@ -63,7 +65,7 @@ class Track:
         """How far from where they should be they may turn up. The faster, the more a turn matters."""
         growth = (
             _GATE_GROWTH
-            + abs(self.velocity) / 2
+            + abs(self.velocity)
             + _UNSURE_OF_SPEED * (len(self.trail) < 5 or not self.is_walking)
         )
         return min(_GATE + growth * (self.time - self.seen_at), _WIDEST_GATE)
@@ -86,6 +88,11 @@ class Track:
             self._stirs.append(self.place)
             self.stirred_at = self.time
         self.has_walked |= abs(self.place - self.origin) > _PROVING_WALK
+
+    def note_returns(self, points: Floats) -> None:
+        """A scan may miss one leg of someone who stands, and it is still there."""
+        self._sightings.append(points)
+        self.returns = points if self.is_walking else np.concatenate(self._sightings)
 
     def __repr__(self) -> str:
         return f"Person(first seen at {self.born_at:.1f} s)"
@@ -157,6 +164,10 @@ class PeopleTracker:
             if sign and track.seen_at == now:
                 track.proof += sign * min((now - track.proved_at) / 0.2, 1.0)
                 track.proved_at = now
+            if sign == 1 and self._has_met_someone:  # a glimpse must not be left on the map, shutting a door
+                legs.cloud.is_moving[
+                    legs.returns_of(is_new & (np.abs(legs.centres - track.place) < _OWN))
+                ] = True
             if _has_left_returns_behind(track, legs.cloud):
                 track.proof = min(track.proof, 0.0)
             elif track.proof > _PROOF and _walks_steadily(track):
@@ -208,7 +219,7 @@ def _assign(tracks: list[Track], legs: Legs, is_new: Mask, is_free: Mask) -> Non
         index, choice = divmod(int(costs.argmin()), len(places))
         track, is_taken = tracks[index], np.isin(np.arange(len(is_free)), (first[choice], second[choice]))
         track.correct(complex(places[choice]), _LONE_LEG_GAINS if is_lone[choice] else _GAINS)
-        track.returns = legs.cloud.points[legs.returns_of(is_taken)]
+        track.note_returns(legs.cloud.points[legs.returns_of(is_taken)])
         if is_plain[choice]:
             track.plainly_seen_at = track.time
         legs.cloud.is_moving[legs.returns_of(is_taken & is_new & track.is_person)] = True
@@ -232,7 +243,7 @@ def _looks_built(person: Track, cloud: Cloud) -> bool:
 
 def _has_left_returns_behind(track: Track, cloud: Cloud) -> bool:
     """A wall that comes into view bit by bit also seems to move, but its first bits stay."""
-    trail = np.array(track.trail)
+    trail = np.array(track.trail)[-_PROVING_SCANS:]
     behind = trail[np.abs(trail - track.place) > _LEFT_BEHIND]
     points = as_complex(cloud.points)
     others = points[np.abs(points - track.place) > _LEFT_BEHIND]
@@ -240,8 +251,8 @@ def _has_left_returns_behind(track: Track, cloud: Cloud) -> bool:
 
 
 def _walks_steadily(track: Track) -> bool:
-    headway = abs(track.place - track.trail[0])
-    return headway > max(_PROVING_WALK, _STEADY * float(np.abs(np.diff(track.trail)).sum()))
+    trail = list(track.trail)[-_PROVING_SCANS:]
+    return abs(track.place - trail[0]) > max(_PROVING_WALK, _STEADY * float(np.abs(np.diff(trail)).sum()))
 
 
 def circles_of(people: list[Track]) -> Floats:

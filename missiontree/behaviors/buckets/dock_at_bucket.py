@@ -2,6 +2,7 @@ from missiontree.geometry import Point
 from missiontree.hal import Sensor
 from missiontree.navigation.driving.approach import Approach
 from missiontree.navigation.driving.driver import Driver
+from missiontree.navigation.driving.yielding import slowed_for_people
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.moves import come_to_rest
 from missiontree.perception.bucket_tracker import Bucket, BucketTracker
@@ -81,7 +82,7 @@ class DockAtBucket(RobotAction):
             bearing = bearing_to_dock(robot.pose, bucket.centre, offset)
             if is_facing := abs(bearing) < (_NO_LONGER_FACING if is_facing else _FACING):
                 speed = max(approach_speed(gap - _CREEP_FROM, self.speed, robot.dynamics), self.touch_speed)
-                self.drive(*steer_towards(bearing, speed, robot.dynamics))
+                self.drive(*slowed_for_people(robot, steer_towards(bearing, speed, robot.dynamics)))
             else:
                 driver.look_around()
                 self.drive(*driver.turn(bearing))

@@ -16,12 +16,17 @@ _NOTICE, _FARTHEST_WALK = 3.0, 2.0  # m to a person; m for which they are taken 
 _MARGIN, _TO_GO_ON = 0.09, 0.05  # m between the body and a person; m more, against stopping and starting
 _HELD_UP, _LEAST_PACE = 0.17, 0.3  # m within which a person who stops is waiting to pass; m/s of going on
 _IN_TURN = (5.0, 9.0)  # s of trying to let such a person by, and then of trying to go round them
+# Someone who paces to and fro would keep it waiting for ever, so in the end it goes on, slowly.
+_PATIENCE, _INSISTS_FOR, _GOT_ON = 9.0, 8.0, 1.5  # s of giving way; s; m
 _STOPS_AT = 0.08  # m from the body, where a person is taken to wait
 _SETTING_OFF = 0.2  # m/s that a robot which is turning on the spot will soon have
 _SAME_WAY = math.radians(60)
 _REACH, _SPACING = 1.1, 0.05  # m, of the obstacles that a step aside must mind
 _IN_THE_LANE = 0.08  # m from a person's line; something there will turn them
 _SOON = np.array((0.0, 0.3, 0.6, 0.9))  # s, in which the robot may be unable to stop
+_SWEEP_AGE = 0.15  # s by which a return is older than its scan, at a guess
+_BRISK, _CAREFUL = 0.55, 0.17  # m/s of a person near by; m/s of the robot then
+_WARY, _TO_STOP = 0.1, 1.3  # m/s; s
 _NUDGE = 0.1  # s of a motion that show whom it closes on
 _CREEP, _SPEED_PER_GAP, _TOO_NEAR = 0.04, 0.8, 0.06  # m/s of closing on a person; 1/s; m
 
@@ -32,6 +37,7 @@ class Yielder:
         self._looked_at: Cloud | None = None
         self._share = 1.0  # of the wanted motion
         self._sidestep: Manoeuvre | None = None
+        self._waited_near, self._waited, self._insists_until = robot.pose, 0.0, -math.inf
 
     @property
     def is_yielding(self) -> bool:
@@ -40,6 +46,7 @@ class Yielder:
     def adjust(self, wanted: Twist, bearing: float, to_go: float, obstacles: Floats) -> tuple[Twist, float]:
         """The motion to want instead, and the bearing that it turns to."""
         if self._robot.cloud is not self._looked_at:
+            self._count_the_wait()
             self._looked_at = self._robot.cloud
             self._decide(max(wanted.linear, _SETTING_OFF * any(wanted)), bearing, to_go, obstacles)
         if step := self._sidestep:
@@ -57,7 +64,7 @@ class Yielder:
         onward = cmath.rect(1, robot.pose.theta + bearing)
         if speed:  # whoever comes up from behind must wait or go round
             courses = [(each, way) for each, way in courses if not _is_catching_up(robot, each, way, onward)]
-        if not courses:
+        if not courses or robot.mission_time < self._insists_until:
             return
         local = robot.pose.to_local(obstacles)
         starts = np.array(
@@ -83,6 +90,15 @@ class Yielder:
         self._sidestep = best_sidestep(
             footprint, near, walks, lane + _TO_GO_ON, bearing, robot.room_behind, current
         )
+
+    def _count_the_wait(self) -> None:
+        robot = self._robot
+        if robot.pose.distance_to(self._waited_near) > _GOT_ON:
+            self._waited_near, self._waited, self._insists_until = robot.pose, 0.0, -math.inf
+        if self._looked_at and self.is_yielding:
+            self._waited += robot.cloud.time - self._looked_at.time
+        if self._waited > _PATIENCE:
+            self._waited, self._insists_until = 0.0, robot.mission_time + _INSISTS_FOR
 
     def _local(self, place: complex) -> complex:
         x, y, theta = self._robot.pose
@@ -110,9 +126,20 @@ def slowed_for_people(robot: Estimates, twist: Twist) -> Twist:
             as_points((legs - twist.linear * _NUDGE) * cmath.rect(1, -twist.angular * _NUDGE))
         )
         allowed = _CREEP + _SPEED_PER_GAP * np.maximum(gaps - _TOO_NEAR, 0.0)
+        if abs(person.velocity) > _BRISK and robot.pose.distance_to(as_points(person.place)) < _FARTHEST_WALK:
+            share = min(share, _CAREFUL / max(abs(twist.linear), _CAREFUL))
+        if _may_cut_in(gaps, legs, abs(velocity), twist):
+            share = min(share, _WARY / max(abs(twist.linear), abs(twist.angular) * footprint.radius))
         is_outside = np.logical_and.accumulate(gaps > -_TOO_NEAR, axis=0)
         share = min(share, 1 / ((gaps - later) / _NUDGE / allowed)[is_outside].max(initial=1.0))
     return Twist(share * twist.linear, share * twist.angular)
+
+
+def _may_cut_in(gaps: Floats, legs: Complexes, pace: float, twist: Twist) -> bool:
+    """Whether someone who is coming nearer could, by turning, get in the way before the robot can stop."""
+    nearest = gaps.min(axis=1, initial=math.inf)
+    is_behind = (legs[0].real * twist.linear < 0).all()
+    return bool(nearest[1] < nearest[0] < _HELD_UP + pace * _TO_STOP and pace > _LEAST_PACE and not is_behind)
 
 
 def has_someone_behind(robot: Estimates) -> bool:
@@ -140,7 +167,7 @@ def _lag(robot: Estimates, person: Track) -> float:
 
 
 def _legs_now(robot: Estimates, person: Track) -> Complexes:
-    moved = person.velocity * min(robot.time - person.seen_at, 0.5) * person.is_walking
+    moved = person.velocity * min(robot.time - person.seen_at + _SWEEP_AGE, 0.6) * person.is_walking
     return as_complex(robot.pose.to_local(person.returns + as_points(moved)))
 
 

@@ -97,7 +97,7 @@ class OccupancyGrid:
         """Whether beams have passed each point in two ways that no thin wall could lie along."""
         bits = self._directions.reshape(-1)[self.grid.flat_indices(points)].astype(int)
         twice = bits | bits << 8
-        is_crisscrossed: Mask = (bits & (twice >> 2 | twice >> 3 | twice >> 4)) > 0
+        is_crisscrossed: Mask = (bits & (twice >> 3 | twice >> 4)) > 0
         return is_crisscrossed
 
     def erase(self, points: Floats) -> None:
