@@ -11,13 +11,14 @@ from missiontree.geometry.arrays import Complexes, Ints, as_complex, as_points
 from missiontree.perception.legs import OFTEN, EarlierViews, Legs, find_legs, is_a_flat_face, stand_out
 
 BODY_RADIUS = 0.2  # m from a person's middle to the outside of a leg in stride
+BRISK = 0.55  # m/s
 _LONGEST_STEP, _ONE_LEG = 0.48, 0.15  # m between two legs; m across one
 _GATE, _GATE_GROWTH, _WIDEST_GATE = 0.24, 0.2, 0.7  # m from where a person should be; m/s unseen; m
 _UNSURE_OF_SPEED = 0.6  # m/s more, until they have been seen a few times
 _SCENERY_GATE = 0.08  # m, for something that has been there all along
 _LONE_LEG_COST, _SCENERY_COST = 0.1, 0.22  # m further from there that each counts as
 _GAINS, _LONE_LEG_GAINS = (0.65, 0.22), (0.45, 0.12)  # of a miss that corrects the place, and the velocity
-_FASTEST = 2.0  # m/s
+_FASTEST, _PACE_FADES = 2.0, 0.12  # m/s; m/s²
 _COASTS_FOR, _LOST_AFTER, _DISMISSED_AFTER = 1.0, 2.5, 0.9  # s unseen; s unseen; s with no sign of motion
 _PROOF, _PROVING_WALK, _STEADY = 3.5, 0.2, 0.65  # signs of motion; m; of its track that must be headway
 _PROVING_SCANS = 10
@@ -36,6 +37,7 @@ class Track:
     def __init__(self, place: complex, time: float) -> None:
         self.place = self.origin = place
         self.velocity = 0j
+        self.recent_pace = 0.0  # their top speed, which fades
         self._stirs: deque[complex] = deque([place], maxlen=5)
         self.time = self.seen_at = self.stirred_at = time
         self.plainly_seen_at = time  # as two legs
@@ -82,6 +84,7 @@ class Track:
         self.place += gains[0] * miss
         self.velocity += gains[1] * miss / elapsed
         self.velocity *= _FASTEST / max(abs(self.velocity), _FASTEST)
+        self.recent_pace = max(abs(self.velocity), self.recent_pace - _PACE_FADES * elapsed)
         self.seen_at = self.time
         self.trail.append(self.place)
         if abs(self.place - self._stirs[-1]) > _STIRS:
@@ -107,6 +110,7 @@ class PeopleTracker:
         self.legs: Legs | None = None
         self.people: list[Track] = []
         self._has_met_someone = False
+        self.brisk_at = -math.inf  # when someone last walked so
         self.mistaken: list[Floats] = []  # returns that passed for scenery, for whoever mapped them to take
 
     @property
@@ -143,6 +147,8 @@ class PeopleTracker:
             track.is_lost = cloud.time - since > limit or track.doubts > _MOST_DOUBTS
         self._tracks = [track for track in self._tracks if not track.is_lost]
         self.people = [track for track in self._tracks if track.is_person]
+        if any(abs(person.velocity) > BRISK for person in self.people):
+            self.brisk_at = cloud.time
         self._earlier.keep(legs)
 
     def adopt(self, place: complex, kept: Iterable[Cloud]) -> Track:

@@ -17,13 +17,13 @@ class KeepUp(RobotAction):
     """
 
     place: Input[Point] = Input(Point, unit="m", doc="In the map's frame. It is read on every tick.")
-    distance: Input[float] = Input(float, default=0.7, above=0, unit="m", doc="From the axle, along the way.")
+    distance: Input[float] = Input(float, default=0.6, above=0, unit="m", doc="From the axle, along the way.")
     speed: Input[float] = Input(float, default=0.3, above=0, unit="m/s", doc="Top speed.")
 
     def steps(self) -> Steps:
         robot = self.robot
         follower, fresh = (
-            RouteFollower(robot.navigation, self.speed),
+            RouteFollower(robot.navigation, self.speed, is_hurried=True),
             FreshRoute(robot.navigation, _PLAN_EVERY),
         )
         had_a_way_at, is_turning = robot.mission_time, False

@@ -25,10 +25,11 @@ _TURN_RATE = 2.0  # rad/s at most
 class Driver:
     """Obstacles are points in the starting frame. With none given, it only checks progress."""
 
-    def __init__(self, robot: Estimates, speed: float = math.inf) -> None:
+    def __init__(self, robot: Estimates, speed: float = math.inf, is_hurried: bool = False) -> None:
+        """One that `is_hurried` must keep up with someone, and so gives way to others less readily."""
         self._robot = robot
         self._avoider = Avoider(robot.spec.footprint, lambda: robot.room_behind)
-        self._yielder = Yielder(robot)
+        self._yielder = Yielder(robot, is_hurried)
         self._looked_at: Cloud | None = None
         self._hidden: deque[Floats] = deque(maxlen=_SUSPECT_SCANS)
         self.progress = Progress(robot, speed)
@@ -69,7 +70,7 @@ class Driver:
             if not any(wanted):
                 return wanted
         twist = self._avoider.adjust(wanted, robot.pose, robot.velocity, robot.dynamics, bearing, to_go)
-        return slowed_for_people(robot, twist)
+        return slowed_for_people(robot, twist, self._yielder.is_hurried)
 
     def give_way(self, safe: Twist) -> Twist:
         """For a motion that is already known to clear the obstacles, however closely."""

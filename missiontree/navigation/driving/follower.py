@@ -28,13 +28,13 @@ _DITHERS = "keeps going back and forth between two ways. Both may be too narrow"
 class RouteFollower:
     """With a lidar it bends the next stretch away from obstacles, and has the driver keep clear of them."""
 
-    def __init__(self, navigation: Navigation, speed: float) -> None:
+    def __init__(self, navigation: Navigation, speed: float, is_hurried: bool = False) -> None:
         self._navigation, self._robot, self._speed = navigation, navigation.robot, speed
         self._radius = self._robot.spec.footprint.radius
         self._path: Path | None = None
         self._looks = -1
         self._pursuit = PathFollower(path_through(np.zeros((1, 2))), speed, self.lookahead)
-        self.driver = Driver(self._robot, speed)
+        self.driver = Driver(self._robot, speed, is_hurried)
         self._dithering = Dithering()
         self.station = 0.0
         self.has_arrived = False

@@ -8,7 +8,7 @@ import numpy as np
 from missiontree.geometry import Cloud, Floats, Twist
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
 from missiontree.navigation.estimates import Estimates
-from missiontree.perception.people import BODY_RADIUS, Track
+from missiontree.perception.people import BODY_RADIUS, BRISK, Track
 from missiontree.planning.control.corridor import free_distance, free_distances
 from missiontree.planning.control.sidestep import STEP, TIMES, Manoeuvre, Walk, best_sidestep
 
@@ -20,20 +20,20 @@ _IN_TURN = (5.0, 9.0)  # s of trying to let such a person by, and then of trying
 _PATIENCE, _INSISTS_FOR, _GOT_ON = 9.0, 8.0, 1.5  # s of giving way; s; m
 _STOPS_AT = 0.08  # m from the body, where a person is taken to wait
 _SETTING_OFF = 0.2  # m/s that a robot which is turning on the spot will soon have
-_SAME_WAY = math.radians(60)
+_SAME_WAY, _IN_FRONT = math.radians(60), math.radians(45)
 _REACH, _SPACING = 1.1, 0.05  # m, of the obstacles that a step aside must mind
 _IN_THE_LANE = 0.08  # m from a person's line; something there will turn them
 _SOON = np.array((0.0, 0.3, 0.6, 0.9))  # s, in which the robot may be unable to stop
 _SWEEP_AGE = 0.15  # s by which a return is older than its scan, at a guess
-_BRISK, _CAREFUL = 0.55, 0.17  # m/s of a person near by; m/s of the robot then
-_WARY, _TO_STOP = 0.1, 1.3  # m/s; s
+_REMEMBERS, _TO_NOTICE, _STOPS_WITHIN = 60.0, 0.35, 0.13  # s since a brisk walker was seen; s; m
+_WARY, _TO_STOP = 0.11, 1.6  # m/s; s
 _NUDGE = 0.1  # s of a motion that show whom it closes on
 _CREEP, _SPEED_PER_GAP, _TOO_NEAR = 0.04, 0.8, 0.06  # m/s of closing on a person; 1/s; m
 
 
 class Yielder:
-    def __init__(self, robot: Estimates) -> None:
-        self._robot = robot
+    def __init__(self, robot: Estimates, is_hurried: bool) -> None:
+        self._robot, self.is_hurried = robot, is_hurried
         self._looked_at: Cloud | None = None
         self._share = 1.0  # of the wanted motion
         self._sidestep: Manoeuvre | None = None
@@ -82,6 +82,12 @@ class Yielder:
             is_no_nearer = (distances.argmin(axis=1) == 0) & (is_walking | bool(self._share))
             if (is_no_nearer | (distances.min(axis=1) >= lane)).all():
                 return
+        is_in_front = np.abs(np.angle(starts * cmath.rect(1, -bearing))) < _IN_FRONT
+        if (
+            self.is_hurried and speed and not is_in_front.any()
+        ):  # it is quickest for both if it gets out ahead
+            self._share = 1.0
+            return
         walks = [
             Walk(self._legs_on(person, place - start), start, start + way * _FARTHEST_WALK)
             for (person, _), start, way, place in zip(courses, starts, ways, places, strict=True)
@@ -115,31 +121,40 @@ class Yielder:
         return legs
 
 
-def slowed_for_people(robot: Estimates, twist: Twist) -> Twist:
-    """The same arc, so slow that the body can stop short of wherever anyone's legs may soon be."""
-    share, footprint = 1.0, robot.spec.footprint
+def slowed_for_people(robot: Estimates, twist: Twist, is_hurried: bool = False) -> Twist:
+    """The same arc, so slow that the body can stop short of wherever anyone's legs may soon be.
+
+    Unless it `is_hurried`, it also allows for a brisk walker who turns round, or comes out of a doorway.
+    """
+    share, footprint, drive = 1.0, robot.spec.footprint, robot.dynamics
+    if not is_hurried and robot.time - robot.people_tracker.brisk_at < _REMEMBERS:
+        braking, delay = drive.max_wheel_acceleration, drive.command_delay + _TO_NOTICE
+        speed = math.sqrt((braking * delay) ** 2 + 2 * braking * _STOPS_WITHIN) - braking * delay
+        share = speed / max(abs(twist.linear), speed)
     for person in robot.people_tracker.possible_movers if any(twist) else ():
+        as_seen = as_complex(robot.pose.to_local(person.returns))
         velocity = person.velocity * person.is_walking * cmath.rect(1, -robot.pose.theta)
-        legs = _legs_now(robot, person) + velocity * _SOON[:, None]
+        legs = np.vstack(
+            (as_seen, _legs_now(robot, person) + velocity * _SOON[:, None])
+        )  # they may also stop
         gaps = footprint.gaps(as_points(legs))
-        later = footprint.gaps(
-            as_points((legs - twist.linear * _NUDGE) * cmath.rect(1, -twist.angular * _NUDGE))
-        )
+        nudged = (legs - twist.linear * _NUDGE) * cmath.rect(1, -twist.angular * _NUDGE)
+        closing = (gaps - footprint.gaps(as_points(nudged))) / _NUDGE
         allowed = _CREEP + _SPEED_PER_GAP * np.maximum(gaps - _TOO_NEAR, 0.0)
-        if abs(person.velocity) > _BRISK and robot.pose.distance_to(as_points(person.place)) < _FARTHEST_WALK:
-            share = min(share, _CAREFUL / max(abs(twist.linear), _CAREFUL))
-        if _may_cut_in(gaps, legs, abs(velocity), twist):
-            share = min(share, _WARY / max(abs(twist.linear), abs(twist.angular) * footprint.radius))
+        allowed[0] *= np.clip(2 * gaps[0] / _TOO_NEAR - 0.5, 0.02, 1.0)
         is_outside = np.logical_and.accumulate(gaps > -_TOO_NEAR, axis=0)
-        share = min(share, 1 / ((gaps - later) / _NUDGE / allowed)[is_outside].max(initial=1.0))
+        share = min(share, 1 / (closing / allowed)[is_outside].max(initial=1.0))
+        if not (as_seen.real * twist.linear < 0).all() and _may_cut_in(person, gaps, is_hurried):
+            share = min(share, _WARY / max(abs(twist.linear), abs(twist.angular) * footprint.radius / 2))
     return Twist(share * twist.linear, share * twist.angular)
 
 
-def _may_cut_in(gaps: Floats, legs: Complexes, pace: float, twist: Twist) -> bool:
-    """Whether someone who is coming nearer could, by turning, get in the way before the robot can stop."""
-    nearest = gaps.min(axis=1, initial=math.inf)
-    is_behind = (legs[0].real * twist.linear < 0).all()
-    return bool(nearest[1] < nearest[0] < _HELD_UP + pace * _TO_STOP and pace > _LEAST_PACE and not is_behind)
+def _may_cut_in(person: Track, gaps: Floats, is_hurried: bool) -> bool:
+    """Whether they could get in the way before the robot can stop. A brisk walker may even turn round."""
+    nearest, pace = gaps.min(axis=1, initial=math.inf), person.recent_pace
+    if pace < _LEAST_PACE or nearest[0] > _HELD_UP + pace * _TO_STOP:
+        return False
+    return bool(nearest[2] < nearest[1] or (pace > BRISK and person.is_person and not is_hurried))
 
 
 def has_someone_behind(robot: Estimates) -> bool:
