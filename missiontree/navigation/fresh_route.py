@@ -36,6 +36,8 @@ class FreshRoute:
             if straight := planner.straight_to(pose, goal):
                 return straight
             return (
-                yield from planner.plan(pose, goal.position, self.route and points_along(self.route.path))
+                yield from planner.plan(
+                    pose, goal.position, points_along(self.route.path) if self.route else None
+                )
             )
         return (yield from planner.plan(pose, goal.position))

@@ -35,7 +35,8 @@ class FindPerson(RobotAction):
 
     def steps(self) -> Steps:
         robot, started = self.robot, self.robot.mission_time
-        tracker, looked_at, agreed = robot.people_tracker, None, []
+        tracker, looked_at = robot.people_tracker, None
+        agreed: list[complex] = []  # where the latest scans have shown one pair
         while True:
             if movers := [each for each in tracker.movers if self._could_be(each)]:
                 mover = min(movers, key=lambda each: self._distance_to(each.place))

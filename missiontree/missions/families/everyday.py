@@ -52,9 +52,10 @@ class _Flat:
 
     def place(self) -> Floats:
         corners = self._outline.corners
-        while not self.is_roomy(point := self._rng.uniform(corners.min(axis=0), corners.max(axis=0))):
-            pass
-        return point
+        while True:
+            point: Floats = self._rng.uniform(corners.min(axis=0), corners.max(axis=0))
+            if self.is_roomy(point):
+                return point
 
     def way(self, start: Floats, end: Floats) -> Floats:
         """Raises NoRouteError."""
@@ -106,7 +107,7 @@ def patrol_course(rng: np.random.Generator) -> Course:
         if min(math.dist(way[0], way[-1]) for way in ways) > 1 and _is_clear_of(home, people):
             break
     laps, waypoints = int(rng.integers(1, 3)), [stop.tolist() for stop in stops]
-    goals: list[Goal] = [Reach(Disc(x, y, _AT_A_WAYPOINT)) for x, y in waypoints] * laps
+    goals: list[Goal] = [Reach(Disc(x, y, _AT_A_WAYPOINT)) for x, y in waypoints * laps]
     if course.boxes and rng.random() < 0.25:
         waypoints.insert(1, course.boxes[0].pose.position.round(2).tolist())
     battery = None
@@ -115,7 +116,7 @@ def patrol_course(rng: np.random.Generator) -> Course:
         battery, laps, goals = Charge(percent, lasts / 60 / (percent / 100)), 20, goals[:1]
     return replace(
         course,
-        start=Placement(Pose(*home.tolist(), rng.uniform(-math.pi, math.pi))),
+        start=Placement(_facing_any_way(home, rng)),
         time_limit=900.0,
         people=people,
         battery=battery,
@@ -174,7 +175,7 @@ def _crosser(led: tuple[Pose, Person], flat: _Flat, rng: np.random.Generator) ->
         return None
     meeting = leader.wait_s + (station + rng.choice((0.5, 0.5, -0.5))) / leader.speed
     times = np.linspace(-sides[0], sides[1], 40) / speed + meeting
-    apart = lengths(np.linspace(*ends, 40) - way.at(leader.speed * (times - leader.wait_s)))
+    apart = lengths(np.linspace(ends[0], ends[1], 40) - way.at(leader.speed * (times - leader.wait_s)))
     return Person(ends, "passer-by", speed, wait_s=times[0]) if apart.min() > _SHOULDERS else None
 
 
@@ -186,7 +187,7 @@ def cover_course(rng: np.random.Generator) -> Course:
         flat = _Flat(course, rng)
         boxes = [_against(walls[index], flat, rng) for index in rng.permutation(len(walls))[:4]]
         loose = Box(
-            Pose(*flat.place().tolist(), rng.uniform(0, math.pi)), *rng.uniform(0.3, 0.7, 2), hidden=True
+            _facing_any_way(flat.place(), rng), rng.uniform(0.3, 0.7), rng.uniform(0.3, 0.7), hidden=True
         )
         course = replace(course, boxes=[*filter(None, boxes), loose], cylinders=_table(flat.place(), rng))
         start = _Flat(course, rng).place()
@@ -194,15 +195,19 @@ def cover_course(rng: np.random.Generator) -> Course:
             break
     return replace(
         course,
-        start=Placement(Pose(*start.tolist(), rng.uniform(-math.pi, math.pi))),
+        start=Placement(_facing_any_way(start, rng)),
         goals=[Cover(Polygon(outline), 0.95)],
         reveal=frozenset({"start", "map"} if rng.random() < 0.5 else ()),
     )
 
 
+def _facing_any_way(point: Floats, rng: np.random.Generator) -> Pose:
+    return Pose(float(point[0]), float(point[1]), rng.uniform(-math.pi, math.pi))
+
+
 def _table(centre: Floats, rng: np.random.Generator) -> list[Cylinder]:
     corners = np.array(((1, 1), (1, -1), (-1, -1), (-1, 1))) * rng.uniform((0.3, 0.3), (0.6, 0.4))
-    places = Pose(*centre.tolist(), rng.uniform(0, math.pi)).to_world(corners)
+    places = _facing_any_way(centre, rng).to_world(corners)
     return [Cylinder(x, y, _TABLE_LEG, hidden=True) for x, y in places.tolist()]
 
 

@@ -55,7 +55,9 @@ def hug(
         spare_now,
         _AWAY,
     )
-    fits = is_clear & _keeps(*(_spare_to_turn(footprint, each, gaps) for each in (later, near)), 0.0)
+    fits = is_clear & _keeps(
+        _spare_to_turn(footprint, later, gaps), _spare_to_turn(footprint, near, gaps), 0.0
+    )
     if not fits.any():
         if speed > _BRAKED:
             return Twist()
