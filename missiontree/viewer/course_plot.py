@@ -5,7 +5,7 @@ import numpy as np
 from missiontree.geometry import Floats, Footprint, Map
 from missiontree.geometry.arrays import lengths
 from missiontree.hal.floor import INKS
-from missiontree.hal.sim.course import Course, Disc, Polygon
+from missiontree.hal.sim.course import Course, Disc, Polygon, Reach, StopIn
 from missiontree.hal.sim.referee import Referee
 from missiontree.hal.sim.tallies import SweptFloor
 from missiontree.hal.sim.trace import Track
@@ -63,7 +63,7 @@ def _draw_people(canvas: Canvas, course: Course, walkers: list[Walker]) -> None:
         canvas.line(walker.person.path, _PERSON + "70", 2)
         for leg in walker.legs:
             canvas.circle(leg, LEG_RADIUS, _PERSON)
-        canvas.label(walker.position, f"     {walker.person.name}", _PERSON, "lm")
+        canvas.label(walker.position + np.array((0, 0.22)), walker.person.name, _PERSON, "md")
     if course.people:
         canvas.legend("person", _PERSON)
 
@@ -102,6 +102,12 @@ def _draw_ground(canvas: Canvas, course: Course) -> None:
             canvas.circle(np.array((region.x, region.y)), region.radius, None, GREEN)
         else:
             canvas.polygon(region.corners, None, GREEN)
+    numbers: dict[Disc, list[str]] = {}
+    for number, goal in enumerate(course.goals if len(course.goals) > 1 else (), 1):
+        if isinstance(goal, Reach | StopIn) and isinstance(goal.region, Disc):
+            numbers.setdefault(goal.region, []).append(str(number))
+    for disc, texts in numbers.items():
+        canvas.label(np.array((disc.x, disc.y + disc.radius)), ", ".join(texts), GREEN, "md")
     for present, text, colour in (
         (course.bridges, "bridge", _DECK),
         (course.tape, "tape", INKS[course.tape[0].color if course.tape else "black"]),
@@ -117,6 +123,8 @@ def _draw_track(canvas: Canvas, track: Track, positions: Floats, footprint: Foot
     marks = np.searchsorted(track.times, np.arange(0, track.times[-1] - 1, every)).tolist()
     for index in marks:
         canvas.polygon(track.poses[index].to_world(footprint.outline()), BLUE + "14", BLUE + "60")
+    for pose in (track.poses[index] for index in (*marks, -1)):
+        canvas.line(pose.to_world(np.array(((0, 0), (footprint.nose, 0)))), BLUE + "90", 1)
     canvas.polygon(track.poses[-1].to_world(footprint.outline()), BLUE + "50", BLUE)
     for leg in np.split(positions, np.flatnonzero(lengths(np.diff(positions, axis=0)) > _JUMP) + 1):
         canvas.line(leg, BLUE, 2.5)

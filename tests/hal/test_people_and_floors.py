@@ -59,6 +59,12 @@ def test_allowed_bumps_are_counted_and_fail_nothing():
     assert (robot.referee.verdict().passed, robot.referee.verdict().contacts) == (True, 1)
 
 
+def test_a_hand_presses_the_bumper_without_a_contact():
+    robot = simulator("presses: [{at_s: 1, for_s: 0.5}]")
+    assert [each.bumpers.pressed for each in drive(robot, 2.0)[::10]] == [False, False, True, False]
+    assert robot.referee.verdict().contacts == 0
+
+
 def test_floor_that_the_body_cannot_reach_is_not_counted():
     shut_off = (
         "[[[-0.17, -0.5], [3, -0.5], [3, 0.5], [-0.17, 0.5], [-0.17, -0.5]], [[1.83, -0.5], [1.83, 0.3]]]"

@@ -100,7 +100,7 @@ class DockAtBucket(RobotAction):
     def _judge_bump(self, bucket: Bucket) -> Status:
         self.drive()
         if self._gap(bucket) >= _BUMP_SLACK or not bucket.radius_weight:
-            return self.fail("bumped into something that is not the bucket. BackUp gets clear")
+            return self.fail("bumped into something that is not the bucket. Use BackUp to get clear")
         place = self.robot.navigation.localizer.frame.to_world(bucket.centre)
         self.touched = [*self.touched, Point(*place.tolist())]
         self.feedback_message = "touched the bucket"

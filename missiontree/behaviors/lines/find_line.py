@@ -30,7 +30,7 @@ class FindLine(TapeAction):
     def steps(self) -> Steps:
         robot, start = self.robot, self.robot.pose
         if robot.bumped:
-            return self.fail("something is in the way. BackUp gets clear")
+            return self.fail("something is in the way. Use BackUp to get clear")
         self._found: Floats | None = None
         if self._is_on_tape():
             return None

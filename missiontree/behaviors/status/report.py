@@ -4,7 +4,10 @@ from missiontree.trees import Input, Status
 
 
 class Report(RobotAction):
-    """Tell the operator something, and succeed. It is printed, and kept in the run's warnings."""
+    """Tell the operator something, and succeed. It is printed, and kept in the run's warnings.
+
+    The same words are said only once in a run, so give a `value` to tell one time from another.
+    """
 
     drives = False
     message: Input[str] = Input(str, doc="What to say.")

@@ -152,6 +152,7 @@ class Course:
     kidnaps: list[Kidnap] = field(default_factory=list)
     people: list[Person] = field(default_factory=list)
     battery: Charge | None = None  # with none, a flat battery stops nothing
+    presses: list[tuple[float, float]] = field(default_factory=list)  # of the bumper by a hand: from, until
     allows_bumps: bool = False
     goals: list[Goal] = field(default_factory=list)
     briefing: dict[str, Any] = field(default_factory=dict)

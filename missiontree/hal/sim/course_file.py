@@ -38,13 +38,14 @@ from missiontree.hal.walking import WALKING_SPEED, Person
 FORMAT = 1
 MAX_MEGABYTES = 20
 MAX_SEGMENTS = 200_000
-MAX_OF_A_KIND = 100  # hills, doors or people
+MAX_OF_A_KIND = 100  # hills, doors, people or presses
 MAX_PIXELS = 1024
+_PRESS = 0.3  # s
 _LONGEST_WALK, _FASTEST_WALK = 4000.0, 5.0  # m; m/s
 _MAX_VALUES = 8 * MAX_SEGMENTS  # a wall of one segment is seven values
 _OPTIONAL_KEYS = (
     "robot map walls tape boxes cylinders doors hills kidnaps bounds camera goals briefing reveal "
-    "people battery bumps"
+    "people battery bumps presses"
 )
 
 
@@ -76,6 +77,7 @@ def parse_course(text: str, source: FilePath | str) -> Course:
         kidnaps=[_kidnap(item) for item in fields["kidnaps"].items("kidnaps")],
         people=people,
         battery=_battery(fields["battery"]),
+        presses=[_press(item) for item in fields["presses"].items("presses")],
         allows_bumps=_allows_bumps(fields["bumps"]),
         goals=read_goals(fields["goals"].items("goals"), cylinders, people),
         briefing={key: value.plain() for key, value in fields["briefing"].mapping("briefing").items()},
@@ -170,7 +172,7 @@ def _check_size(fields: dict[str, Value], floor_plan: MapFile | None) -> None:
     if count > MAX_SEGMENTS:
         culprit = fields["map" if floor_plan else "walls"]
         raise culprit.error(f"A course may have at most {MAX_SEGMENTS:,} segments, not {count:,}.")
-    for key in ("hills", "doors", "people"):
+    for key in ("hills", "doors", "people", "presses"):
         if len(fields[key].items(key)) > MAX_OF_A_KIND:
             raise fields[key].error(f"A course may have at most {MAX_OF_A_KIND} {key}.")
 
@@ -243,6 +245,12 @@ def _battery(value: Value) -> Charge | None:
     fields = value.fields("battery", "", "percent minutes")
     limits = {"percent": 100, "minutes": math.inf}
     return Charge(**{key: read_positive(each, key, limits[key]) for key, each in fields.items()})
+
+
+def _press(value: Value) -> tuple[float, float]:
+    fields = value.fields("A press", "at_s", "for_s")
+    start = read_positive(fields["at_s"], "at_s", most=math.inf)
+    return start, start + (read_positive(fields["for_s"], "for_s") if "for_s" in fields else _PRESS)
 
 
 def _allows_bumps(value: Value) -> bool:

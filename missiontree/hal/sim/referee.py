@@ -32,7 +32,7 @@ class Verdict:
         closest = f", nearest obstacle {100 * self.clearance:.0f} cm" if self.clearance else ""
         text = f"Referee: {judged}. Goals met {self.goals_met}, contacts {self.contacts}{closest}."
         if "covered" in (figures := self.figures):
-            text += f" It swept {100 * figures['covered']:.1f} % of the floor in {figures['driven_m']:.1f} m."
+            text += f" It swept {100 * figures['covered']:.1f} % of the floor, driving {figures['driven_m']:.1f} m."
         if "followed" in figures:
             text += f" It was at the right distance for {100 * figures['followed']:.1f} % of the walk."
         return text
@@ -98,6 +98,7 @@ class Referee:
         if not reason and met < len(goals):
             late = "" if self._in_time else f" within {self._course.time_limit:g} s"
             reason = f"did not {self._task(goals[met])}{late}"
+            reason += f" (goal {met + 1} of {len(goals)})" if len(goals) > 1 else ""
         clearance = self._clearance if math.isfinite(self._clearance) else None
         return Verdict(not reason, self._contacts, reason, met, clearance, self.figures())
 

@@ -161,6 +161,8 @@ class Simulator(Robot):
         )
 
     def _bumpers(self, now: float) -> Bumpers:
+        if any(start <= now < end for start, end in self.course.presses):
+            return Bumpers(now, True, True)
         switches = Bumpers.from_contacts(now, self._body.contact_points, self.spec.footprint)
         if self.spec.footprint.front is None and switches.pressed:  # one sensor, at the front
             ahead = switches.left_front or switches.right_front

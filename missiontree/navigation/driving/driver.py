@@ -39,7 +39,9 @@ class Driver:
     @property
     def trouble(self) -> str:
         """Why the leaf should fail now; empty while all is well."""
-        return "bumped into something. BackUp gets clear" if self._robot.bumped else self.progress.trouble
+        return (
+            "bumped into something. Use BackUp to get clear" if self._robot.bumped else self.progress.trouble
+        )
 
     def keep_clear_of(self, obstacles: Floats, suspects: Floats, is_last_resort: bool = True) -> None:
         """Only as a last resort may a robot that is getting nowhere chance it through the suspects."""
