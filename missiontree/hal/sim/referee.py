@@ -32,7 +32,8 @@ class Verdict:
         closest = f", nearest obstacle {100 * self.clearance:.0f} cm" if self.clearance else ""
         text = f"Referee: {judged}. Goals met {self.goals_met}, contacts {self.contacts}{closest}."
         if "covered" in (figures := self.figures):
-            text += f" It swept {100 * figures['covered']:.1f} % of the floor, driving {figures['driven_m']:.1f} m."
+            share, driven = 100 * figures["covered"], figures["driven_m"]
+            text += f" It swept {share:.1f} % of the floor, driving {driven:.1f} m."
         if "followed" in figures:
             text += f" It was at the right distance for {100 * figures['followed']:.1f} % of the walk."
         return text
