@@ -1,7 +1,7 @@
 """What a script calls. The package's top level hands these on."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from py_trees.behaviour import Behaviour
 
 from missiontree.errors import InputError, Problem, Problems
-from missiontree.formats.outputs import check_output, check_picture
+from missiontree.formats.outputs import TRACE, check_output, check_picture
 from missiontree.launch.mission import NodeSource, load_mission, mission_from_text
 
 if TYPE_CHECKING:
@@ -77,8 +77,8 @@ def run(
         rough=rough,
     )
     inputs = [*job.files, world]
-    check_output(trace, inputs)
-    check_picture(plot, [*inputs, trace])
+    check_output(trace, TRACE, inputs, overwrite)
+    check_picture(plot, [*inputs, trace], overwrite)
     print_warnings(job.warnings)
     printed: list[str] = []
     job.runner.observers.append(report_printer(job.runner, printed))
@@ -103,21 +103,26 @@ def run(
                 stack.enter_context(publish_to_groot(publisher, job.runner, loaded.tree_id, groot))
         if paused:
             job.runner.request("pause")
-        with ExitStack() as during:
+        with ExitStack() as files:
             if trace:
-                job.simulator_for("--trace").watchers.append(during.enter_context(writing_trace(trace)))
-            if watch:
-                during.enter_context(watching(job.runner))
-            result = replace(publisher.run() if publisher else job.run(), tree=job.runner.cycle.tree)
-        print_warnings(line for line in result.warnings if line not in printed)
-        if plot:
-            from missiontree.viewer.course_plot import plot_run
+                job.simulator_for("--trace").watchers.append(files.enter_context(writing_trace(trace)))
+            with watching(job.runner) if watch else nullcontext():
+                result = replace(publisher.run() if publisher else job.run(), tree=job.runner.cycle.tree)
+            print_warnings(line for line in result.warnings if line not in printed)
+            try:
+                files.close()
+                if plot:
+                    from missiontree.viewer.course_plot import plot_run
 
-            ending = f"{'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
-            title, referee = f"{loaded.name}, seed {seed}: {ending}", job.simulator_for("--plot").referee
-            plot_run(job.course, track, job.robot.spec.footprint, title, referee).save(plot)
-        if on_result:
-            on_result(result)
+                    ending = f"{'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
+                    title, referee = (
+                        f"{loaded.name}, seed {seed}: {ending}",
+                        job.simulator_for("--plot").referee,
+                    )
+                    plot_run(job.course, track, job.robot.spec.footprint, title, referee).save(plot)
+            finally:  # the result is told even if a file cannot be written
+                if on_result:
+                    on_result(result)
         if url and result.ticks and result.reason != "interrupted":
             from missiontree.viewer.watching import stay_up
 

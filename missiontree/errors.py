@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import NamedTuple
 
@@ -99,9 +99,17 @@ def printable(text: str) -> str:
     return _CONTROL_CHARACTERS.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def as_text(value: object, form: Callable[[object], str] = str) -> str:
+    """Whatever a user's value is, and whatever its own `__str__` does."""
+    try:
+        return form(value)
+    except Exception:
+        return f"<{type(value).__name__} that cannot be shown>"
+
+
 def quoted(value: object) -> str:
     """A user's value in quotes, cut to a length that suits a message."""
-    text = str(value)
+    text = as_text(value)
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}..."'
 
 

@@ -1,5 +1,6 @@
 """The command line, one command a file. Commands import their work late, so that --help is quick."""
 
+import errno
 import os
 import sys
 
@@ -23,6 +24,7 @@ from missiontree.cli import (
 from missiontree.cli.common import Exit, warn
 from missiontree.cli.map import build_map
 from missiontree.errors import HardwareError, InputError
+from missiontree.formats.shell import write_utf8
 from missiontree.runtime.signals import interrupted_by_signals
 
 # Plain help, since importing the rich kind would more than double the time that it takes.
@@ -63,12 +65,13 @@ def _options(
 def main() -> None:
     # The arrays are small, so numpy's own threads would only fight the worker processes for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    write_utf8()
     try:
         with interrupted_by_signals():
-            app()
+            try:
+                app()
+            finally:
+                sys.stdout.flush()
     except InputError as error:
         for line in error.lines():
             warn(line)
@@ -76,5 +79,12 @@ def main() -> None:
     except HardwareError as error:
         warn(f"Hardware fault: {error}.")
         sys.exit(Exit.HARDWARE_FAULT)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EPIPE):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again as it exits
+        if error.errno != errno.EPIPE:
+            warn(f"Cannot write the output: {error.strerror}.")
+        sys.exit(Exit.BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(Exit.INTERRUPTED)

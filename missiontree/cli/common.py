@@ -1,12 +1,14 @@
 """What the commands share: options, exit statuses and output."""
 
+import atexit
 import json
+import os
 import sys
-from collections.abc import Iterable
-from contextlib import AbstractContextManager, redirect_stdout
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, TextIO, TypeVar
 
 import typer
 
@@ -79,12 +81,37 @@ OutputOption = Annotated[Path | None, typer.Option("--output", "-o", metavar="FI
 ViewAddressOption = Annotated[
     str | None, typer.Option(metavar="HOST:PORT", help="Where to serve the page, if not on loopback.")
 ]
+OverwriteOption = Annotated[
+    bool, typer.Option("--overwrite", help="Replace a file that this command did not write.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
 
 
-def quiet_stdout() -> AbstractContextManager[object]:
-    """Keeps what a user's code prints out of a command's own output."""
-    return redirect_stdout(sys.stderr)
+@contextmanager
+def quiet_stdout() -> Iterator[TextIO]:
+    """Keeps what a user's code prints, and any process that it starts, out of a command's own output.
+
+    It gives a stream that still leads there.
+    """
+    own: TextIO = sys.stdout
+    with ExitStack() as stack:
+        if id(own) == id(sys.__stdout__):
+            own.flush()
+            kept = stack.enter_context(os.fdopen(os.dup(1), "w", encoding=own.encoding, errors=own.errors))
+            stack.callback(os.dup2, kept.fileno(), 1)
+            stack.callback(own.flush)
+            os.dup2(2, 1)
+            stack.callback(atexit.register, _divert_last_words)
+            own = kept
+        stack.enter_context(redirect_stdout(sys.stderr))
+        yield own
+
+
+def _divert_last_words() -> None:
+    """Runs before any exit handler of the user's."""
+    with suppress(OSError, ValueError):
+        sys.stdout.flush()
+        os.dup2(2, 1)
 
 
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
@@ -102,7 +129,9 @@ def counted(number: int, noun: str) -> str:
 
 def emit(text: str, output: Path | None) -> None:
     if output:
-        output.write_text(text, encoding="utf-8")
+        from missiontree.formats.outputs import write_text
+
+        write_text(output, text)
     else:
         sys.stdout.write(text)
 

@@ -6,29 +6,42 @@ import typer
 
 from missiontree.cli import common
 from missiontree.cli.common import say
-from missiontree.errors import InputError
+from missiontree.errors import InputError, Location
 
 
 def detect(
-    scan: Annotated[Path, typer.Argument(metavar="SCAN", help="A table of angle_deg,range_m.")],
+    scan: Annotated[
+        Path,
+        typer.Argument(metavar="SCAN", help="A table of angle_deg,range_m, an RPLIDAR dump or a .mat file."),
+    ],
     radius: Annotated[float, typer.Option(metavar="M", help="The bucket's nominal radius in metres.")] = 0.12,
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw what was found.")] = None,
     as_json: common.JsonOption = False,
+    number: Annotated[
+        int | None, typer.Option("--scan", min=1, metavar="N", help="Which of a .mat file's scans.")
+    ] = None,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Find the walls and buckets in a lidar scan."""
     import numpy as np
 
     from missiontree.formats.outputs import check_picture
-    from missiontree.formats.scan_table import read_scan
+    from missiontree.formats.scans import read_scan
     from missiontree.perception.circles import find_circles
     from missiontree.perception.lines import find_segments
     from missiontree.perception.scans import to_cloud, valid_beams
 
     if not 0.01 <= radius <= 2:
         raise InputError(f"--radius is in metres, from 0.01 to 2, such as 0.12; not {radius:g}.")
-    check_picture(plot, [scan])
-    beams = read_scan(scan)
+    check_picture(plot, [scan], overwrite)
+    beams = read_scan(scan, number)
     cloud = to_cloud(beams, valid_beams(beams))
+    if 2 * len(cloud) < (returns := int(np.isfinite(beams.ranges).sum())) or not returns:
+        cause = f"{returns - len(cloud)} of {returns} returns are under 2 cm or over 8 m. Check their unit"
+        message = f"{cause if returns else 'No beam has a return. Check that the lidar was turning'}."
+        if returns and not len(cloud):
+            raise InputError(message, Location(scan))
+        common.warn(f"{scan}: warning: {message}")
     circles = find_circles(cloud, radius, np.random.default_rng(0))
     straight = np.ones(len(cloud), dtype=bool)
     for circle in circles:

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from missiontree.cli import common
 from missiontree.cli.common import Exit, say
 
 if TYPE_CHECKING:
@@ -24,12 +25,13 @@ def doctor(
         Path | None,
         typer.Option(metavar="FILE", help="Write the wire's traffic, with serial numbers masked."),
     ] = None,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Find, check and calibrate a robot. It asks before anything moves."""
     from missiontree.errors import InputError, Location
-    from missiontree.formats.outputs import check_output
+    from missiontree.formats.outputs import TRANSCRIPT, check_output
     from missiontree.hal.link.driver import Driver
-    from missiontree.hal.robot_file import write_settings
+    from missiontree.hal.robot_file import holds_settings, write_settings
     from missiontree.hal.ros2.robot import RosRobot
     from missiontree.launch.robots import open_robot, settings_of
 
@@ -41,7 +43,8 @@ def doctor(
         raise InputError(
             'The simulator needs no doctor. To try this command, start "missiontree emulate neato".'
         )
-    check_output(transcript, [save, Path(robot)])
+    check_output(transcript, TRANSCRIPT, [save, Path(robot)], overwrite)
+    check_output(save, holds_settings, overwrite=overwrite)
     backend = open_robot(settings)
     if not isinstance(backend, Driver | RosRobot):
         raise InputError("doctor can check only a Neato, an EV3 or a ROS 2 robot.")
@@ -50,7 +53,6 @@ def doctor(
     say(f"Connecting to {settings.robot} ...")
     settings = _check_driver(backend, transcript) if isinstance(backend, Driver) else _check_ros(backend)
     if _ask(f"{'Replace' if save.exists() else 'Save'} {save}?", ("y", "n")) == "y":
-        check_output(save)
         write_settings(settings, save)
         say(f"Saved. Use it as: missiontree run MISSION --robot {save}")
         spec = settings.spec()
@@ -83,7 +85,7 @@ def _check_driver(driver: "Driver", transcript: Path | None) -> "Settings":
             driver.close()
         finally:
             if transcript:
-                transcript.write_text(wire.text(binary=session.is_binary), encoding="utf-8")
+                common.emit(wire.text(binary=session.is_binary), transcript)
                 say(f"Wrote {transcript}.")
     spare_motors = session.spare_motors if isinstance(session, Brick) else []
     return with_build(session.settings, driver.spec, spare_motors, measured_lidar=False)

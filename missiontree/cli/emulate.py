@@ -24,6 +24,7 @@ def emulate(
     family: common.FamilyOption = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="For the robot's noise and the faults.")] = 0,
     trace: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the true pose as CSV.")] = None,
+    overwrite: common.OverwriteOption = False,
     link: Annotated[
         str | None,
         typer.Option(
@@ -52,7 +53,7 @@ def emulate(
     ] = None,
 ) -> None:
     """Put a simulated robot behind its real protocol. The first line printed is the value for --robot."""
-    from missiontree.formats.outputs import check_output
+    from missiontree.formats.outputs import TRACE, check_output
     from missiontree.hal.emulators.emulator import Emulator, choice_of, family_of, make_wire
     from missiontree.hal.emulators.neato import NeatoFirmware
     from missiontree.hal.emulators.ros2 import COMMAND_TYPES, RosEmulator
@@ -62,7 +63,7 @@ def emulate(
     from missiontree.launch.courses import load_course
 
     course = _with_robot(load_course(PRACTICE_ROOM, world, family, seed, without or ()), kind, world, family)
-    check_output(trace, [world, course.robot_file.file])
+    check_output(trace, TRACE, [world, course.robot_file.file], overwrite)
     simulator, planned_faults = Simulator(course, seed), Faults.parse(faults or [])
     if family_of(course) != "neato" and (stairs, battery) != (None, None):
         raise InputError("--stairs and --battery are for a Neato.")

@@ -6,6 +6,7 @@ import typer
 
 from missiontree.cli import common
 from missiontree.cli.common import Exit, say, warn
+from missiontree.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from missiontree.evaluation.batch import Batch
@@ -41,14 +42,15 @@ def evaluate(
     ] = 30,
     fresh: Annotated[bool, typer.Option("--fresh", help="Do not resume an interrupted batch.")] = False,
     min_pass: Annotated[
-        float, typer.Option(min=0, max=100, metavar="RATE", help="Exit 1 below this, such as 0.95 or 95.")
-    ] = 0,
+        str, typer.Option(metavar="RATE", help="Exit 1 below this, such as 0.95 or 95%.")
+    ] = "0",
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a row for each run.")] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a page with tracks and plots.")
     ] = None,
     as_json: common.JsonOption = False,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Run a mission many times and report how often it passes.
 
@@ -59,8 +61,9 @@ def evaluate(
     from missiontree.evaluation.pool import open_pool
     from missiontree.evaluation.summary import to_json
     from missiontree.evaluation.trial import Trial
-    from missiontree.formats.outputs import check_output
+    from missiontree.formats.outputs import BATCH_REPORT, check_output
 
+    wanted = _rate(min_pass)
     lists = {"settings": settings, "nodes": nodes, "without": without, "faults": faults}
     base = Trial.of(mission, tree, family, seed, noise, rough, robot, lists)
     with closing(open_pool(scheduler, jobs, runs * (2 if sweeps or against else 1), timeout)) as pool:
@@ -68,7 +71,7 @@ def evaluate(
             batch = plan_batch(base, [str(world) for world in worlds or ()], runs, sweeps or (), against)
         outputs = [csv, junit, html]
         for index, output in enumerate(outputs):
-            check_output(output, [*batch.files, *outputs[:index]])
+            check_output(output, BATCH_REPORT, [*batch.files, *outputs[:index]], overwrite)
         for warning in batch.warnings:
             warn(warning)
         pool.share(batch.files)
@@ -87,11 +90,20 @@ def evaluate(
             common.emit(html_report(summaries, pool if is_whole else None), html)
     if not is_whole:
         raise typer.Exit(Exit.INTERRUPTED)
-    wanted = min_pass / 100 if min_pass > 1 else min_pass
     own = summaries[: len(summaries) // 2] if against else summaries
     if short := [summary.label for summary in own if summary.rate < wanted - 1e-12]:
         warn(f"Below the {100 * wanted:g} % asked for: {', '.join(short)}.")
         raise typer.Exit(Exit.FAILED)
+
+
+def _rate(text: str) -> float:
+    try:
+        number = float(text.strip().removesuffix("%").replace(",", "."))
+    except ValueError:
+        number = -1.0
+    if not 0 <= number <= 100:
+        raise InputError(f"--min-pass is a share or a percentage, such as 0.95 or 95%, not {quoted(text)}.")
+    return number / 100 if number > 1 or "%" in text else number
 
 
 def _run(batch: "Batch", pool: "Pool", seeds: range, fresh: bool) -> "tuple[list[Summary], bool]":

@@ -19,6 +19,7 @@ def localize(
     ] = 1000,
     topic: common.TopicOption = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the track on the map.")] = None,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Find the robot on a map, from no first guess. Prints CSV t,x,y,theta with a row for each scan."""
     import numpy as np
@@ -29,7 +30,7 @@ def localize(
     from missiontree.offline.logs import open_log
 
     plan = read_map(map_file)
-    check_picture(plot, [log, *plan.files])
+    check_picture(plot, [log, *plan.files], overwrite)
     loaded = open_log(log, topic)
     for warning in (*plan.warnings, *loaded.warnings):
         warn(warning)

@@ -20,6 +20,7 @@ def build_map(
     ] = 0.05,
     topic: common.TopicOption = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the map and the track.")] = None,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Build a ROS map from a laser log."""
     import numpy as np
@@ -29,8 +30,8 @@ def build_map(
     from missiontree.offline.logs import open_log
     from missiontree.offline.mapping import draw_map, longest_range, matched_poses, with_ranges_calibrated
 
-    check_ros_map_output(output, [log])
-    check_picture(plot, [log])
+    check_ros_map_output(output, [log], overwrite=overwrite)
+    check_picture(plot, [log], overwrite)
     loaded = open_log(log, topic)
     for warning in loaded.warnings:
         warn(warning)

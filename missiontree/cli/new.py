@@ -1,12 +1,13 @@
 import re
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from missiontree.cli import common
 from missiontree.cli.common import say
 from missiontree.errors import InputError, Location, quoted, suggest
+from missiontree.formats.shell import command_line
 from missiontree.missions import SHIPPED, STARTER, ShippedMission
 from missiontree.paths import LIBRARY
 
@@ -50,13 +51,13 @@ def new(
             raise InputError("This already exists. Choose another name.", Location(name))
         name.mkdir(parents=True, exist_ok=True)
         for target, text in files.items():
-            (name / target).write_text(text, encoding="utf-8")
+            common.emit(text, name / target)
     except OSError as error:
         raise InputError(f"Cannot write here: {error.strerror}.", Location(name)) from None
     say(f"Wrote {', '.join(files)} in {name}. Next:")
     run = ["missiontree", "run", f"{stem}.xml", *(["--seed", str(seed)] if seed else [])]
     for command in (["cd", str(name)], run, ["pytest"]):
-        say("  " + shlex.join(command))
+        say("  " + command_line(command))
 
 
 def _test_name(stem: str) -> str:

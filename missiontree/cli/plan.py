@@ -27,6 +27,7 @@ def plan(
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the map and route.")] = None,
     as_json: common.JsonOption = False,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Plan a route on your own map. With no route, it says why and exits with 1."""
     import numpy as np
@@ -38,7 +39,7 @@ def plan(
     from missiontree.planning import NoRouteError, Planner
 
     loaded = read_map(map_file, scale)
-    check_picture(plot, loaded.files)
+    check_picture(plot, loaded.files, overwrite)
     ends = []
     for flag, text, marked in (("--from", start, loaded.start), ("--to", goal, loaded.goal)):
         try:

@@ -19,16 +19,17 @@ def replay(
     view_address: common.ViewAddressOption = None,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Write one page to share.")] = None,
     as_json: common.JsonOption = False,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Tick a mission again from a recording, and confirm every command and status."""
     from missiontree import api
     from missiontree.errors import InputError
-    from missiontree.formats.outputs import check_output
+    from missiontree.formats.outputs import PAGE, check_output
     from missiontree.launch.settings import parse_settings
     from missiontree.runtime.recording.reader import Recording
     from missiontree.viewer.watching import show_recording, write_page
 
-    check_output(html, [recording, Path(mission) if mission else None])
+    check_output(html, PAGE, [recording, Path(mission) if mission else None], overwrite)
     opened = Recording(recording)
     view = view or bool(view_address)
     has_diverged = False
@@ -46,7 +47,7 @@ def replay(
         if as_json:
             common.print_json({"passed": result.passed, **asdict(result)})
         else:
-            say(str(result.divergence or f"All {result.ticks} ticks agree, in every command and status."))
+            say(result.fault or f"All {result.ticks} ticks agree, in every command and status.")
     if html:
         write_page(opened, html)
         warn(f"Wrote {html}.")

@@ -42,7 +42,9 @@ def run(
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the course and track.")] = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help="Record the run as MCAP.")] = None,
     no_record: Annotated[bool, typer.Option("--no-record", help="Not even on a real robot.")] = False,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier recording.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace a recording, or any other file.")
+    ] = False,
     view: Annotated[bool, typer.Option("--view", help="Serve a live page, and print its address.")] = False,
     view_address: common.ViewAddressOption = None,
     paused: Annotated[bool, typer.Option("--paused", help="Start paused, to set breakpoints.")] = False,
@@ -56,14 +58,14 @@ def run(
     from missiontree import api
     from missiontree.launch.settings import parse_settings
 
-    watched, output = sys.stdout.isatty() and not as_json, sys.stdout
+    watched = sys.stdout.isatty() and not as_json
 
     def report(result: "RunResult") -> None:
         with redirect_stdout(output):
             _print_result(result, as_json)
         output.flush()
 
-    with common.quiet_stdout() if as_json else nullcontext():
+    with common.quiet_stdout() if as_json else nullcontext(sys.stdout) as output:
         result = api.run(
             mission,
             robot=robot,

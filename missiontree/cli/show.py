@@ -1,9 +1,10 @@
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from missiontree.cli import common
-from missiontree.errors import InputError, quoted, suggest
+from missiontree.errors import InputError, Problems, quoted, suggest
 
 _SUFFIXES = {".txt": "text", ".svg": "svg", ".mmd": "mermaid", ".mermaid": "mermaid", ".xml": "xml"}
 
@@ -17,12 +18,13 @@ def show(
     output: common.OutputOption = None,
     nodes: common.NodesOption = None,
     tree: common.TreeOption = None,
+    overwrite: common.OverwriteOption = False,
 ) -> None:
     """Draw a tree, or write it as format 4 XML. It also unfolds a ready-made tree, such as GoTo."""
-    from missiontree.formats.outputs import check_output
+    from missiontree.formats import outputs
     from missiontree.launch.catalog import source_of
     from missiontree.launch.mission import load_mission
-    from missiontree.trees.xml.writer import to_xml
+    from missiontree.trees.xml.writer import trees_xml
     from missiontree.viewer import diagrams
 
     form = (form or (_SUFFIXES.get(output.suffix.lower(), output.suffix) if output else "") or "text").lower()
@@ -33,7 +35,20 @@ def show(
     with common.quiet_stdout():
         mission, tree = source_of(mission) or (mission, tree)
         loaded = load_mission(mission, tree, nodes or (), allow_unknown=True)
-        root = loaded.build_or_raise()
-    check_output(output, (*loaded.files, loaded.course_file), may_replace_work=True)
-    drawers = {"text": diagrams.as_text, "svg": diagrams.as_svg, "mermaid": diagrams.as_mermaid}
-    common.emit(drawers[form](root) if form in drawers else to_xml(root, loaded.tree_id), output)
+        root = loaded.build_or_raise(problems := Problems())
+        if form == "xml":
+            text = trees_xml(
+                {loaded.tree_id: root} | {each.tree_id: each.build_or_raise() for each in loaded.others()}
+            )
+        else:
+            text = {"text": diagrams.as_text, "svg": diagrams.as_svg, "mermaid": diagrams.as_mermaid}[form](
+                root
+            )
+
+    def is_expendable(path: Path) -> bool:
+        return (outputs.TREE if form == "xml" else outputs.DIAGRAM)(path) or path.read_text("utf-8") == text
+
+    outputs.check_output(output, is_expendable, (*loaded.files, loaded.course_file), overwrite)
+    for problem in problems.listed():
+        common.warn(str(problem))
+    common.emit(outputs.stamped(text) if output and form == "xml" else text, output)

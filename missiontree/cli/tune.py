@@ -1,4 +1,3 @@
-import shlex
 from contextlib import closing
 from typing import Annotated
 
@@ -6,6 +5,7 @@ import typer
 
 from missiontree.cli import common
 from missiontree.cli.common import say, warn
+from missiontree.formats.shell import command_line
 
 
 def tune(
@@ -66,6 +66,6 @@ def tune(
         say(line)
     if best:
         say(reports.comparison(after, before))
-        say("Best found: " + shlex.join(word for setting in best for word in ("--set", setting)))
+        say("Best found: " + command_line(word for setting in best for word in ("--set", setting)))
     else:
         say("Nothing in these ranges did better than the mission as it stands.")

@@ -1,10 +1,11 @@
 """Trials on a Dask cluster whose workers have missiontree installed. The user's files travel with them."""
 
-import os
+import posixpath
+import sys
 import tempfile
 import threading
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -13,7 +14,9 @@ from typing import Any
 from missiontree.errors import InputError
 from missiontree.evaluation.trial import Record, Trial
 from missiontree.evaluation.worker import Worker
+from missiontree.paths import PACKAGE
 
+_IN_THE_PACKAGE = "<missiontree>/"
 _MOST_IN_FLIGHT = 2000
 _kept = threading.local()  # on a Dask worker: each thread's process, and the files that it was started with
 
@@ -40,6 +43,11 @@ class Cluster:
         )
 
     def run(self, trials: Sequence[Trial]) -> Iterator[tuple[int, Record]]:
+        if not self._client.scheduler_info()["workers"]:
+            print(
+                'Waiting for a worker to join the cluster. Start one with "dask worker ADDRESS".',
+                file=sys.stderr,
+            )
         waiting, numbers = enumerate(trials), dict[str, int]()
         running = self._dask.as_completed(loop=self._client.loop)
         while True:
@@ -97,20 +105,36 @@ def _run(trial: _Sealed, parcel: _Parcel, patience: float) -> Record:
         _kept.folder = tempfile.TemporaryDirectory(prefix="missiontree-")
         _kept.worker = Worker(patience, parcel.unpack(Path(_kept.folder.name)))
         _kept.name = parcel.name
-    record: Record = _kept.worker.run(trial.value)
+    record: Record = _kept.worker.run(_with_paths(trial.value, _at_home))
     return record
 
 
 def _portable(trial: Trial) -> Trial:
-    def relative(name: str) -> str:
-        return os.path.relpath(name) if Path(name).is_absolute() else name
+    """With paths that mean the same on a worker of any system."""
 
+    def relative(name: str) -> str:
+        path = Path(name)
+        if path.is_absolute() and path.is_relative_to(PACKAGE):
+            return _IN_THE_PACKAGE + path.relative_to(PACKAGE).as_posix()
+        if path.anchor:  # the parcel leaves out the drive, so this does too
+            return posixpath.relpath(*("/" + "/".join(each.parts[1:]) for each in (path, Path.cwd())))
+        return path.as_posix() if "\\" in name else name
+
+    return _with_paths(trial, relative)
+
+
+def _at_home(name: str) -> str:
+    return str(PACKAGE / name.removeprefix(_IN_THE_PACKAGE)) if name.startswith(_IN_THE_PACKAGE) else name
+
+
+def _with_paths(trial: Trial, change: Callable[[str], str]) -> Trial:
     return replace(
         trial,
-        mission=relative(trial.mission),
-        world=trial.world and relative(trial.world),
-        nodes=tuple(map(relative, trial.nodes)),
+        mission=change(trial.mission),
+        world=trial.world and change(trial.world),
+        robot=trial.robot and (f"sim:{change(trial.robot[4:])}" if trial.robot[4:] else trial.robot),
+        nodes=tuple(map(change, trial.nodes)),
         settings=tuple(
-            f"map={relative(text[4:])}" if text.startswith("map=") else text for text in trial.settings
+            f"map={change(text[4:])}" if text.startswith("map=") else text for text in trial.settings
         ),
     )

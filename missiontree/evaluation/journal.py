@@ -27,9 +27,10 @@ class Journal:
         records = {}
         with suppress(OSError), self._path.open(encoding="ascii", errors="replace") as file:
             for line in file:
-                with suppress(ValueError, TypeError):  # a line that was cut off
+                with suppress(ValueError, TypeError, KeyError):  # a line that was cut off
                     number, record = json.loads(line)
-                    records[number] = record
+                    if record["status"] not in ("HUNG", "CRASHED"):  # which says more of that day's machine
+                        records[number] = record
         return records
 
     def add(self, number: int, record: Record) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from missiontree.evaluation.trial import Record, Trial
 
 FORMAT = 1
+_MEASUREMENT = re.compile(r"-?\b\d+(\.\d+)?(?= ?(%|°|m\b|s\b|cm\b))|-?\d+\.\d+")
 _Z_95 = 1.959964
 Runs = list[tuple[Trial, Record]]
 
@@ -56,8 +57,8 @@ class Summary:
         groups: dict[str, Runs] = {}
         for trial, record in self.runs:
             if not record["passed"]:
-                groups.setdefault(_cause(record), []).append((trial, record))
-        return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
+                groups.setdefault(_MEASUREMENT.sub("", _cause(record)), []).append((trial, record))
+        return {_heading(group): group for group in sorted(groups.values(), key=len, reverse=True)}
 
     @property
     def never_ran(self) -> list[str]:
@@ -124,8 +125,12 @@ def to_json(summaries: list[Summary]) -> dict[str, Any]:
     return {"format": FORMAT, **whole.figures(), "variants": variants, "results": results}
 
 
+def _heading(group: Runs) -> str:
+    first, *others = dict.fromkeys(_cause(record) for _, record in group)
+    return f"{first} (in the first of these runs)" if others else first
+
+
 def _cause(record: Record) -> str:
-    """The reason without the measurements that differ from run to run."""
     verdict, node = record["referee"], record["failed_node"]
     if (
         record["status"] in ("SUCCESS", "FAILURE")
@@ -133,7 +138,5 @@ def _cause(record: Record) -> str:
         and (verdict["contacts"] or not node)
     ):
         return "referee: " + str(verdict["reason"]).partition(" at ")[0]
-    reason = re.sub(
-        r"-?\b\d+(\.\d+)?(?= ?(%|°|m\b|s\b|cm\b))|-?\d+\.\d+", "#", re.sub(r" \(.*\)$", "", record["reason"])
-    )
+    reason = re.sub(r" \(.*\)$", "", record["reason"])
     return f"{node or record['status'].lower()}: {reason}"

@@ -1,9 +1,10 @@
 """One simulated run, described in the words of the command line, so that it can be sent anywhere."""
 
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
+
+from missiontree.formats.shell import command_line
 
 if TYPE_CHECKING:
     from missiontree.launch.run import Run
@@ -85,7 +86,9 @@ class Trial:
         }
         options += [(flag, value) for flag, values in repeated.items() for value in values]
         words = [str(word) for option in options if option[1] is not None for word in option]
-        return shlex.join(["missiontree", "run", self.mission, *words, *(["--rough"] if self.rough else [])])
+        return command_line(
+            ["missiontree", "run", self.mission, *words, *(["--rough"] if self.rough else [])]
+        )
 
     def unfinished(self, status: str, reason: str) -> Record:
         """The record of a run that crashed or hung."""

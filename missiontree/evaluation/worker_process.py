@@ -17,6 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from missiontree.evaluation.trial import Record, Trial
+from missiontree.formats.shell import write_utf8
 
 _HEARTBEAT = 0.25  # s
 
@@ -60,6 +61,7 @@ def main() -> None:
     # A user's leaf may print or ask for input.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    write_utf8()
     trials: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -69,13 +71,15 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     import missiontree.launch.run  # noqa: F401 - now, while the batch is still checking its input
+    from missiontree.evaluation.isolation import isolated
 
     gc.freeze()  # so that the collection after each run need not go through the imports
     while True:
         trial = Trial(**json.loads(trials.get()))
         print(file=outbox)
         try:
-            record = run_trial(trial, lambda: print(file=outbox))
+            with isolated():
+                record = run_trial(trial, lambda: print(file=outbox))
         except (Exception, SystemExit) as error:
             record = trial.unfinished("CRASHED", f"{type(error).__name__}: {error}")
         sys.stdout.flush()

@@ -1,43 +1,172 @@
-"""Checks on where a command is to write, made before any work."""
+"""The one way of writing a file: it is checked before any work, and replaced whole or not at all."""
 
+import hashlib
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+import re
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
+
+from PIL import Image
 
 from missiontree.errors import InputError, Location
 
+Kind = Callable[
+    [Path], bool
+]  # tells whether a file is an earlier output of this kind, which nobody would miss
+
+_HEAD = 4096  # bytes that show what wrote a file
+_STAMP = "<!-- Written by missiontree show, which replaces this file only while it is unchanged: {} -->\n"
+_GRID_COLOUR = (0xE6, 0xE9, 0xED)
+
+
+def _starting(pattern: str) -> Kind:
+    def is_one(path: Path) -> bool:
+        with path.open("rb") as file:
+            head = file.read(_HEAD).decode("utf-8", "replace").replace("\r\n", "\n")
+        return re.match(pattern, head) is not None
+
+    return is_one
+
+
+def stamped(tree: str) -> str:
+    """A tree is written in order to be edited, so it takes a checksum to tell whether it has been."""
+    return tree + _STAMP.format(hashlib.sha256(tree.encode("utf-8", "replace")).hexdigest()[:12])
+
+
+def _is_unchanged_tree(path: Path) -> bool:
+    text = path.read_text(encoding="utf-8")
+    return text == stamped(text.rpartition(_STAMP.partition("{")[0])[0])
+
+
+def _is_plot(path: Path) -> bool:
+    with Image.open(path, formats=["PNG"]) as image:
+        if (
+            image.mode != "RGB"
+            or image.info
+            or max(image.size) > 2000
+            or image.getpixel((0, 0)) != (255,) * 3
+        ):
+            return False
+        return _GRID_COLOUR in (colour for _, colour in image.getcolors(image.width * image.height) or ())
+
+
+PLOT: Kind = _is_plot
+TRACE = _starting(r"t,x,y,theta\n(\d+\.\d{3}(,-?\d+\.\d{6}){3}\n|$)")
+TREE: Kind = _is_unchanged_tree
+DIAGRAM = _starting(
+    r'<svg xmlns="[^"]+" font-family="monospace" font-size="12" |flowchart LR\n  n0\W|[^\n]+\n[├└]─ '
+    r"|[A-Z]\w+(  \w+=[^\n]*)?\n$"
+)
+NODE_LIST = _starting(
+    r'<root BTCPP_format="4">\n  <TreeNodesModel>|# Node reference\n\nWritten by'
+    r'|\[\{"name": "\w+", "category"'
+    r"|[\w ]+\n=+\n\n\w+\n  |\w+\n  \S[^\n]*\n(  [^\n]*\n)*(\n|$)"
+)
+BATCH_REPORT = _starting(
+    r'variant,world,seed,passed,|<testsuites>\n  <testsuite tests="\d+" failures="\d+" name='
+    r'|<!doctype html><html lang="en"><meta charset="utf-8">\n<meta http-equiv="Content-Security-Policy"\n '
+)
+PAGE = _starting(r"(?s)<!doctype html>\n.*?<title>missiontree</title>")
+MAP_YAML = _starting(
+    r'image: "[^\n]+"\nmode: trinary\nresolution: \S+\norigin: \[(-?\d+\.\d{6}(, )?){3}\]\n'
+    r"negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n$"
+)
+MAP_IMAGE = _starting(r"P5\n\d+ \d+\n255\n")
+TRANSCRIPT = _starting(r" *\d+\.\d{3} [<>] ")
+
 
 def check_output(
-    path: Path | None, inputs: Iterable[Path | None] = (), *, may_replace_work: bool = False
+    path: Path | None, kind: Kind | None, inputs: Iterable[Path | None] = (), overwrite: bool = False
 ) -> None:
-    """Refuse an output that cannot be written, or that would replace an input or the user's other work."""
+    """Refuse to write where it cannot, over an input, or without `overwrite` over anything but this kind."""
     if path is None:
         return
-    if any(other and other.resolve() == path.resolve() for other in inputs):
+    if any(other and _are_one_file(other, path) for other in inputs):
         raise InputError("This command already uses this file. Write to another.", Location(path))
     try:
         can_write = os.access(path if path.exists() else path.parent, os.W_OK) and path.parent.is_dir()
-    except OSError:
+        can_write &= not path.is_dir()
+    except (OSError, ValueError):
         can_write = False
-    if not can_write or path.is_dir():
+    if not can_write:
         raise InputError("Cannot write here. Give a file in a folder that exists.", Location(path))
-    if not may_replace_work and (work := _kind_of_work(path)):
-        raise InputError(f"This would replace {work}. Write to another file.", Location(path))
+    if overwrite or not path.is_file() or not path.stat().st_size:
+        return
+    with suppress(OSError, ValueError, Image.DecompressionBombError):
+        if kind and kind(path):
+            return
+    advice = "Choose another name, or add --overwrite."
+    found = "This would replace a file that this command did not write." if kind else "This file exists."
+    raise InputError(f"{found} {advice}", Location(path))
 
 
-def _kind_of_work(path: Path) -> str:
-    suffix = path.suffix.lower()
-    if not path.is_file() or suffix not in (".py", ".mcap", ".xml", ".yaml", ".yml"):
-        return ""
-    with suppress(OSError), path.open("rb") as file:
-        content = file.read(20_000_000).replace(b"\0", b"").lower()  # so that UTF-16 matches too
-        if b"time_limit_s" in content or b"<behaviortree" in content:
-            return "a course or a tree" if suffix != ".mcap" else "a recording"
-    return {".py": "Python code", ".mcap": "a recording"}.get(suffix, "")
-
-
-def check_picture(path: Path | None, inputs: Iterable[Path | None] = ()) -> None:
+def check_picture(path: Path | None, inputs: Iterable[Path | None] = (), overwrite: bool = False) -> None:
     if path and path.suffix.lower() != ".png":
         raise InputError("Pictures are written as PNG. End the name with .png.", Location(path))
-    check_output(path, inputs)
+    check_output(path, PLOT, inputs, overwrite)
+
+
+def _are_one_file(first: Path, second: Path) -> bool:
+    """By a link of either kind, or by another letter case where the disk ignores it."""
+    with suppress(OSError, ValueError, RuntimeError):
+        return first.resolve() == second.resolve() or first.samefile(second)
+    return False
+
+
+class Draft:
+    """A file that is written beside its target, and takes the target's place when it is put `in_place`."""
+
+    def __init__(self, path: Path) -> None:
+        self._target = path.resolve()
+        is_stream = path.exists() and not path.is_file()  # such as a pipe, which cannot be replaced
+        self._path = (
+            None if is_stream else self._target.with_name(f".missiontree-{secrets.token_hex(4)}.part")
+        )
+        self.file: BinaryIO = self._path.open("xb") if self._path else path.open("wb")
+
+    def in_place(self) -> None:
+        """The file may still be added to."""
+        self.file.flush()
+        if self._path is None:
+            return
+        os.fsync(self.file.fileno())
+        self.file.close()  # Windows renames no file that is open
+        with suppress(OSError):
+            shutil.copymode(self._target, self._path)
+        self._path.replace(self._target)
+        self._path, self.file = None, self._target.open("ab")
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self.file.close()
+        if self._path:
+            with suppress(OSError):
+                self._path.unlink()
+
+
+def write_error(path: Path, error: OSError) -> InputError:
+    return InputError(f"Cannot write this file: {error.strerror or error}.", Location(path))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """If anything goes wrong, the old file stays whole. A full disk raises InputError."""
+    draft = None
+    try:
+        draft = Draft(path)
+        yield draft.file
+        draft.in_place()
+    except OSError as error:
+        raise write_error(path, error) from None
+    finally:
+        if draft:
+            draft.close()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as file:
+        file.write(text.encode("utf-8", "replace"))

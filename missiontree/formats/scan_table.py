@@ -9,18 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from missiontree.errors import InputError, Location, quoted
-from missiontree.formats.text import read_text
-from missiontree.geometry import Scan
+from missiontree.formats.scan_columns import MAX_BEAMS, Beams, Column, named_columns, position_of_angles
+from missiontree.formats.text import plain_spaces, read_text
 
 MAX_MEGABYTES = 2
-MAX_BEAMS = 10_000
 _EXAMPLE = 'Expected a header "angle_deg,range_m" and then one beam a row.'
 _NO_RETURN = {"", "na", "n/a", "#n/a", "none", "null", "-"}
-_ANGLE_HEADING = re.compile(r"angle|theta|bearing|azimuth")
-_RANGE_HEADING = re.compile(r"range|dist|rho|^r$|^r[^a-z]")
-_ANGLE_UNITS = {"deg": math.pi / 180, "degrees": math.pi / 180, "rad": 1.0, "radians": 1.0}
-_RANGE_UNITS = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001}
-_IMPLAUSIBLE_RANGE = 100.0  # m
+_COMMENT = re.compile(r"\s*(#(?!N/A)|%|//)[#%/\s]*")
+_RPLIDAR_ROW = re.compile(r"(?m)^S? *theta: *(\S+) +Dist: *(\S+) +Q: *(\S+)")  # as its console program prints
+_RPLIDAR_COLUMNS = (Column(0, -math.pi / 180), Column(1, 0.001))  # it counts clockwise
+_LATEST_HEADER = 20  # rows
 
 
 class _Row(NamedTuple):
@@ -28,91 +26,88 @@ class _Row(NamedTuple):
     cells: list[str]
 
 
-class _Column(NamedTuple):
-    position: int
-    scale: float | None  # to radians or metres; None when the heading names no unit
-
-
-def read_scan(path: Path) -> Scan:
-    """Read a scan, sorted by angle. A range of 0, inf or nothing is no return."""
-    rows = _split_rows(read_text(path, MAX_MEGABYTES, "scan file"), path)
-    angle, distance, rows = _find_columns(rows, path)
+def read_table_beams(path: Path) -> Beams:
+    text = plain_spaces(read_text(path, MAX_MEGABYTES, "scan file"))
+    text, printed = _RPLIDAR_ROW.subn(r"\1 \2 \3", text)
+    rows, comments = _split_rows(text, path)
+    is_rplidar = bool(printed) or "#RPLIDAR SCAN DATA" in text[:200].upper()
+    (angle, distance), rows = (
+        (_RPLIDAR_COLUMNS, _numeric(rows)) if is_rplidar else _columns(rows, comments, path)
+    )
+    if not rows:
+        raise InputError("There are no beams here.", Location(path, 1))
     if len(rows) > MAX_BEAMS:
         raise InputError(f"A scan may have at most {MAX_BEAMS:,} beams.", rows[MAX_BEAMS].location)
     angles, ranges = np.array([_read_beam(row, angle.position, distance.position) for row in rows]).T
-    ranges[(ranges == 0) | np.isinf(ranges)] = np.nan
-
-    if angle.scale is None and len(angles) > 20 and np.abs(angles).max() <= math.tau + 0.01:
-        message = 'These angles may be radians. Head the column "angle_rad" or "angle_deg".'
-        raise InputError(message, rows[0].location)
-    ranges *= distance.scale or 1.0
-    if (ranges > _IMPLAUSIBLE_RANGE).sum() > np.isfinite(ranges).sum() / 2:
-        message = f'Most ranges are over {_IMPLAUSIBLE_RANGE:.0f} m. For millimetres, head them "range_mm".'
-        raise InputError(message, rows[int(np.nanargmax(ranges))].location)
-    angles *= angle.scale or _ANGLE_UNITS["deg"]
-    return _one_sweep(angles, ranges, rows)
+    return Beams(angles, ranges, angle.scale, distance.scale, [row.location for row in rows])
 
 
-def _one_sweep(angles: np.ndarray, ranges: np.ndarray, rows: list[_Row]) -> Scan:
-    # Sorts by direction, and drops the beam at 360 degrees that some tools add after the one at 0.
-    _, kept = np.unique(np.round(angles % math.tau, 6) % round(math.tau, 6), return_index=True)
-    repeated = np.setdiff1d(np.arange(len(angles)), kept)
-    if len(repeated) > max(1, len(kept) // 10):
-        message = "The angles repeat from here. Keep one sweep in a file."
-        raise InputError(message, rows[repeated[0]].location)
-    return Scan(angles[kept] % math.tau, ranges[kept])
-
-
-def _split_rows(text: str, path: Path) -> list[_Row]:
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    lines = [(number, line) for number, line in lines if not line.lstrip().startswith("#")]
+def _split_rows(text: str, path: Path) -> tuple[list[_Row], list[_Row]]:
+    """The rows, and the comments above them, of which one may be the header."""
+    numbered = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(number, line) for number, line in numbered if not _COMMENT.match(line)]
     if len(lines) > 3 * MAX_BEAMS:
         raise InputError(f"A scan may have at most {MAX_BEAMS:,} beams.", Location(path, lines[-1][0]))
     # Commas come last, since beside any other separator they are decimal commas.
     separator = next(
         (mark for mark in ";\t|," if 2 * sum(mark in line for _, line in lines) > len(lines)), ""
     )
-    rows = []
-    for number, line in lines:
-        try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if separator else []
-        except csv.Error as error:
-            raise InputError(f"Cannot split this row: {error}.", Location(path, number)) from None
-        cells = [cell.strip() for cell in cells or line.split()]
-        if any(cells):
-            rows.append(_Row(Location(path, number), cells))
-    return rows
+    rows = [_split(line, separator, Location(path, number)) for number, line in lines]
+    comments = []
+    for number, line in numbered[:_LATEST_HEADER]:
+        if mark := _COMMENT.match(line):
+            own = next((each for each in ";\t|," if each in line), "")
+            comments.append(
+                _split(re.sub(r" +(?=[(\[])", "", line[mark.end() :]), own, Location(path, number))
+            )
+    return [row for row in rows if any(row.cells)], comments
 
 
-def _find_columns(rows: list[_Row], path: Path) -> tuple[_Column, _Column, list[_Row]]:
+def _split(line: str, separator: str, location: Location) -> _Row:
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if separator else []
+    except csv.Error as error:
+        raise InputError(f"Cannot split this row: {error}.", location) from None
+    return _Row(location, [cell.strip() for cell in cells or line.split()])
+
+
+def _columns(rows: list[_Row], comments: list[_Row], path: Path) -> tuple[tuple[Column, Column], list[_Row]]:
     """The angle and range columns, and the rows of beams under them."""
-    for index, row in enumerate(rows[:20]):
-        angle = _headed_column(row, _ANGLE_HEADING, _ANGLE_UNITS)
-        distance = _headed_column(row, _RANGE_HEADING, _RANGE_UNITS)
-        if angle and distance and angle.position != distance.position:
+    first = len(rows) - len(_numeric(rows))
+    for index, row in reversed(
+        list(enumerate(rows[: min(first + 1, _LATEST_HEADER)]))
+    ):  # a title may name both too
+        if columns := named_columns(row.cells, row.location):
             # A repeated header comes from pasting pages together; the footer ends a Neato's own listing.
             beams = [
-                beam
-                for beam in rows[index + 1 :]
-                if beam.cells != row.cells and beam.cells[0] != "ROTATION_SPEED"
+                each
+                for each in rows[index + 1 :]
+                if each.cells != row.cells and each.cells[0] != "ROTATION_SPEED"
             ]
             if not beams:
                 raise InputError("There are no beams under this header.", row.location)
-            return angle, distance, beams
-    if rows and len(rows[0].cells) == 2 and _number(rows[0].cells[0]) is not None:
-        return _Column(0, None), _Column(1, None), rows
-    location = rows[0].location if rows else Location(path, 1)
-    raise InputError(f"Found no angle and range columns. {_EXAMPLE}", location)
+            return columns, beams
+    beams, location = rows[first:], rows[0].location if rows else Location(path, 1)
+    for comment in reversed(comments) if beams else ():
+        if len(comment.cells) == len(beams[0].cells) and (
+            columns := named_columns(comment.cells, comment.location)
+        ):
+            return columns, beams
+    if (
+        not beams
+        or len(beams[0].cells) != 2
+        or (first and all(rows[first - 1].cells[:2]) and len(rows[first - 1].cells) == 2)
+    ):
+        raise InputError(f"Found no angle and range columns. {_EXAMPLE}", location)
+    pair = np.array([[_number(cell) for cell in [*row.cells, ""][:2]] for row in beams], dtype=float)
+    position = position_of_angles(pair, beams[0].location)
+    return (Column(position, None), Column(1 - position, None)), beams
 
 
-def _headed_column(row: _Row, heading: re.Pattern[str], units: dict[str, float]) -> _Column | None:
-    for position, cell in enumerate(row.cells):
-        if heading.search(cell.lower()):
-            words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower())
-            if words[-1] in ("in", "inch", "inches", "ft", "feet"):
-                raise InputError(f"Cannot read the unit of {quoted(cell)}. Use m, cm or mm.", row.location)
-            return _Column(position, next((units[word] for word in words if word in units), None))
-    return None
+def _numeric(rows: list[_Row]) -> list[_Row]:
+    """From the first row that starts as a beam does."""
+    starts = (index for index, row in enumerate(rows) if _number(next(filter(None, row.cells))) is not None)
+    return rows[next(starts, len(rows)) :]
 
 
 def _read_beam(row: _Row, angle_position: int, range_position: int) -> tuple[float, float]:

@@ -14,12 +14,29 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
+_FENCE = re.compile(r"(\s*)(?:```+|~~~+) *\w* *")
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
 
 
 def read_text(path: Path, max_megabytes: int, what: str) -> str:
     """A file's text with plain newlines. `what` names the kind of file in messages."""
-    return decode(read_bytes(path, max_megabytes, what), path)
+    return _unfenced(decode(read_bytes(path, max_megabytes, what), path))
+
+
+def plain_spaces(text: str) -> str:
+    """Web pages and word processors put in spaces that only look usual, and others that do not show."""
+    return _INVISIBLE.sub("", _ODD_SPACE.sub(" ", text))
+
+
+def _unfenced(text: str) -> str:
+    """Text that was copied from Markdown with its fence. Every line keeps its number."""
+    if not (opening := _FENCE.match(text)):
+        return text
+    body, _, last_line = text[opening.end() :].rstrip().rpartition("\n")
+    return opening[1] + (body if _FENCE.fullmatch(last_line) else text[opening.end() :])
 
 
 def read_bytes(path: Path, max_megabytes: int, what: str) -> bytes:
@@ -71,7 +88,8 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _decode_unmarked(data: bytes) -> str:
+    """Byte by byte, since a UTF-8 file may have had a line added by an older editor."""
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)

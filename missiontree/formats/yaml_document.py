@@ -10,11 +10,13 @@ from typing import Any
 import yaml
 
 from missiontree.errors import InputError, Location, quoted, suggest
+from missiontree.formats.text import plain_spaces
 
 _MAX_DEPTH = 32
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map"))}
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_QUOTED_OR_NOT = re.compile(r"""((?<!\w)(?:"[^"\n]{0,999}"|'[^'\n]{0,999}'))|[^\x00-\x7f]+""")
 _INTEGER = re.compile(r"[-+]?\d{1,18}")
 _REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
@@ -108,6 +110,8 @@ class Value:
 
 def parse_yaml(text: str, source: Path | str, max_values: int) -> Value:
     """The one document in the text, which may hold `max_values` values once aliases are expanded."""
+    if not text.isascii():
+        text = _QUOTED_OR_NOT.sub(lambda match: match[1] or plain_spaces(match[0]), text)
     try:
         return _Composer(yaml.parse(text, _LOADER), source, max_values).document()
     except yaml.MarkedYAMLError as error:

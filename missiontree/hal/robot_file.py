@@ -11,8 +11,9 @@ from pathlib import Path
 import yaml
 
 from missiontree.errors import InputError, quoted, suggest
+from missiontree.formats.outputs import write_text
 from missiontree.formats.ros_messages import ROS_NAME_RULE, is_ros_name
-from missiontree.formats.text import read_text
+from missiontree.formats.text import plain_spaces, read_text
 from missiontree.formats.yaml_document import Value, parse_yaml
 from missiontree.hal.build_checks import flaws_of
 from missiontree.hal.build_keys import (
@@ -152,7 +153,7 @@ def within_reach(spec: RobotSpec, sensors: Set[Sensor], has_motors: bool) -> tup
 
 def read_settings(path: Path) -> Settings:
     # YAML would take the colon that ends "ros2:" for the start of a mapping.
-    text = _BARE_ADDRESS.sub(r'\1"\2"', read_text(path, 1, "robot file"))
+    text = _BARE_ADDRESS.sub(r'\1"\2"', plain_spaces(read_text(path, 1, "robot file")))
     document = parse_yaml(text, path, 1000)
     for key, value in document.mapping("A robot file").items():
         if key.lower() == "format" and value.number("format") != FORMAT:
@@ -169,6 +170,14 @@ def read_settings(path: Path) -> Settings:
     return settings
 
 
+def holds_settings(path: Path) -> bool:
+    try:
+        read_settings(path)
+    except InputError:
+        return False
+    return True
+
+
 def write_settings(settings: Settings, path: Path) -> None:
     values, usual = asdict(settings), asdict(Settings())
     changed = {key: values[key] for key in _READERS if values[key] != usual[key]}
@@ -180,7 +189,7 @@ def write_settings(settings: Settings, path: Path) -> None:
         lines.append(
             yaml.safe_dump({key: value}, sort_keys=False, allow_unicode=True, default_flow_style=style)
         )
-    path.write_text("".join(lines), encoding="utf-8")
+    write_text(path, "".join(lines))
 
 
 def _ports(settings: Settings) -> dict[str, str]:

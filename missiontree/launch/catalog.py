@@ -70,7 +70,7 @@ def find_nodes(folder: Path | None = None, sources: Iterable[NodeSource] = ()) -
     for point in _installed_plugins():
         try:
             catalog.add(point.load())
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(f"The installed node plugin {quoted(point.name)} is broken: {error}") from error
     if folder and (folder / NODES_FILE).is_file():
         catalog.files.append(folder / NODES_FILE)

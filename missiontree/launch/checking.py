@@ -47,7 +47,7 @@ def _missions_in(
     ):
         return [load_mission(reference, None, nodes, allow_unknown)]
     document = read_document(Path(reference), LIBRARY)
-    problems.extend(document.problems.listed())
+    problems.extend(document.problems_with(allow_unknown))
     tops = [top for top in document.top_ids() if not document.is_from_library(document.trees[top].location)]
     if main := document.root.attributes.get("main_tree_to_execute"):
         if main not in document.trees:

@@ -15,6 +15,7 @@ from missiontree.paths import LIBRARY
 from missiontree.trees import Node
 from missiontree.trees.context import Preset
 from missiontree.trees.conversion import typed_literal
+from missiontree.trees.ports import Key
 from missiontree.trees.xml.builder import Builder
 from missiontree.trees.xml.document import Document, parse_document, read_document
 
@@ -32,9 +33,13 @@ class Mission:
     enums: Mapping[str, int] = field(default_factory=dict)
     tree_id: str = "MainTree"
     files: tuple[Path, ...] = ()  # everything that it was read from
+    fallback_keys: Mapping[str, str] = field(
+        default_factory=dict
+    )  # for the keys whose default is another key
+    others: "Callable[[], list[Mission]]" = list  # the file's trees that nothing uses
 
-    def build_or_raise(self) -> Behaviour:
-        problems = Problems()
+    def build_or_raise(self, problems: Problems | None = None) -> Behaviour:
+        problems = problems or Problems()
         root = self.build(problems)
         problems.raise_if_errors()
         if isinstance(root, Node):
@@ -93,19 +98,33 @@ def mission_file(reference: str | Path) -> Path:
 
 def mission_of_tree(document: Document, tree_id: str, catalog: Catalog, allow_unknown: bool) -> Mission:
     def build(problems: Problems) -> Behaviour:
-        problems.extend(document.problems.listed())
+        problems.extend(document.problems_with(allow_unknown))
         return Builder(document, catalog.types, problems, allow_unknown, catalog.shipped).build(tree_id)
 
     path = document.files[0]
     ports = {key: port for key, port in document.tree_ports(tree_id).items() if port.direction != "output"}
+    keys = {
+        name: key.name.lstrip("@") for name, port in ports.items() if (key := Key.in_text(port.default, name))
+    }
+
+    def others() -> list[Mission]:
+        tops = (
+            top for top in document.top_ids() if not document.is_from_library(document.trees[top].location)
+        )
+        return [mission_of_tree(document, top, catalog, allow_unknown) for top in tops if top != tree_id]
+
     return Mission(
         path.stem,
         build,
         _own_course(path),
         defaults={
-            key: typed_literal(port.default) for key, port in ports.items() if port.default is not None
+            key: typed_literal(port.default)
+            for key, port in ports.items()
+            if port.default is not None and key not in keys
         },
-        required=frozenset(key for key, port in ports.items() if port.default is None),
+        required=frozenset(key for key, port in ports.items() if port.default is None or key in keys),
+        fallback_keys=keys,
+        others=others,
         enums=catalog.enums,
         tree_id=tree_id,
         files=(*document.files, *catalog.files),
@@ -116,7 +135,9 @@ def _entry_id(document: Document, tree_id: str | None) -> str:
     try:
         return document.entry_id(tree_id)
     except InputError:
-        document.problems.raise_if_errors()  # a missing include may be why there is no tree
+        problems = Problems()
+        problems.extend(document.problems_with(allow_unknown=False))
+        problems.raise_if_errors()  # a missing include may be why there is no tree
         raise
 
 

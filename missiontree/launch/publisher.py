@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Protocol
 
-from missiontree.errors import InputError, Location
+from missiontree.errors import InputError, Location, as_text
 from missiontree.formats.outputs import check_output
 from missiontree.geometry import Pose
 from missiontree.hal import Sensor
@@ -30,7 +30,7 @@ class Publisher:
     def __init__(self, job: Run, name: str) -> None:
         self._job, self._name = job, name
         self.sinks: list[Sink] = []
-        self._has_started = False
+        self._has_started = self._has_failed = False
         simulator, course = job.simulator, job.course
         start = simulator.start if simulator else job.runner.cycle.tree.blackboard.get("start")
         start = start if isinstance(start, Pose) else Pose()
@@ -55,7 +55,7 @@ class Publisher:
 
     def record(self, given: str | Path | None, overwrite: bool, inputs: list[Path | None]) -> Path:
         path = _recording_path(given, self._name, overwrite, inputs)
-        self.sinks.append(Recorder(path, overwrite, self._job.runner, self._job.defaulted))
+        self.sinks.append(Recorder(path, self._job.runner, self._job.defaulted))
         return path
 
     def run(self) -> RunResult:
@@ -70,12 +70,21 @@ class Publisher:
         return replace(result, warnings=tuple(dict.fromkeys((*result.warnings, *runner.cycle.state.reports))))
 
     def _pass_on(self) -> None:
-        snapshot = self.snapshots.capture()
-        for sink in self.sinks:
-            if not self._has_started:
-                sink.start(self._view)
-            sink.add(snapshot)
-        self._has_started = True
+        if self._has_failed:
+            return
+        try:
+            snapshot = self.snapshots.capture()
+            for sink in self.sinks:
+                if not self._has_started:
+                    sink.start(self._view)
+                sink.add(snapshot)
+            self._has_started = True
+        except Exception as error:  # whatever a leaf has stored, watching it must not end the run
+            self._has_failed = True
+            cause = f"{type(error).__name__}: {as_text(error)}"
+            self._job.runner.cycle.state.report(
+                f"Watching and recording stop here ({cause}). The mission goes on."
+            )
 
 
 def _recording_path(
@@ -83,9 +92,7 @@ def _recording_path(
 ) -> Path:
     """With none given, a new name in the user's data folder."""
     if given:
-        check_output(path := Path(given), inputs, may_replace_work=path.suffix.lower() == ".mcap")
-        if path.exists() and not overwrite:
-            raise InputError("This file exists. Choose another name, or add --overwrite.", Location(path))
+        check_output(path := Path(given), None, inputs, overwrite)
         return path
     import platformdirs
 

@@ -18,6 +18,7 @@ from missiontree.onboard.checks import devices_needed
 from missiontree.paths import fingerprint
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.debugger import TREE_ACTIONS
+from missiontree.runtime.recording.machine import platform_summary
 from missiontree.runtime.recording.reader import Recording
 from missiontree.runtime.recording.values import Unrecorded, decode, encode_by_device
 from missiontree.runtime.safety import UnsafeCommandError
@@ -50,10 +51,21 @@ class ReplayResult:
     ticks: int  # that agreed
     divergence: Divergence | None = None
     warnings: list[str] = field(default_factory=list)
+    is_damaged: bool = False  # so that the rest of the run could not be compared
 
     @property
     def passed(self) -> bool:
-        return self.divergence is None
+        return not self.fault
+
+    @property
+    def fault(self) -> str:
+        if self.divergence:
+            return str(self.divergence)
+        return (
+            f"The recording is damaged, so only {self.ticks} ticks could be compared."
+            if self.is_damaged
+            else ""
+        )
 
 
 class _RecordedRobot(Robot):
@@ -132,11 +144,15 @@ def replay(
                 divergence = Divergence(count, round(robot.observation.time - began, 3), *found)
                 if header.get("made_by") != fingerprint():
                     recording.warnings.append(_ANOTHER_VERSION)
+                elif (made_on := header.get("made_on")) != platform_summary():
+                    recording.warnings.append(
+                        f"warning: it was made on {made_on}, and this is {platform_summary()}."
+                    )
                 return ReplayResult(count - 1, divergence, recording.warnings)
     finally:
         with suppress(NodeError):
             cycle.tree.close()
-    return ReplayResult(count, None, recording.warnings)
+    return ReplayResult(count, None, recording.warnings, recording.is_damaged)
 
 
 def _with_own_classes(seen: Observation, devices: list[Device[Any]]) -> Observation:

@@ -66,6 +66,9 @@ class Run:
         self.simulator = robot if isinstance(robot, Simulator) else None
         given_values = {**self._revealed(course), **course.briefing, **settings}
         values = {**mission.defaults, **given_values}
+        values = {
+            key: values[other] for key, other in mission.fallback_keys.items() if other in values
+        } | values
         self.defaulted = sorted(values.keys() - given_values.keys())
         notes = list(course.floor_plan.warnings) if course.floor_plan else []
         self.files = [

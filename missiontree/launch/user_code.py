@@ -55,7 +55,7 @@ def import_named(name: str) -> ModuleType:
     try:
         with _importing_from(Path.cwd()):
             return importlib.import_module(name)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         cause = f"{type(error).__name__}: {error}"
         raise InputError(
             f"Cannot import the nodes in {quoted(name)}: {cause}. Give a module or a .py file."

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from missiontree.errors import InputError
+from missiontree.errors import InputError, as_text
 from missiontree.geometry import Cloud, DifferentialDrive, Floats, Pose, Scan, Twist
 from missiontree.hal import Bumpers, LidarSpec, Observation, RobotSpec, Sensor
 from missiontree.navigation.echo_ahead import EchoAhead, points_ahead
@@ -173,8 +173,9 @@ class Estimates:
         spots = np.array(((nose, side / 2), (nose, -side / 2), (nose / 2, side), (nose / 2, -side)))
         return spots[[bumpers.left_front, bumpers.right_front, bumpers.left_side, bumpers.right_side]]
 
-    def report(self, message: str) -> None:
+    def report(self, message: object) -> None:
         """Tell the operator. It is printed at once, and kept in the run's warnings."""
+        message = as_text(message)
         if message not in self.reports and len(self.reports) < _MOST_REPORTS:
             self.reports.append(message)
 

@@ -18,7 +18,7 @@ _NEAREST, _PIECE, _PIECES = 0.1, 0.1, 12  # m ahead, m, and how many along each 
 _SHORTEST = 4  # pieces
 _RETURN_WORTH, _CONVINCING = 5, 6  # lost beams
 _APART = 0.58  # m; nearer to something seen, a shadow is that thing's own
-_WIDEST_SHADOW = math.radians(22)  # more lost beams than that are open space
+_WIDEST_SHADOW = math.radians(22.5)  # more lost beams than that are open space
 # Between distant returns, beams are lost for many other reasons, unless both are on one surface.
 _NEAR_BACKDROP, _FAR_BACKDROP, _ONE_SURFACE = 2.5, 4.1, 0.2  # m
 _LEAST_SQUARENESS = 0.4
@@ -62,8 +62,8 @@ class EdgeOnWalls:
             return np.empty((0, 2))
         here = complex(pose.x, pose.y)
         origins, beams, worths = np.concatenate(self._beams, axis=1)
-        back = np.complex64(along.conjugate())
-        totals = _crossings((origins - np.complex64(here)) * back, beams * back, worths.real).cumsum(axis=1)
+        back = along.conjugate()
+        totals = _crossings((origins - here) * back, beams * back, worths.real).cumsum(axis=1)
         lines, pieces = (totals[:, _SHORTEST:] - totals[:, :-_SHORTEST] >= _CONVINCING).nonzero()
         suspects = here + along * (_NEAREST + (pieces + 1) * _PIECE + 1j * _LINES[lines])
         return as_points(suspects[np.abs(suspects[:, None] - points).min(axis=1) > _APART])
@@ -82,7 +82,7 @@ def _with_lost_beams(cloud: Cloud) -> Complexes:
     before, steps = expand_runs(counts.astype(int))
     lost = 3 * (beams / ranges)[before] * np.exp(1j * cloud.beam_step * (steps + 1))
     returned = (origins, beams, np.full(len(beams), -_RETURN_WORTH))
-    return np.concatenate((returned, (origins[before], lost, np.ones(len(lost)))), axis=1, dtype=np.complex64)
+    return np.concatenate((returned, (origins[before], lost, np.ones(len(lost)))), axis=1)
 
 
 def _wall_direction(points: Complexes, heading: float) -> complex | None:

@@ -23,6 +23,7 @@ _OFF_THE_FLOOR = -4.0
 _RIVALS, _POSES_PER_RIVAL = 24, 80  # the best places of a search, which all get an equal start
 _POSES_PER_PASS = 512  # keeps the work in the processor's cache
 _TRIES_PER_SQUARE_METRE, _MOST_TRIES, _TRIES_PER_SLICE = 600, 1_500_000, 25_000
+_STEPS = 4096  # scores are whole numbers of these parts, which add up alike on every processor
 
 
 class LikelihoodField:
@@ -37,10 +38,8 @@ class LikelihoodField:
         # Only a wall's face returns a beam, however thick it is drawn.
         faces = faces_of(floor_plan.occupied)
         rim = self._rim = math.ceil(_RIM / self._grid.resolution)
-        padded = (
-            ndimage.distance_transform_edt(~np.pad(faces, rim)).astype(np.float32) * self._grid.resolution
-        )
-        self.distances: Floats = padded[rim:-rim, rim:-rim].copy()
+        padded = ndimage.distance_transform_edt(~np.pad(faces, rim)) * self._grid.resolution
+        self.distances: Floats = padded[rim:-rim, rim:-rim].astype(np.float32)
         self._sharp = _table(padded, max(_SHARP, 1.2 * self._grid.resolution))
         self._blurred = _table(padded, _BLURRED)
         self._is_floor = floor_plan.free.reshape(-1)
@@ -74,7 +73,7 @@ class LikelihoodField:
             tries = space(_TRIES_PER_SLICE, rng)
             best = np.vstack((best, tries))
             scores = np.concatenate((scores, self._scores(self._blurred, tries, few)))
-            kept = np.argpartition(-scores, min(count, len(scores) - 1))[:count]
+            kept = np.argsort(-scores, kind="stable")[:count]
             best, scores = best[kept], scores[kept]
             yield
         for table, step in (
@@ -97,7 +96,7 @@ class LikelihoodField:
 
     def leaders(self, poses: Floats, points: Floats) -> tuple[Floats, Floats]:
         """The best pose in each of the best few places; and the poses elsewhere, best first."""
-        ranked = poses[np.argsort(-self._scores(self._sharp, poses, points))]
+        ranked = poses[np.argsort(-self._scores(self._sharp, poses, points), kind="stable")]
         leaders: list[Floats] = []
         while len(ranked) and len(leaders) < _RIVALS:
             leaders.append(ranked[0])
@@ -131,30 +130,29 @@ class LikelihoodField:
         (width, height), flat, count = table.shape, table.reshape(-1), len(poses)
         if not len(points):
             return np.zeros(count)
-        headings = poses[:, 2].astype(np.float32)
-        frames = np.empty((count, 4), dtype=np.float32)
-        frames[:, 0], frames[:, 1] = np.cos(headings), np.sin(headings)
+        frames = np.empty((count, 4))
+        frames[:, 0], frames[:, 1] = np.cos(poses[:, 2]), np.sin(poses[:, 2])
         frames[:, 2:] = (poses[:, :2] - self._grid.origin) / self._grid.resolution + self._rim + 1
         (x, y), one = (points / self._grid.resolution).T, np.ones(len(points))
-        to_x, to_y = (
-            np.array(rows, dtype=np.float32) for rows in ((x, -y, one, 0 * one), (y, x, 0 * one, one))
-        )
-        scores = np.empty(count, dtype=np.float32)
-        mean = (one / len(points)).astype(np.float32)
+        to_x, to_y = np.array(((x, -y, one, 0 * one), (y, x, 0 * one, one)))
+        scores, each = np.empty(count), one.astype(np.float32)
         for first in range(0, count, _POSES_PER_PASS):
             part = frames[first : first + _POSES_PER_PASS]
             i, j = part @ to_x, part @ to_y
             cells = i.clip(0, width - 1, out=i).astype(np.int32)
             cells *= height
             cells += j.clip(0, height - 1, out=j).astype(np.int32)
-            scores[first : first + _POSES_PER_PASS] = flat.take(cells, mode="clip") @ mean
-        return scores.astype(float)
+            scores[first : first + _POSES_PER_PASS] = flat.take(cells, mode="clip") @ each
+        return scores / (len(points) * _STEPS)
 
 
 def _table(distances: Floats, sigma: float) -> NDArray[np.float32]:
     """With an edge of outliers, which is where returns from far off the map are sent."""
     scores = np.log((1 - _OUTLIERS) * np.exp(-0.5 * np.minimum(distances / sigma, 8) ** 2) + _OUTLIERS)
-    return np.pad(scores.astype(np.float32), 1, constant_values=math.log(_OUTLIERS))
+    whole: NDArray[np.float32] = np.rint(
+        _STEPS * np.pad(scores, 1, constant_values=math.log(_OUTLIERS))
+    ).astype(np.float32)
+    return whole
 
 
 def _worth(reading: Floats) -> float:

@@ -55,7 +55,7 @@ class LookAlikes:
                 self._judge(
                     carried(sample[:_PARTICLES_FOR_THE_PAST], now.inverse().compose(odometry)), reading
                 )
-        order = np.argsort(-self.log_odds)
+        order = np.argsort(-self.log_odds.round(9), kind="stable")
         places = self._places(believed)[order]
         is_repeat = np.tril(~is_elsewhere(places[:, None], places, self._sensor.spread), -1).any(axis=1)
         kept = order[~is_repeat & is_elsewhere(places, np.array(believed), self._sensor.spread)][

@@ -33,9 +33,9 @@ class OdometryMotion:
             return
         shift_sigma = math.sqrt(self.shift_per_metre**2 * distance + self.shift_per_radian**2 * turn)
         turn_sigma = math.sqrt(self.turn_per_metre**2 * distance + self.turn_per_radian**2 * turn)
-        noise = rng.standard_normal((3, len(particles)), dtype=np.float32)
+        noise = rng.standard_normal((3, len(particles)), dtype=np.float32).astype(float)
         extra_turn = turn_sigma * noise[2] + particles[:, 3] * step.theta + particles[:, 4] * step.x
-        course = (particles[:, 2] + extra_turn / 2).astype(np.float32)
+        course = particles[:, 2] + extra_turn / 2
         cos, sin = np.cos(course), np.sin(course)
         particles[:, 0] += cos * step.x - sin * step.y + shift_sigma * noise[0]
         particles[:, 1] += sin * step.x + cos * step.y + shift_sigma * noise[1]

@@ -152,7 +152,8 @@ def _about(pose: Pose, x: float, y: float, theta: float) -> Pose:
 def _merged(old: Floats, new: Floats) -> Floats:
     """One patch for each small square. The first one seen stays, unless the new one is much sharper."""
     both = np.concatenate((old, new))
-    both = both[np.argsort(np.concatenate((old[:, 4], 2 * new[:, 4])), kind="stable")]
+    blur = np.concatenate((old[:, 4], 2 * new[:, 4])).round(9)  # so that ties are ties on every computer
+    both = both[np.argsort(blur, kind="stable")]
     squares = np.floor(both[:, :2] / _MAP_SPACING) @ (1_000_003.0, 1.0)
     merged: Floats = both[np.unique(squares, return_index=True)[1]]
     return merged

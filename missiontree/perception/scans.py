@@ -8,6 +8,8 @@ import numpy as np
 from missiontree.geometry import Cloud, Floats, Ints, Mask, Scan
 from missiontree.geometry.arrays import as_complex, lengths, rotated, unit_vectors
 
+# Whole millimetres would fall exactly on round limits and cell edges, where a processor's last digit decides.
+_OFF_ROUND = math.pi * 1e-9  # m or rad
 _SMALLEST_GAP = 0.06  # m
 _USUAL_STEP, _BEAMS_SAMPLED = math.radians(1), 61  # the spacing of beams that all else is sized for
 _GAP_PER_METRE = 0.055  # three beams at 1 degree, or one on a wall met at 70 degrees
@@ -48,7 +50,9 @@ def to_cloud(
     `noise_floor`, this scan's own is taken.
     """
     poses = np.zeros((int(keep.sum()), 3)) if lidar_poses is None else lidar_poses[keep]
-    offsets = scan.ranges[keep, None] * unit_vectors(scan.angles[keep] + poses[:, 2])
+    offsets = (scan.ranges[keep, None] + _OFF_ROUND) * unit_vectors(
+        scan.angles[keep] + _OFF_ROUND + poses[:, 2]
+    )
     return Cloud(poses[:, :2] + offsets, poses[:, :2], scan.time, noise_floor or noise_floor_of(scan))
 
 

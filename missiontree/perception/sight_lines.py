@@ -7,7 +7,7 @@ import numpy as np
 from missiontree.geometry import Cloud, Floats, Mask
 from missiontree.geometry.arrays import Complexes, as_complex
 
-_SAME_BEARING = math.radians(6)  # a return this near a point's bearing may be of a surface in front of it
+_SAME_BEARING = math.radians(6.1)  # a return this near a point's bearing may be of a surface in front of it
 
 
 def from_lidar(cloud: Cloud, points: Floats) -> Complexes:

@@ -69,8 +69,10 @@ class SonarModel:
         alongs = as_complex(np.concatenate((ends - starts, starts - ends)))
         spans = np.abs(alongs)
         distances = np.tile(segment_distances(pose.position, starts, ends), 2)
-        anchors = np.argsort(distances / np.clip(spans, 1e-9, _LIKE_LENGTHS), kind="stable")[: 2 * _ANCHORS]
-        others = np.argsort(-spans)[: 2 * _MOST_WALLS]
+        anchors = np.argsort((distances / np.clip(spans, 1e-9, _LIKE_LENGTHS)).round(9), kind="stable")[
+            : 2 * _ANCHORS
+        ]
+        others = np.argsort(-spans.round(9), kind="stable")[: 2 * _MOST_WALLS]
         turns = np.angle(alongs[others, None] * alongs[anchors].conj())
         places = firsts[others, None] + (complex(pose.x, pose.y) - firsts[anchors]) * np.exp(1j * turns)
         poses = np.column_stack((as_points(places.reshape(-1)), pose.theta + turns.reshape(-1)))
@@ -126,15 +128,15 @@ class SonarModel:
 
     def _expect(self, shapes: Shapes, poses: Floats, aims: Floats) -> Floats:
         """Angles are measured at the sensor, from the perpendicular to each wall's line."""
-        half_cones, limits = self._builds(poses).T.astype(np.float32)[..., None]
+        half_cones, limits = self._builds(poses).T[..., None]
         starts, alongs = as_complex(shapes.starts), as_complex(shapes.ends - shapes.starts)
         units = alongs / (np.abs(alongs) + 1e-12)
-        local = ((starts - as_complex(poses[:, :2])[:, None]) * units.conj()).astype(np.complex64)
-        across, first = np.abs(local.imag) + np.float32(1e-6), local.real
-        aim = np.exp(1j * aims).astype(np.complex64)[:, None] * units.conj().astype(np.complex64)
+        local = (starts - as_complex(poses[:, :2])[:, None]) * units.conj()
+        across, first = np.abs(local.imag) + 1e-6, local.real
+        aim = np.exp(1j * aims)[:, None] * units.conj()
         axis = np.arctan2(aim.real, aim.imag * np.sign(local.imag))
         low = np.maximum(np.arctan(first / across), axis - half_cones)
-        high = np.minimum(np.arctan((first + np.abs(alongs).astype(np.float32)) / across), axis + half_cones)
+        high = np.minimum(np.arctan((first + np.abs(alongs)) / across), axis + half_cones)
         angles = np.minimum(np.maximum(low, 0), high)
         ranges = np.where(low <= high, across / np.cos(angles), np.inf)
         nearest = ranges.min(axis=1)

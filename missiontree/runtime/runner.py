@@ -7,6 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from py_trees.behaviour import Behaviour
+
 from missiontree.errors import HardwareError, InputError
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.debugger import TREE_ACTIONS, Action
@@ -148,6 +150,9 @@ class Runner:
             return RunResult(status=Outcome.INTERRUPTED, reason="interrupted")
         if isinstance(fault := error.__cause__ if isinstance(error, NodeError) else error, HardwareError):
             return RunResult(status=Outcome.FAULT, reason=str(fault))
+        if not isinstance(error, Exception) and (node := _node_that_raised(error)):
+            cause, error = error, NodeError(path_of(node), error)
+            error.__cause__ = cause
         if not isinstance(error, NodeError | UnsafeCommandError):
             raise error
         is_a_bug = isinstance(error, NodeError) and not error.is_explained
@@ -168,3 +173,10 @@ class Runner:
         except NodeError as error:
             return (f"A node raised while it was being halted: {error}",)
         return ()
+
+
+def _node_that_raised(error: BaseException) -> Behaviour | None:
+    """For what is no Exception, such as asyncio's cancellation, and so has passed through the nodes."""
+    owners = (frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))
+    nodes = [owner for owner in owners if isinstance(owner, Behaviour)]
+    return nodes[-1] if nodes else None

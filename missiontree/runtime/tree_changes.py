@@ -1,10 +1,12 @@
 """A tree as plain data: its shape once, and then what each tick changed in its nodes and blackboards."""
 
+import re
 import reprlib
 from typing import Any
 
 from py_trees.behaviour import Behaviour
 
+from missiontree.errors import as_text
 from missiontree.runtime.debugger import scopes_of
 from missiontree.runtime.statuses import StatusWatch
 from missiontree.trees import Node, Status, Tree
@@ -81,7 +83,7 @@ class TreeChanges:
                     text, is_whole = text_of(value)
                     if text != self._texts.get((number, key)):
                         self._texts[number, key] = text
-                        changes.append((number, str(key), text, is_whole))
+                        changes.append((number, as_text(key), text, is_whole))
         for number, key in before.keys() - self._stamps.keys():
             del self._texts[number, key]
             changes.append((number, str(key), None, False))
@@ -106,12 +108,12 @@ def text_of(value: Any) -> tuple[str, bool]:
         return value[:_LONGEST_TEXT], len(value) <= _LONGEST_TEXT
     if isinstance(value, bool):
         return str(value).lower(), True
-    text = " ".join(_brief.repr(value).split())[:_LONGEST_TEXT]
-    return text, isinstance(value, int | float | list) and "..." not in text and "'" not in text
+    text = " ".join(as_text(value, _brief.repr).split())[:_LONGEST_TEXT]
+    return text, isinstance(value, int | float | list) and not re.search(r"\.\.\.|['<]", text)
 
 
 def _message_of(node: Behaviour) -> str:
     if isinstance(node, Node) and outcome_of(node) is Status.FAILURE and (failure := node.failure):
         is_own = failure.path == node.node_path
         return (failure.reason if is_own else f"{failure.path}: {failure.reason}")[:_LONGEST_TEXT]
-    return str(node.feedback_message)[:_LONGEST_TEXT]
+    return as_text(node.feedback_message)[:_LONGEST_TEXT]

@@ -1,6 +1,8 @@
 """The pytest plugin, which is active once missiontree is installed."""
 
+import sys
 from collections.abc import Generator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
@@ -27,6 +29,18 @@ def fake_robot() -> "FakeRobot":
 def manual_clock(fake_robot: "FakeRobot") -> "VirtualClock":
     """The fake robot's clock, which its trees' timers follow. It moves by ticks and by `advance(seconds)`."""
     return fake_robot.clock
+
+
+def pytest_collectstart(collector: pytest.Collector) -> None:
+    """Each project's tests import its own nodes.py, though Python keeps only one module of a name."""
+    if (
+        not isinstance(collector, pytest.Module)
+        or not (nodes := collector.path.with_name("nodes.py")).is_file()
+    ):
+        return
+    if (loaded := getattr(sys.modules.get("nodes"), "__file__", None)) and Path(loaded) != nodes:
+        del sys.modules["nodes"]
+    sys.path.insert(0, str(nodes.parent))
 
 
 @pytest.hookimpl(wrapper=True)

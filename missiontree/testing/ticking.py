@@ -85,10 +85,11 @@ def simulate(mission: str | Path | Behaviour, **options: Any) -> RunResult:
 def assert_replays(
     recording: str | Path, mission: str | Path | Behaviour | None = None, **options: Any
 ) -> None:
-    """The test fails at the first tick in which the mission no longer does what was recorded."""
+    """The test fails where the mission no longer does what was recorded, or the recording is damaged."""
     __tracebackhide__ = True
-    if divergence := api.replay(recording, mission=mission, **options).divergence:
-        raise AssertionError(str(divergence))
+    result = api.replay(recording, mission=mission, **options)
+    if result.fault or not result.ticks:
+        raise AssertionError(result.fault or "The recording has no ticks.")
 
 
 def _tick_while(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from missiontree.errors import InputError
+from missiontree.errors import InputError, as_text
 from missiontree.trees.ports import PortError
 from missiontree.trees.script.values import ScriptError
 
@@ -45,7 +45,10 @@ class NodeError(Exception):
 
     def __init__(self, path: str, error: BaseException) -> None:
         self.is_explained = isinstance(error, PortError | ScriptError | InputError)  # it needs no traceback
-        reason = str(error) if self.is_explained else f"{type(error).__name__}: {error}"
+        reason = str(error) if self.is_explained else f"{type(error).__name__}: {as_text(error)}"
+        if isinstance(error, SystemExit):
+            code = "" if error.code is None else as_text(error.code, repr)
+            reason = f"it called exit({code}). Return a status instead"
         super().__init__(f"{path}: {reason}")
         self.failure = Failure(path, reason)
 

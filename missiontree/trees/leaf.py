@@ -46,7 +46,7 @@ class Leaf(Node):
             status = self.update()
             if status is not SUCCESS and status is not RUNNING:
                 self._note_result(status)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise NodeError(self.node_path, error) from error
         self.status = self.outcome = status
         if self.context.visits is not None:

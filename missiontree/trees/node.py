@@ -9,7 +9,7 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 from py_trees.composites import Selector
 
-from missiontree.errors import Location, quoted, suggest
+from missiontree.errors import Location, as_text, quoted, suggest
 from missiontree.trees.blackboard import Blackboard
 from missiontree.trees.conditions import CONDITION_NAMES, Conditions
 from missiontree.trees.context import (
@@ -108,7 +108,7 @@ class Node(Behaviour, _KeywordPorts):
         if self.cause is None:
             return None
         origin, message = self.cause
-        return Failure(path_of(origin), str(message) or f"{origin.name} failed")
+        return Failure(path_of(origin), as_text(message) or f"{origin.name} failed")
 
     def set_port(self, name: str, value: Any) -> None:
         """Give a port a literal or a "{key}", or attach a script such as `_skipIf`."""
@@ -150,7 +150,7 @@ class Node(Behaviour, _KeywordPorts):
                 self.terminate(status)
         except NodeError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise NodeError(self.node_path, error) from error
         self.outcome = status
         if self.context.visits is not None:
@@ -171,7 +171,7 @@ class Node(Behaviour, _KeywordPorts):
                     self.conditions.after_halt()
             except NodeError:
                 raise
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 raise NodeError(self.node_path, error) from error
 
     def impose(self, status: Status, reason: str) -> Status:

@@ -29,7 +29,7 @@ class StockBranch:
                     context.visits.append((node, node.status))
         except NodeError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise NodeError(behaviour.name, error) from error
         self.status = self.outcome = behaviour.status
         if self.status is IDLE:

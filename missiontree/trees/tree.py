@@ -68,11 +68,11 @@ class Tree:
 
     @staticmethod
     def _call_each(method: str, nodes: Iterable[Behaviour]) -> None:
-        errors: list[tuple[Behaviour, Exception]] = []
+        errors: list[tuple[Behaviour, BaseException]] = []
         for node in nodes:
             try:
                 getattr(node, method)()
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 errors.append((node, error))
         for node, first in errors[:1]:
             if isinstance(first, NodeError):

@@ -8,6 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 from missiontree.errors import printable
+from missiontree.formats.outputs import replacing
 from missiontree.geometry import Floats, Map, Pose
 
 INK, FAINT, BLUE, ORANGE, GREEN = "#22282f", "#e6e9ed", "#1f6fd0", "#e0731a", "#2a9453"
@@ -87,7 +88,8 @@ class Canvas:
         self._legend_x += 44 + ImageFont.load_default(13).getlength(text)
 
     def save(self, path: Path) -> None:
-        self._image.reduce(_OVERSAMPLING).save(path, "PNG")
+        with replacing(path) as file:
+            self._image.reduce(_OVERSAMPLING).save(file, "PNG")
 
     def _pixels(self, points: Floats) -> list[tuple[float, float]]:
         top, down = (self._low[1], 1) if self._in_cells else (self._high[1], -1)

@@ -23,6 +23,7 @@ from missiontree.trees.xml.writer import XML_NAME, serialize
 from missiontree.viewer.addresses import parse_address, reachable_name
 
 PORT = 1667
+_IDLE = CODES[Status.INVALID]
 
 
 class GrootPublisher:
@@ -50,6 +51,8 @@ class GrootPublisher:
         self._tree, self._tree_id, self._uuid = tree, tree_id, os.urandom(16)
         self._xml = _instances_xml(tree, tree_id).encode()
         self._transitions: deque[bytes] = deque(maxlen=1000)
+        self._uids = {node: uid for uid, node in enumerate(tree.behaviours, 1)}
+        self._codes: dict[Behaviour, int] = {}  # of the nodes that are not idle
         self._recording_since: float | None = None
         self._is_closing = False
         self._thread = threading.Thread(target=self._serve, name="groot", daemon=True)
@@ -59,11 +62,25 @@ class GrootPublisher:
         pass
 
     def add(self, snapshot: Snapshot) -> None:
+        changes = self._changes()
         if (since := self._recording_since) is not None:
             stamp = int(1e6 * (time.monotonic() - since)).to_bytes(6, "little")
             self._transitions.extend(
-                stamp + struct.pack("<HB", index + 1, code) for index, code in snapshot.changes
+                stamp + struct.pack("<HB", self._uids[node], code) for node, code in changes
             )
+
+    def _changes(self) -> list[tuple[Behaviour, int]]:
+        """Even those that the same tick undid, as when a loop ends one round and starts the next."""
+        changes, codes = [], self._codes
+        for node, status in self._tree.context.visits or ():
+            before, code = codes.get(node, _IDLE), CODES[status]
+            if node in self._uids and (code != before or status is not Status.RUNNING):
+                changes += [(node, _IDLE)] if before > CODES[Status.RUNNING] else []
+                changes += [(node, code)] if code != _IDLE else []
+                codes[node] = code
+        for node in [node for node in codes if node.status is Status.INVALID]:
+            changes += [(node, _IDLE)] if codes.pop(node) != _IDLE else []
+        return changes
 
     def finish(self, ending: Mapping[str, Any] | None) -> None:
         pass

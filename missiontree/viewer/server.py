@@ -6,6 +6,7 @@ a late one can rewind to the start, and memory does not grow.
 
 import asyncio
 import ipaddress
+import re
 import secrets
 import socket
 import tempfile
@@ -97,7 +98,7 @@ class PageServer:
         self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
     ) -> web.StreamResponse:
         host = request.headers.get("Host", "")
-        if not self._is_ours(host.rpartition(":")[0].lower()):
+        if not self._is_ours(re.sub(r":\d*$", "", host).strip("[]").lower()):
             raise web.HTTPForbidden(text="Wrong host.")
         if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
             raise web.HTTPForbidden(text="Wrong origin.")

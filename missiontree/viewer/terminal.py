@@ -11,7 +11,7 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from missiontree.errors import printable
+from missiontree.errors import as_text, printable
 from missiontree.runtime.lifecycle import Phase
 from missiontree.runtime.runner import Runner
 from missiontree.trees import Node, Status
@@ -100,6 +100,6 @@ def _line(node: Behaviour, branches: str) -> Text:
     message = node.feedback_message
     if status is Status.FAILURE and isinstance(node, Node) and node.cause and node.cause[0] is node:
         message = node.cause[1]
-    if message and status is not Status.INVALID:
-        line.append(f"  {printable(str(message))}", "cyan")
+    if message is not None and (text := as_text(message)) and status is not Status.INVALID:
+        line.append(f"  {printable(text)}", "cyan")
     return line

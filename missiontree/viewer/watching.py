@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from missiontree.formats.outputs import write_text
 from missiontree.launch.publisher import Publisher
 from missiontree.runtime.recording.reader import Recording
 from missiontree.runtime.runner import Runner
@@ -36,7 +37,7 @@ def publish_to_groot(
 
 
 def write_page(recording: Recording, path: Path) -> None:
-    path.write_text(page_html(recording.views()), encoding="utf-8")
+    write_text(path, page_html(recording.views()))
 
 
 def show_recording(recording: Recording, address: str | None) -> None:

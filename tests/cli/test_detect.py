@@ -21,6 +21,7 @@ def test_a_scan_with_no_returns_has_nothing_in_it(cli, write):
     write("scan.csv", "angle_deg,range_m\n0,0\n1,0\n")
     done = cli("detect", "scan.csv", "--json", "--plot", "scan.png")
     assert json.loads(done.stdout) == {"circles": [], "segments": []}
+    assert "No beam has a return" in done.stderr
 
 
 def test_a_broken_scan_exits_2(cli, write):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from missiontree.errors import InputError
-from missiontree.formats.scan_table import read_scan
+from missiontree.formats.scans import read_scan
 
 CLEAN = "angle_deg,range_m\n0,1.5\n90,0\n180,2.25\n270,inf\n"
 

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from missiontree.formats.scan_table import read_scan
+from missiontree.formats.scans import read_scan
 from missiontree.perception.circles import find_circles
 from missiontree.perception.lines import find_segments
 from missiontree.perception.scans import split_clusters, to_cloud, valid_beams

@@ -1,3 +1,4 @@
+from missiontree.errors import as_text
 from missiontree.geometry import Point, Pose
 from missiontree.onboard.leaves import RobotAction
 from missiontree.trees import Input, Status
@@ -19,5 +20,5 @@ class Report(RobotAction):
             value = f"({value.x:.2f}, {value.y:.2f})"
         elif isinstance(value, float):
             value = f"{value:g}"
-        self.robot.report(self.message if value is None else f"{self.message} {value}")
+        self.robot.report(self.message if value is None else f"{self.message} {as_text(value)}")
         return Status.SUCCESS

@@ -11,8 +11,8 @@ from PIL import Image
 from missiontree.errors import InputError, Location, quoted, suggest
 from missiontree.formats.maps.image import read_greys
 from missiontree.formats.maps.map_file import MapFile
-from missiontree.formats.outputs import check_output
-from missiontree.formats.text import read_text
+from missiontree.formats.outputs import MAP_IMAGE, MAP_YAML, check_output, replacing
+from missiontree.formats.text import plain_spaces, read_text
 from missiontree.formats.yaml_document import Value, parse_yaml
 from missiontree.geometry import Grid, Map, Pose
 
@@ -56,13 +56,15 @@ def read_ros_map(path: Path) -> MapFile:
     )
 
 
-def check_ros_map_output(path: Path, inputs: Iterable[Path] = (), *, may_replace: bool = True) -> None:
+def check_ros_map_output(
+    path: Path, inputs: Iterable[Path] = (), *, may_replace: bool = True, overwrite: bool = False
+) -> None:
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(
             "A ROS map is a .yaml file with a .pgm beside it. End the name with .yaml.", Location(path)
         )
-    for file in (path, path.with_suffix(".pgm")):
-        check_output(file, inputs)
+    for file, kind in ((path, MAP_YAML), (path.with_suffix(".pgm"), MAP_IMAGE if path.exists() else None)):
+        check_output(file, kind, inputs, overwrite or not may_replace)
         if file.exists() and not may_replace:
             raise InputError("This already exists. Choose another name, or remove it.", Location(file))
 
@@ -72,24 +74,26 @@ def write_ros_map(floor_plan: Map, path: Path) -> None:
     greys = np.select([floor_plan.occupied, floor_plan.unknown], [_OCCUPIED, _UNKNOWN], _FREE).astype(
         np.uint8
     )
-    Image.fromarray(greys.T[::-1]).save(path.with_suffix(".pgm"))
     x, y, yaw = floor_plan.frame.compose(Pose(*floor_plan.grid.origin))
-    path.write_text(
+    text = (
         f"image: {json.dumps(path.with_suffix('.pgm').name, ensure_ascii=False)}\nmode: trinary\n"
         f"resolution: {floor_plan.grid.resolution:g}\norigin: [{x:.6f}, {y:.6f}, {yaw:.6f}]\n"
-        "negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n",
-        encoding="utf-8",
+        "negate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
     )
+    with replacing(path) as description, replacing(path.with_suffix(".pgm")) as image:
+        description.write(text.encode("utf-8", "replace"))
+        description.flush()  # so that a full disk shows before the image is replaced
+        Image.fromarray(greys.T[::-1]).save(image, "PPM")
 
 
 def _find_image(value: Value, folder: Path) -> Path:
     """A path from another machine, or in another letter case, falls back on the file beside the YAML."""
     written = value.text("image").replace("\\", "/")
-    name = PureWindowsPath(written).name.lower()
+    name = plain_spaces(PureWindowsPath(written).name.lower())
     try:
         if (folder / written).is_file():
             return folder / written
-        return next(file for file in sorted(folder.iterdir()) if file.name.lower() == name)
+        return next(file for file in sorted(folder.iterdir()) if plain_spaces(file.name.lower()) == name)
     except (StopIteration, OSError):
         raise value.error(f"Cannot find the image {quoted(written)}. Put it beside this file.") from None
 

@@ -1,22 +1,44 @@
 """Keeping the true poses that a simulator reports: in a file, or in memory."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
+from missiontree.formats.outputs import Draft, write_error
 from missiontree.geometry import Pose, wrap_angle
 
 
 @contextmanager
 def writing_trace(path: Path, *, flushing: bool = False) -> Iterator[Callable[[float, Pose], None]]:
-    """A watcher that writes CSV rows t,x,y,theta."""
-    with path.open("w", 1 if flushing else -1, encoding="ascii", newline="") as file:
+    """A watcher that writes CSV rows t,x,y,theta. With `flushing`, they can be read as they come.
 
-        def write(time: float, pose: Pose) -> None:
-            file.write(f"{time:.3f},{pose.x:.6f},{pose.y:.6f},{wrap_angle(pose.theta):.6f}\n")
+    A full disk must not end a run, so it raises InputError only once the run is over.
+    """
+    failures: list[OSError] = []
 
-        file.write("t,x,y,theta\n")
+    def write(time: float, pose: Pose) -> None:
+        if failures:
+            return
+        try:
+            draft.file.write(f"{time:.3f},{pose.x:.6f},{pose.y:.6f},{wrap_angle(pose.theta):.6f}\n".encode())
+            if flushing:
+                draft.in_place()
+        except OSError as error:
+            failures.append(error)
+
+    try:
+        draft = Draft(path)
+    except OSError as error:
+        raise write_error(path, error) from None
+    with closing(draft):
+        draft.file.write(b"t,x,y,theta\n")
         yield write
+        try:
+            if failures:
+                raise failures[0]
+            draft.in_place()
+        except OSError as error:
+            raise write_error(path, error) from None
 
 
 class Track:

@@ -37,10 +37,8 @@ def bend(
     costs = (_SHIFT_COST + _HOMING_COST * homing)[:, None] * _OFFSETS**2
     for points, share in ((obstacles, 1.0), (suspects, _SUSPECT_SHARE)):
         offsets = as_complex(points) / radius - middle
-        near = offsets[np.abs(offsets) < _NOTICED].astype(np.complex64)
-        room = np.abs((options - middle).astype(np.complex64)[..., None] - near).min(
-            axis=-1, initial=_AMPLE_ROOM
-        )
+        near = offsets[np.abs(offsets) < _NOTICED]
+        room = np.abs((options - middle)[..., None] - near).min(axis=-1, initial=_AMPLE_ROOM)
         costs = costs + share * _CROWDING_COST * (1 - room / _AMPLE_ROOM) ** 3
     chosen = _cheapest_line(costs, _KINK_COST * np.abs(options[0] - complex(*position) / radius) ** 2)
     line = np.vstack((position, as_points(radius * options[np.arange(len(options)), chosen]), ends))

@@ -43,10 +43,8 @@ def hug(
     turns = curvatures[:, None] * _LOOKS
     ends = _LOOKS * np.sinc(turns / math.tau) * np.exp(0.5j * turns)
     is_near = np.abs(points) < footprint.turning_radius + _LOOKS[-1] + np.maximum(gaps, _TURNING_GAP)
-    near, gaps = points[is_near].astype(np.complex64), gaps[is_near]
-    later = (near - ends[..., None].astype(np.complex64)) * np.exp(-1j * turns)[..., None].astype(
-        np.complex64
-    )
+    near, gaps = points[is_near], gaps[is_near]
+    later = (near - ends[..., None]) * np.exp(-1j * turns)[..., None]
     # A longer nose closes on a wall at a shallower angle, and a bend is driven less exactly than a line.
     longer = replace(footprint, front=footprint.front and footprint.front + _LONGER_NOSE)
     spare, spare_now = (longer.gaps(_as_rows(each)) - gaps for each in (later, near))

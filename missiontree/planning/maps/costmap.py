@@ -117,7 +117,7 @@ class Costmap:
         window, part = self._fine.grid.around(position, reach)
         seen = self._fine.evidence[window] > (0 if with_guesses else GUESS)
         if not self.has_plan:
-            return self._fine.surface[window][seen]
+            return self._fine.surface[window][seen].astype(float)
         unseen_walls = part.centres_of(np.argwhere(self._walls[window] & ~seen))
         return np.concatenate((self._fine.surface[window][seen], unseen_walls))
 
@@ -131,9 +131,16 @@ class Costmap:
         everything = self._coarse.centres_of(np.array(((0, 0), self._coarse.shape)))
         border = math.ceil(_BORDER * self.footprint.radius / self._coarse.resolution)
         cells = self._slices(everything if self.has_plan else np.vstack((self._touched, points)), border)
-        room = self._ample - self._lack[cells]
+        room = self._ample - self._lack[cells].astype(float)
         grid = self._coarse.window((cells[0].start, cells[1].start), (room.shape[0], room.shape[1]))
-        return Window(grid, room, self._offsets[cells], self._seen[cells], self._trail[cells], self._ample)
+        return Window(
+            grid,
+            room,
+            self._offsets[cells].astype(complex),
+            self._seen[cells],
+            self._trail[cells],
+            self._ample,
+        )
 
     def _lay(self, floor_plan: Map) -> None:
         grid, source = self._fine.grid, floor_plan.grid

@@ -107,7 +107,7 @@ class OccupancyGrid:
         evidence = self.evidence.reshape(-1)
         surface = self.surface.view(np.complex64).reshape(-1)
         before = evidence[cells]
-        kept = 0.6 * (before > 0)
+        kept = np.where(before > 0, 0.6, 0.0)
         surface[cells] = kept * surface[cells] + (1 - kept) * as_complex(points)
         evidence[cells] = np.minimum(np.maximum(before, 0) + weights, _MOST)
         self.seen.reshape(-1)[cells] = True
@@ -128,7 +128,7 @@ def _tangents(points: Floats, beams: Floats) -> Floats:
     """The way the surface runs at each point, towards a near neighbour; for a lone point, across its beam."""
     places, numbers = as_complex(points), np.arange(len(points))
     back, on = places.take(numbers - 2, mode="wrap") - places, places.take(numbers + 2, mode="wrap") - places
-    chords = np.where(np.abs(back) <= np.abs(on), back, on)
+    chords = np.where(np.abs(back) < np.abs(on) + 1e-9, back, on)  # evenly spaced guesses would tie
     spans = np.abs(chords)
     is_near = (spans > 0) & (spans < 0.25)
     return as_points(np.where(is_near, chords / np.maximum(spans, 1e-9), 1j * as_complex(beams)))

@@ -3,12 +3,12 @@
 import io
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from mcap.writer import Writer
 
+from missiontree.formats.outputs import Draft
 from missiontree.runtime.recording import FORMAT, METADATA
 from missiontree.runtime.recording.foxglove import schema_of
 from missiontree.runtime.recording.values import dumps
@@ -34,9 +34,8 @@ class _Outbox(io.BytesIO):
 
 
 class RecordingFile:
-    def __init__(self, path: Path, overwrite: bool, warn: Callable[[str], None]) -> None:
+    def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self._path = path
-        self._mode = "wb" if overwrite else "xb"
         self._warn = warn
         self._outbox = _Outbox()
         self._writer: Any = Writer(self._outbox)
@@ -74,22 +73,21 @@ class RecordingFile:
         self._channels[topic] = self._writer.register_channel(topic, "json", self._schemas[schema])
 
     def _work(self) -> None:
-        file = None
+        draft = None
         try:
-            file = self._path.open(self._mode)
+            draft = Draft(self._path)
             is_last = False
             while not is_last and not self.has_failed:
                 is_last = self._closing.wait(_FLUSH_EVERY)
                 with self._lock:
                     (self._writer.finish if is_last else self._writer.flush)()
                     data = self._outbox.take()
-                file.write(data)
-                file.flush()
+                draft.file.write(data)
+                draft.in_place()
         except OSError as error:
             self._fail(error.strerror or str(error))
-        with suppress(OSError):
-            if file:
-                file.close()
+        if draft:
+            draft.close()
 
     def _fail(self, cause: str) -> None:
         self.has_failed = True

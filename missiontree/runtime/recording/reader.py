@@ -1,22 +1,20 @@
 """Reading a recording, as data alone, up to wherever it was cut off."""
 
 import json
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from mcap.records import Channel, Chunk, Message, Metadata
-from mcap.stream_reader import StreamReader, breakup_chunk
+from mcap.records import Channel, Message, Metadata
 
 from missiontree.errors import InputError, Location
 from missiontree.hal import Observation, RobotSpec
 from missiontree.runtime.recording import FORMAT, HEADER, METADATA, READABLE_FORMATS, RESULT, TICK, VIEW
+from missiontree.runtime.recording.container import MAGIC, CutOffError, records_in
 from missiontree.runtime.recording.observations import following
 from missiontree.runtime.recording.values import decode
-
-_MAGIC = b"\x89MCAP0\r\n"
-_LARGEST_RECORD = 400_000_000  # bytes
 
 
 def is_recording(path: Path) -> bool:
@@ -26,7 +24,7 @@ def is_recording(path: Path) -> bool:
             start = file.read(40)
     except OSError:
         return False
-    return start.startswith(_MAGIC) and METADATA.encode() in start
+    return start.startswith(MAGIC) and METADATA.encode() in start
 
 
 class Recording:
@@ -35,15 +33,16 @@ class Recording:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.warnings: list[str] = []
+        self.is_damaged = False
         try:
             with path.open("rb") as file:
-                is_mcap = file.read(len(_MAGIC)) == _MAGIC
+                is_mcap = file.read(len(MAGIC)) == MAGIC
         except OSError as error:
             raise InputError(f"Cannot read this recording: {error.strerror}.", Location(path)) from None
         first = next(self._messages(HEADER), None) if is_mcap else None
         if first is None:
             cause = (
-                "was cut off before its first tick"
+                f"{'is damaged' if self.is_damaged else 'was cut off'} before its first tick"
                 if is_recording(path)
                 else "is not a missiontree recording"
             )
@@ -57,7 +56,16 @@ class Recording:
         """For code that trusts the shape of what is in the file."""
         try:
             yield
-        except (KeyError, IndexError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        except (
+            KeyError,
+            IndexError,
+            TypeError,
+            ValueError,
+            AttributeError,
+            RecursionError,
+            OverflowError,
+            zlib.error,
+        ) as error:
             raise InputError(f"This recording is damaged ({error!r}).", Location(self.path)) from None
 
     def ticks(self) -> Iterator[tuple[Observation, dict[str, Any]]]:
@@ -88,16 +96,16 @@ class Recording:
     def _records(self) -> Iterator[object]:
         with self.path.open("rb") as file:
             try:
-                for record in StreamReader(file, emit_chunks=True, record_size_limit=_LARGEST_RECORD).records:
-                    if isinstance(record, Chunk) and record.uncompressed_size > _LARGEST_RECORD:
-                        raise ValueError("too large")
-                    yield from (
-                        breakup_chunk(record, validate_crc=True) if isinstance(record, Chunk) else [record]
-                    )
+                yield from records_in(file)
+            except CutOffError:
+                self._warn("it is cut off, and was read up to there")
             except Exception:  # mcap, struct and zstandard each have their own
-                warning = f"{self.path}: warning: it is cut off or damaged, and was read up to there."
-                if warning not in self.warnings:
-                    self.warnings.append(warning)
+                self.is_damaged = True
+                self._warn("it is damaged, and was read up to there")
+
+    def _warn(self, trouble: str) -> None:
+        if (warning := f"{self.path}: warning: {trouble}.") not in self.warnings:
+            self.warnings.append(warning)
 
     def _check_format(self, number: str | None) -> None:
         if number not in [str(each) for each in READABLE_FORMATS]:

@@ -11,6 +11,7 @@ from missiontree.hal.spec import mount_of
 from missiontree.paths import fingerprint
 from missiontree.runtime.recording import HEADER, RESULT, TICK, VIEW, foxglove
 from missiontree.runtime.recording.file import RecordingFile
+from missiontree.runtime.recording.machine import platform_summary
 from missiontree.runtime.recording.observations import difference
 from missiontree.runtime.recording.values import encode
 from missiontree.runtime.runner import Runner
@@ -19,9 +20,9 @@ from missiontree.trees.xml.writer import to_xml
 
 
 class Recorder:
-    def __init__(self, path: Path, overwrite: bool, runner: Runner, defaults: list[str]) -> None:
+    def __init__(self, path: Path, runner: Runner, defaults: list[str]) -> None:
         """`defaults` are the keys whose values came from the tree's own file."""
-        self._path, self._overwrite = path, overwrite
+        self._path = path
         self._runner = runner
         self._file: RecordingFile | None = None
         self._before: Observation | None = None
@@ -29,9 +30,10 @@ class Recorder:
         cycle = runner.cycle
         self._header = {
             "made_by": fingerprint(),
+            "made_on": platform_summary(),
             "seed": cycle.seed,
             "xml": _xml_of(cycle.top),
-            "values": {key: encode(value) for key, value in cycle.tree.blackboard.local_values().items()},
+            "values": {key: _encoded(value) for key, value in cycle.tree.blackboard.local_values().items()},
             "defaults": defaults,
             "enums": dict(cycle.tree.context.enums),
         }
@@ -39,7 +41,7 @@ class Recorder:
     def start(self, view: Mapping[str, Any]) -> None:
         """The file is made only now, so that a robot that never connects leaves none."""
         state = self._runner.cycle.state
-        self._file = RecordingFile(self._path, self._overwrite, state.report)
+        self._file = RecordingFile(self._path, state.report)
         self._file.add(HEADER, self._now, {**self._header, "robot": encode(state.spec), "view": view})
 
     def add(self, snapshot: Snapshot) -> None:
@@ -71,6 +73,13 @@ class Recorder:
             if ending:
                 self._file.add(RESULT, self._now, dict(ending))
             self._file.close()
+
+
+def _encoded(value: Any) -> Any:
+    try:
+        return encode(value)
+    except RecursionError:  # it holds itself
+        return encode(object())
 
 
 def _xml_of(root: Any) -> str | None:

@@ -29,6 +29,7 @@ _CLASSES: dict[str, Any] = {
         *(spec.LidarSpec, spec.RobotSpec, spec.SonarSpec, spec.ColorSpec, MotorSpec),
     )
 }
+_LONGEST_INTEGER = 10_000  # bits; Python refuses to spell out a much longer one
 _DEFLATE_FROM = 20_000  # bytes
 dumps = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False).encode
 
@@ -41,7 +42,7 @@ def encode(value: Any) -> Any:
     kind = type(value)
     if kind is float:
         return value if math.isfinite(value) else {"$": "float", "text": str(value)}
-    if value is None or kind in (bool, int, str):
+    if value is None or kind in (bool, str) or (kind is int and value.bit_length() < _LONGEST_INTEGER):
         return value
     if kind is messages.Command:
         motion = {name: encode(getattr(value, name)) for name in vars(value) if name != "devices"}

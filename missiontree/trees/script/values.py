@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from missiontree.errors import quoted
-from missiontree.trees.conversion import convert, kind_name
+from missiontree.trees.conversion import convert, kind_name, typed_literal
 
 EPSILON = 1.1920929e-07  # numbers this close are equal
 _LONGEST_TEXT = 1_000_000  # characters; a loop that doubles a string would otherwise fill the memory
@@ -92,6 +92,9 @@ def _divide(left: Any, right: Any) -> float:
 
 
 def compare(sign: str, left: Any, right: Any) -> bool:
+    """Two numerals are put in order as numbers, since "9" comes after "20" as text."""
+    if sign not in ("==", "!=") and str not in (type(typed_literal(left)), type(typed_literal(right))):
+        left, right = typed_literal(left), typed_literal(right)
     if not (isinstance(left, str) and isinstance(right, str)):
         left, right = number_or_numeral(left), number_or_numeral(right)
         if sign in ("==", "!=") and abs(left - right) <= EPSILON:

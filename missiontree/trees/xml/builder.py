@@ -179,9 +179,16 @@ class Builder:
             self._problems.error('SubTree takes no children. End its tag with "/>".', element.location)
         if tree_id not in self._document.trees:
             message = self._document.no_such_tree(tree_id) if tree_id else '<SubTree> needs ID="NAME".'
-            self._problems.error(message, element.location)
+            (self._problems.warn if tree_id and self._allow_unknown else self._problems.error)(
+                message, element.location
+            )
         if tree_id not in self._document.trees or id(element) in self._document.cyclic:
-            return self._stand_in(element, "SubTree", remap, [])
+            stand_in = self._stand_in(element, "SubTree", remap, [])
+            stand_in.given |= {
+                "ID": tree_id,
+                **{key: True for key, flag in _SUBTREE_FLAGS.items() if flags.get(flag)},
+            }
+            return stand_in
         for key in remap:
             del attributes[key]
         for port, model in ({} if any(flags.values()) else self._document.tree_ports(tree_id)).items():
@@ -221,5 +228,5 @@ def _construct(node_type: type[Node], name: str, children: list[Node]) -> Node:
         raise ValueError(f'{node_type.__name__} is a leaf and takes no children. End its tag with "/>".')
     try:
         return node_type(*arguments, name=name)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise ValueError(f"{node_type.__name__} cannot be made: {type(error).__name__}: {error}.") from error

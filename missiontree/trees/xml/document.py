@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from missiontree.errors import InputError, Location, Problems, quoted, suggest
+from missiontree.errors import InputError, Location, Problem, Problems, quoted, suggest
 from missiontree.formats.text import read_text
 from missiontree.trees.xml.elements import Element, parse_elements
 from missiontree.trees.xml.expansion import check_expansion, subtree_id
@@ -24,6 +24,10 @@ class Document:
     cyclic: set[int] = field(default_factory=set)  # the id() of each SubTree element that closes a cycle
     files: list[Path] = field(default_factory=list)
     library: Path | None = None
+    absent: list[Problem] = field(default_factory=list)  # includes that are not here
+
+    def problems_with(self, allow_unknown: bool) -> list[Problem]:
+        return [*self.problems.listed(), *(each._replace(is_error=not allow_unknown) for each in self.absent)]
 
     def is_from_library(self, location: Location | None) -> bool:
         return location is not None and Path(location.file).parent == self.library
@@ -74,6 +78,10 @@ def parse_document(text: str, path: Path, library: Path | None = None) -> Docume
     return document
 
 
+class _AbsentError(InputError):
+    pass
+
+
 class _Reader:
     def __init__(self, document: Document, library: Path | None, size: int) -> None:
         self.document = document
@@ -95,6 +103,8 @@ class _Reader:
             elif section.tag == "include":
                 try:
                     self._include(section, chain)
+                except _AbsentError as error:
+                    self.document.absent.append(Problem(error.message, error.location, True))
                 except InputError as error:
                     self._problems.error(error.message, error.location)
         for section in root.children:
@@ -121,15 +131,15 @@ class _Reader:
 
     def _find(self, element: Element, folder: Path) -> Path:
         if "ros_pkg" in element.attributes:
-            raise element.error("ros_pkg needs ROS. Give a path relative to this file.")
+            raise _AbsentError("ros_pkg needs ROS. Give a path relative to this file.", element.location)
         name = element.attributes.get("path", "").strip().replace("\\", "/")
         if not name:
             raise element.error('<include> needs path="FILE".')
         try:
             return next(base / name for base in (folder, self._library) if base and (base / name).is_file())
         except (StopIteration, OSError):
-            raise element.error(
-                f"Cannot find {quoted(name)}. An include's path is relative to its file."
+            raise _AbsentError(
+                f"Cannot find {quoted(name)}. An include's path is relative to its file.", element.location
             ) from None
 
     def _add_tree(self, element: Element, root: Element) -> None:

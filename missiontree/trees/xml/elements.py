@@ -7,12 +7,14 @@ from pathlib import Path
 from xml.parsers import expat
 
 from missiontree.errors import InputError, Location
+from missiontree.formats.text import plain_spaces
 from missiontree.trees.context import MAX_LEVELS, MAX_NODES
 
 _WRAPPERS = 2  # <root> and <BehaviorTree> are not nodes
 _MAX_ELEMENTS = 2 * MAX_NODES  # leaves room for models and unused trees
 _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>]*\?>")
 _COMMENT_OR_VALUE = re.compile(r"""<!--.*?(?:-->|\Z)|=\s{0,99}(?:"[^"]*"|'[^']*')""", re.DOTALL)
+_VALUE_OR_ODD = re.compile(r"""((?<==)"[^"\n]{0,999}")|[^\x00-\x7f]+""")
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-fA-F]{1,6});)")
 _LOOKS_LIKE_TAGS = re.compile(r"/>|>\s*\n\s*<")  # what a value swallows when its closing quote is missing
 
@@ -46,6 +48,7 @@ def parse_elements(text: str, source: Path | str) -> Element:
         if not isinstance(error.__context__, expat.ExpatError):
             raise
     # BehaviorTree.CPP's reader lets "<" and "&" stand bare in a value, and "--" in a comment.
+    text = _VALUE_OR_ODD.sub(lambda match: match[1] or plain_spaces(match[0]), text)
     return _parse(_BARE_AMPERSAND.sub("&amp;", _COMMENT_OR_VALUE.sub(_mended, text)), source)
 
 
@@ -100,6 +103,4 @@ def _explain(error: expat.ExpatError, innermost: Element, text: str) -> str:
     line_text = "".join(text.split("\n")[error.lineno - 1 : error.lineno])
     if re.search("[“”‘’]", line_text):
         return 'Not valid XML: this line has curly quotes. Use straight ones (").'
-    if "\xa0" in line_text:
-        return "Not valid XML: this line has a non-breaking space. Retype its spaces."
     return f"Not valid XML: {cause} at column {error.offset + 1}. Check the quotes and angle brackets."

@@ -25,16 +25,24 @@ _BEYOND_FORMAT_4 = {
 
 def to_xml(root: Behaviour, tree_id: str = "MainTree") -> str:
     """The tree and its subtrees, with a model of the nodes that Groot2 would not know."""
-    document = ElementTree.Element("root", BTCPP_format="4", main_tree_to_execute=tree_id)
-    writer = _Writer(tree_id)
-    writer.trees[tree_id] = writer.element(root)
+    return trees_xml({tree_id: root})
+
+
+def trees_xml(roots: Mapping[str, Behaviour]) -> str:
+    """By their IDs. The first is the one to run."""
+    main_id = next(iter(roots))
+    document = ElementTree.Element("root", BTCPP_format="4", main_tree_to_execute=main_id)
+    writer = _Writer(roots)
+    for tree_id, root in roots.items():
+        writer.add(tree_id, root)
     for each_id, top in writer.trees.items():
         ElementTree.SubElement(document, "BehaviorTree", ID=each_id).append(top)
     models = model_element(writer.custom_types.values())
-    if defaults := root.preset.values if isinstance(root, Node) else {}:
-        entry = ElementTree.SubElement(models, "SubTree", ID=tree_id)
-        for key, value in defaults.items():
-            ElementTree.SubElement(entry, "input_port", name=key, default=to_text(value))
+    for tree_id, root in roots.items():
+        if defaults := root.preset.values if isinstance(root, Node) else {}:
+            entry = ElementTree.SubElement(models, "SubTree", ID=tree_id)
+            for key, value in defaults.items():
+                ElementTree.SubElement(entry, "input_port", name=key, default=to_text(value))
     if len(models):
         document.append(models)
     return serialize(document)
@@ -58,10 +66,14 @@ def is_known_to_groot(node_type: type[Node]) -> bool:
 
 
 class _Writer:
-    def __init__(self, main_id: str) -> None:
-        self.trees: dict[str, ElementTree.Element] = {main_id: ElementTree.Element("")}
+    def __init__(self, top_ids: Iterable[str]) -> None:
+        self.trees: dict[str, ElementTree.Element] = dict.fromkeys(top_ids, ElementTree.Element(""))
         self.custom_types: dict[str, type[Node]] = {}
         self._ids: dict[tuple[str, bytes], str] = {}
+
+    def add(self, tree_id: str, root: Behaviour) -> None:
+        self.trees[tree_id] = top = self.element(root)
+        self._ids[tree_id, ElementTree.tostring(top)] = tree_id
 
     def element(self, node: Behaviour) -> ElementTree.Element:
         if not isinstance(node, Node):
@@ -79,7 +91,7 @@ class _Writer:
                 **{k: v for k, v in flags.items() if v},
             }
             return ElementTree.Element("SubTree", self._attributes(node, values))
-        if not is_known_to_groot(type(node)):
+        if not is_known_to_groot(type(node)) and node.type_name != "SubTree":
             self.custom_types.setdefault(node.type_name, type(node))
         if XML_NAME.fullmatch(node.type_name):
             element = ElementTree.Element(node.type_name, self._attributes(node, values))
