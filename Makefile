@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 BENCHMARKS ?= simulator_speed tick_speed planning_speed measurement_speed scaling tick_jitter watching_cost
+QUICK_TESTS := tests/trees tests/perception tests/test_users_files.py tests/test_fuzzing.py tests/test_testing_kit.py \
+	tests/cli/test_detect.py examples/01-square examples/05-two-buckets examples/11-with-py-trees
 
-.PHONY: demo test lint bench docs clean
+.PHONY: demo test test-lowest lint bench docs clean
 
 demo: .venv/.installed
 	.venv/$(BIN)/missiontree run triple-threat
@@ -11,6 +13,9 @@ demo: .venv/.installed
 # More processes than cores, since many tests wait in real time.
 test: .venv-dev/.installed .venv-ros/.installed
 	.venv-dev/$(BIN)/python -m pytest --numprocesses 4 --dist worksteal
+
+test-lowest: .venv-lowest/.installed
+	.venv-lowest/$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(QUICK_TESTS)
 
 lint: .venv-dev/.installed
 	.venv-dev/$(BIN)/ruff check .
@@ -44,6 +49,13 @@ clean:
 .venv-ros/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv-ros
 	-.venv-ros/$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[ros2]"
+	touch $@
+
+.venv-lowest/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-lowest
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >.venv-lowest/pins.txt
+	.venv-lowest/$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement .venv-lowest/pins.txt \
+		--editable . hypothesis pytest pytest-timeout pytest-xdist
 	touch $@
 
 .venv-bench/.installed: pyproject.toml

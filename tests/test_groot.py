@@ -1,4 +1,5 @@
 import socket
+import struct
 import subprocess
 
 import pytest
@@ -38,3 +39,31 @@ def test_btview_reads_the_tree_its_statuses_and_its_blackboards(write):
             engine.terminate()
     assert statuses == {"Sequence": "RUNNING", "Script": "SUCCESS", "rest": "RUNNING", "Nap": "RUNNING"}
     assert (boards["Main"]["laps"], boards["rest"], "ROOT" in boards) == (3, {"note": "a < b"}, True)
+
+
+def test_every_change_in_a_loop_is_logged(write):
+    zmq = pytest.importorskip("zmq")
+    port, statuses = wait_for(free_pair_of_ports), {uid: [] for uid in range(1, 5)}
+    loop = '<Repeat num_cycles="-1"><Sequence><Sleep msec="100"/><AlwaysSuccess/></Sequence></Repeat>'
+    command = [*COMMAND, "run", write("m.xml", document(loop)), "--groot-address", str(port)]
+
+    def ask(kind, *payload):
+        client.send_multipart([b"\2" + kind + bytes(4), *payload])
+        return client.recv_multipart()[1]
+
+    def has_logged_three_rounds():
+        for _, uid, status in struct.iter_unpack("<6sHB", ask(b"t")):
+            statuses[uid].append("IRSF"[status])
+        return statuses[4].count("S") >= 4
+
+    with subprocess.Popen(command) as engine, zmq.Context() as context, context.socket(zmq.REQ) as client:
+        try:
+            client.setsockopt(zmq.LINGER, 0)
+            client.setsockopt(zmq.RCVTIMEO, 60_000)
+            client.connect(f"tcp://127.0.0.1:{port}")
+            ask(b"r", b"start")
+            wait_for(has_logged_three_rounds)
+        finally:
+            engine.terminate()
+    assert "RSIRSI" in "".join(statuses[3])
+    assert "SISI" in "".join(statuses[4])

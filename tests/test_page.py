@@ -155,6 +155,8 @@ def test_strangers_and_nonsense_are_refused(live):
         assert status_of(url, body) == 403
     assert status_of(action, resume, Origin="http://example.test") == 403
     assert status_of(action, resume, Host="example.test:80") == 403
+    assert status_of(live.url, Host="example.test") == 403
+    assert [status_of(live.url, Host=name) for name in ("localhost", "127.0.0.1", "[::1]")] == [200] * 3
     for nonsense in (
         b"",
         b"[]",

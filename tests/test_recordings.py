@@ -1,3 +1,4 @@
+import bisect
 import json
 import os
 import signal
@@ -6,12 +7,16 @@ import time
 
 import numpy as np
 import pytest
+import zstandard
 from mcap.reader import make_reader
 
 import missiontree
+from benchmarks.other_computers import NO_WIDE_VECTORS, OLD_BLAS
+from missiontree.errors import InputError
 from missiontree.geometry import Path as Polyline
 from missiontree.geometry import Pose
 from missiontree.missions import SHIPPED
+from missiontree.runtime.recording import TICK
 from missiontree.runtime.recording.reader import Recording
 from missiontree.runtime.recording.values import decode, dumps, encode
 from missiontree.testing import assert_replays
@@ -123,6 +128,56 @@ def test_a_killed_run_loses_at_most_its_last_second(write, tmp_path):
     assert replayed.ticks >= 10
     assert "cut off" in replayed.warnings[0]
     assert killed_at - trace.stat().st_mtime < 1.0
+
+
+def test_a_file_cut_at_any_of_200_places_opens_with_every_whole_tick_before_the_cut(tmp_path):
+    whole, cut = tmp_path / "whole.mcap", tmp_path / "cut.mcap"
+    missiontree.run("gauntlet", record=whole)
+    data, ticks = whole.read_bytes(), list(Recording(whole)._messages(TICK))
+    with whole.open("rb") as file:
+        chunks = make_reader(file).get_summary().chunk_indexes
+    counts = set()
+    for size in np.linspace(100, len(data) - 1, 200, dtype=int):
+        cut.write_bytes(data[:size])
+        # What an unpacker gets out of the same bytes, with no knowledge of the records in them.
+        unpacked = b"".join(
+            zstandard.ZstdDecompressor()
+            .decompressobj()
+            .decompress(data[end - chunk.compressed_size : min(end, size)])
+            for chunk in chunks
+            if (end := chunk.chunk_start_offset + chunk.chunk_length)
+        )
+        expected = bisect.bisect(ticks, False, key=lambda tick: tick not in unpacked)
+        if expected:
+            recording = Recording(cut)
+            assert list(recording._messages(TICK)) == ticks[:expected]
+            assert ("cut off" in recording.warnings[0], recording.is_damaged) == (True, False)
+        counts.add(expected)
+    assert len(counts) > 5
+    assert max(counts) == len(ticks)
+
+
+def test_a_damaged_recording_fails_assert_replays(tmp_path):
+    path = tmp_path / "run.mcap"
+    missiontree.run("gauntlet", record=path)
+    assert_replays(path, "gauntlet")
+    data = bytearray(path.read_bytes())
+    with path.open("rb") as file:
+        last = make_reader(file).get_summary().chunk_indexes[-1]
+    data[last.chunk_start_offset + last.chunk_length - 20] ^= 0xFF
+    path.write_bytes(data)
+    with pytest.raises((AssertionError, InputError), match="damaged"):
+        assert_replays(path, "gauntlet")
+
+
+def test_a_recording_replays_on_an_old_processor(tmp_path):
+    result = missiontree.run("navigate", record=tmp_path / "run.mcap")
+    command = [*COMMAND, "replay", tmp_path / "run.mcap", "--json"]
+    done = subprocess.run(
+        command, env=os.environ | OLD_BLAS | NO_WIDE_VECTORS, capture_output=True, check=True
+    )
+    replayed = json.loads(done.stdout)
+    assert (replayed["divergence"], replayed["ticks"]) == (None, result.ticks)
 
 
 def test_any_cut_or_other_file_gives_a_warning_or_a_clear_error(errand, cli, write):

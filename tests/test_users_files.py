@@ -35,12 +35,14 @@ def table(*columns, head="", separator=","):
     )
 
 
-def matlab(**variables):
-    savemat(file := io.BytesIO(), variables)
+def matlab(options=(), **variables):
+    savemat(file := io.BytesIO(), variables, **dict(options))
     return file.getvalue()
 
 
 SCANS = {
+    "MATLAB 7, packed": matlab({"do_compression": True}, note="hall", scan={"theta": RADIANS, "r": METRES}),
+    "MATLAB 4": matlab({"format": "4"}, theta=RADIANS, r=METRES),
     "commented centimetres": table(DEGREES, 100 * METRES, head="# angle_deg,range_cm\n"),
     "commented radians": table(
         RADIANS, METRES, head="# Saved on Monday\n# angle_rad range_m\n", separator=" "

@@ -1,18 +1,14 @@
 """Scans in a MATLAB file: angles and ranges as two variables, the fields of a struct, or two columns."""
 
-import io
-import math
-import warnings
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from missiontree.errors import InputError, Location
+from missiontree.formats.matlab import read_matlab
 from missiontree.formats.scan_columns import MAX_BEAMS, Beams, named_columns, position_of_angles
 from missiontree.geometry import Floats
 
-MATLAB_MARK = b"MATLAB "
 _MOST_NUMBERS = 20_000_000
 
 
@@ -44,28 +40,16 @@ def read_matlab_beams(path: Path, data: bytes, number: int | None) -> Beams:
 
 
 def _arrays(data: bytes, where: Location) -> dict[str, Floats]:
-    from scipy.io import loadmat, whosmat
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError('This is a version 7.3 file. Save it again with "save NAME -v7".', where)
-    try:
-        with warnings.catch_warnings(action="error"):
-            is_small = sum(math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(data))) <= _MOST_NUMBERS
-            variables: dict[str, Any] = loadmat(io.BytesIO(data), simplify_cells=True) if is_small else {}
-    except Exception:  # scipy lets through whatever its decoders raise
-        raise InputError("This is not a MATLAB file, or it is damaged.", where) from None
-    if not is_small:
+    """Lists as one column, and tables as they are."""
+    arrays = {name: array.squeeze() for name, array in read_matlab(data, where).items() if name}
+    if sum(array.size for array in arrays.values()) > _MOST_NUMBERS:
         raise InputError(f"A MATLAB file may hold at most {_MOST_NUMBERS:,} numbers.", where)
-    for struct in [value for value in variables.values() if isinstance(value, dict)]:
-        variables |= struct
-    return {
-        name: value.astype(float).reshape(len(value), -1)
-        for name, value in variables.items()
-        if isinstance(value, np.ndarray)
-        and value.dtype.kind in "iuf"
-        and value.ndim in (1, 2)
-        and value.size > 1
-    }
+    with np.errstate(invalid="ignore"):
+        return {
+            name: array.astype(float).reshape(len(array), -1)
+            for name, array in arrays.items()
+            if array.ndim in (1, 2) and array.size > 1
+        }
 
 
 def _in_columns(angles: Floats, ranges: Floats, where: Location) -> tuple[Floats, Floats]:

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from missiontree.errors import InputError, Location
+from missiontree.formats.matlab import MATLAB_MARK
 from missiontree.formats.scan_columns import Beams
-from missiontree.formats.scan_matlab import MATLAB_MARK, read_matlab_beams
+from missiontree.formats.scan_matlab import read_matlab_beams
 from missiontree.formats.scan_table import read_table_beams
 from missiontree.formats.text import read_bytes
 from missiontree.geometry import Floats, Scan

@@ -1,6 +1,7 @@
 import csv
 import json
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -80,6 +81,14 @@ def test_the_same_seeds_give_the_same_results_alone_in_a_pool_and_on_a_cluster_t
         for worker in workers:
             stack.callback(worker.kill)
         wait_for(lambda: len(cluster.scheduler.workers) == 2)
+        contest = [*COMMAND, "eval", "far.xml", "--against", "slow.xml", "--world", "far.yaml", "--runs", "2"]
+        here, there = (
+            subprocess.run([*contest, *where], cwd=tmp_path, capture_output=True, text=True, check=False)
+            for where in ((), ("--scheduler", cluster.scheduler_address, "--fresh"))
+        )
+        assert "slow" in here.stdout
+        assert there.stdout == here.stdout
+        shutil.rmtree(tmp_path / "cache")
         command = [*COMMAND, *batch, "--scheduler", cluster.scheduler_address]
         with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as client:
             wait_for(lambda: journalled(tmp_path) >= 4)
