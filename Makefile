@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 BENCHMARKS ?= simulator_speed tick_speed planning_speed measurement_speed scaling tick_jitter watching_cost
-QUICK_TESTS := tests/trees tests/perception tests/test_users_files.py tests/test_fuzzing.py tests/test_testing_kit.py \
-	tests/cli/test_detect.py examples/01-square examples/05-two-buckets examples/11-with-py-trees
+QUICK_TESTS := tests/trees --ignore tests/trees/test_against_the_peer.py tests/test_users_files.py tests/test_fuzzing.py \
+	tests/test_testing_kit.py tests/cli/test_detect.py tests/perception/test_scan_matching.py \
+	examples/01-square examples/05-two-buckets examples/11-with-py-trees
 
 .PHONY: demo test test-lowest lint bench docs clean
 

@@ -62,6 +62,11 @@ def document(body, extra=""):
     )
 
 
+def mission_warnings(result):
+    """Without the one about slow ticks, which depends on how busy the machine is."""
+    return [warning for warning in result.warnings if "ticks took over" not in warning]
+
+
 def wait_for(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):

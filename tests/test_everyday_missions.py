@@ -13,6 +13,7 @@ from missiontree.behaviors import (
 )
 from missiontree.testing import FakeRobot, simulate, tick, tick_for, tick_until_done
 from missiontree.trees import Parallel, Sequence
+from tests.helpers import mission_warnings
 
 ROOM = """format: 1
 time_limit_s: 400
@@ -29,7 +30,7 @@ HOME = (
 def test_a_shipped_course_passes(name):
     result = simulate(name)
     assert result.passed, result.summary()
-    assert not result.warnings
+    assert not mission_warnings(result)
 
 
 @pytest.mark.parametrize("reveal", ["[start]", "[start, map]"])
@@ -37,7 +38,7 @@ def test_patrol_skips_and_reports_a_waypoint_inside_a_box(write, reveal):
     world = write("c.yaml", ROOM + HOME.replace("[start]", reveal))
     result = simulate("patrol", world=world, settings={"waypoints": "1.4,1.7; 2.1,0.5"})
     assert result.passed, result.summary()
-    assert result.warnings == ("Skipped a waypoint that cannot be reached: (1.40, 1.70)",)
+    assert mission_warnings(result) == ["Skipped a waypoint that cannot be reached: (1.40, 1.70)"]
 
 
 def test_patrol_turns_home_earlier_the_farther_it_is(write):

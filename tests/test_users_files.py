@@ -42,7 +42,7 @@ def matlab(options=(), **variables):
 
 SCANS = {
     "MATLAB 7, packed": matlab({"do_compression": True}, note="hall", scan={"theta": RADIANS, "r": METRES}),
-    "MATLAB 4": matlab({"format": "4"}, theta=RADIANS, r=METRES),
+    "version-4.mat": matlab({"format": "4"}, theta=RADIANS, r=METRES),
     "commented centimetres": table(DEGREES, 100 * METRES, head="# angle_deg,range_cm\n"),
     "commented radians": table(
         RADIANS, METRES, head="# Saved on Monday\n# angle_rad range_m\n", separator=" "
@@ -86,7 +86,7 @@ def test_one_of_several_scans_is_chosen(write, angles, turn):
     [
         (table(DEGREES, 20 * METRES), "range_cm"),
         (table(DEGREES, 50 * METRES, head="angle,range_m\n"), "over 8 m. Check their unit"),
-        (table(DEGREES, 0 * METRES), "No beam has a return"),
+        (matlab(theta=RADIANS, r=METRES).replace(b"\t\0\0\0", b"\x7f\0\0\0"), "damaged"),
         (table(RADIANS, METRES, head="angle_deg,range\n"), "look like radians"),
         (table(METRES, METRES[::-1]), "Cannot tell the angles"),
         (table(np.arange(0, 720, 1.7), np.ones(424)), "one sweep"),

@@ -49,20 +49,20 @@ def named_columns(names: Sequence[str], where: Location) -> tuple[Column, Column
 
 def position_of_angles(pair: Floats, where: Location) -> int:
     """Of two unnamed columns, the angles are the one that runs one way in the more even steps."""
-    steps = np.diff(pair, axis=0)
-    if len(steps) < 3:
+    if len(pair) < 4:
         return 0
-    with np.errstate(invalid="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):
+        steps = np.diff(pair, axis=0)
         is_one_way = np.maximum((steps > 0).mean(axis=0), (steps < 0).mean(axis=0)) >= min(
             _ONE_WAY, 1 - 1 / len(steps)
         )
         usual = np.median(steps, axis=0)
-        unevenness = np.abs(np.median(np.abs(steps - usual), axis=0) / usual)
+        unevenness = np.nan_to_num(np.abs(np.median(np.abs(steps - usual), axis=0) / usual))
     if not is_one_way.any():
         raise InputError(
             'Cannot tell the angles from the ranges. Name them, as in "angle_deg,range_m".', where
         )
-    return int(np.where(is_one_way, np.nan_to_num(unevenness), np.inf).round(6).argmin())
+    return int(np.where(is_one_way, unevenness.clip(max=1e9), np.inf).round(6).argmin())
 
 
 def _named(names: Sequence[str], pattern: re.Pattern[str], units: dict[str, float]) -> Column | None:

@@ -60,7 +60,7 @@ class ReplayResult:
     @property
     def fault(self) -> str:
         if self.divergence:
-            return str(self.divergence)
+            return f"{self.divergence}{' The recording is damaged further on.' * self.is_damaged}"
         return (
             f"The recording is damaged, so only {self.ticks} ticks could be compared."
             if self.is_damaged
@@ -142,13 +142,14 @@ def replay(
                     break
             if found := found or _compare_commands(cycle, command, error):
                 divergence = Divergence(count, round(robot.observation.time - began, 3), *found)
+                recording.check_the_end()
                 if header.get("made_by") != fingerprint():
                     recording.warnings.append(_ANOTHER_VERSION)
                 elif (made_on := header.get("made_on")) != platform_summary():
                     recording.warnings.append(
                         f"warning: it was made on {made_on}, and this is {platform_summary()}."
                     )
-                return ReplayResult(count - 1, divergence, recording.warnings)
+                return ReplayResult(count - 1, divergence, recording.warnings, recording.is_damaged)
     finally:
         with suppress(NodeError):
             cycle.tree.close()

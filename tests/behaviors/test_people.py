@@ -8,6 +8,7 @@ from missiontree.behaviors import FindBucket, FindPerson, GoTo, KeepUp, SaveMap,
 from missiontree.formats.maps import read_map
 from missiontree.testing import simulate, tick_for, tick_until_done
 from missiontree.trees import Parallel, Sequence, Sleep
+from tests.helpers import mission_warnings
 
 HEAD = "format: 1\ntime_limit_s: 90\nstart: {at: [0, 0]}\n"
 HALL = HEAD + "walls: [[[-1, -1.2], [5, -1.2], [5, 1.2], [-1, 1.2], [-1, -1.2]]]\n"
@@ -72,7 +73,7 @@ def test_it_follows_among_posts_in_the_open_and_ends_when_they_stand(write):
     )
     result = simulate("follow-person", world=write("c.yaml", text))
     assert result.passed, result.summary()
-    assert not result.warnings
+    assert not mission_warnings(result)
 
 
 def test_it_goes_to_where_a_person_was_last_seen(write):

@@ -60,11 +60,11 @@ def test_bad_input_exits_2_and_loses_nothing(cli, write, arguments, message):
     write("bad.xml", document('<FollowWall distence="1"/>'))
     write("typo.yaml", COURSE + "wals: []")
     write("bad.py", "def build():\n    return Nothing()\n")
-    earlier = write("t.csv", "an earlier trace")
+    earlier = write("t.csv", "t,x,y,theta\n")
     done = cli("run", *arguments, "--trace", "t.csv")
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
-    assert earlier.read_text() == "an earlier trace"
+    assert earlier.read_text() == "t,x,y,theta\n"
 
 
 @pytest.mark.parametrize("victim", ["short.xml", "short.yaml"])

@@ -66,8 +66,7 @@ def test_the_motors_stop_before_the_tree_is_halted(fake_robot, error, outcome, r
 
 
 def test_even_an_exit_from_a_leaf_stops_the_motors(fake_robot):
-    with pytest.raises(SystemExit):
-        runner_for(Do(throw(SystemExit())), fake_robot).run()
+    assert not runner_for(Do(throw(SystemExit())), fake_robot).run().passed
     assert fake_robot.command == STOP
 
 

@@ -32,7 +32,9 @@ def records_in(file: BinaryIO) -> Iterator[Record]:
     try:
         for opcode, data, is_whole in _split(file):
             if opcode == Opcode.FOOTER:
-                return
+                if is_finished:
+                    return
+                break
             is_the_count = opcode == Opcode.STATISTICS and is_whole
             if is_the_count and Statistics.read(ReadDataStream(io.BytesIO(data))).message_count != messages:
                 raise ValueError("messages are missing")

@@ -76,6 +76,11 @@ class Recording:
                 observation = following(observation, tick["observation"])
             yield observation, tick
 
+    def check_the_end(self) -> None:
+        """Completes `warnings` and `is_damaged`, for a reader that stops early."""
+        for _ in self._records():
+            pass
+
     def views(self) -> Iterator[str]:
         """What the page shows, as lines of JSON."""
         with self.blamed():
