@@ -79,7 +79,7 @@ class Version:
 def parse_version(text: str) -> Version | None:
     rows = Table(text).rows
     names = [cell for cell in (*rows.get("ModelID", ()), *rows.get("Model", ())) if cell[:1].isalpha()]
-    numbers = tuple(int(cell) for cell in rows.get("Software", ())[:3] if cell.isdecimal())
+    numbers = tuple(int(cell) for cell in rows.get("Software", ())[:3] if re.fullmatch(r"\d{1,9}", cell))
     return Version(names[0] if names else "Botvac", numbers) if len(numbers) == 3 else None
 
 
