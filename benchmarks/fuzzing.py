@@ -4,6 +4,7 @@ python -m benchmarks.fuzzing [--inputs N] [--seed N] [PARSER]...
 """
 
 import argparse
+import logging
 import random
 import re
 import sys
@@ -105,6 +106,7 @@ def main() -> None:
     parser.add_argument("--inputs", type=int, default=100_000)
     parser.add_argument("--seed", type=int, default=0)
     options, faults = parser.parse_args(), 0
+    logging.disable()  # random bytes get a warning about their encoding
     for name in options.parsers:
         with tempfile.TemporaryDirectory() as folder:
             found = fuzz(name, options.inputs, options.seed, Path(folder))

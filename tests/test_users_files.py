@@ -101,6 +101,14 @@ def test_a_scan_that_cannot_be_understood_gets_its_cause(cli, write, content, wo
     assert words in done.stderr
 
 
+def test_a_code_page_that_had_to_be_guessed_gets_a_warning(write, caplog):
+    course = "format: 1\ntime_limit_s: 9\nstart: {at: [0, 0]}\nbriefing: {room: %s}"
+    read_course(write("western.yaml", (course % "Küche").encode("cp1252")))
+    assert not caplog.text
+    read_course(write("chinese.yaml", (course % "厨房").encode("gbk")))
+    assert "chinese.yaml:4: warning: This is not UTF-8, and was read as Windows-1252" in caplog.text
+
+
 def test_a_stray_byte_does_not_garble_the_rest(write):
     file = write("c.yaml", f"{COURSE}briefing: {{note: Küche}}".encode() + b"  # 90\xb0\n")
     assert read_course(file).briefing == {"note": "Küche"}

@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import logging
 import re
 from pathlib import Path
 
@@ -57,7 +58,7 @@ def decode(data: bytes, source: Path | str) -> str:
     """Decode by the byte-order mark or XML declaration; else as UTF-16, UTF-8 or Windows-1252."""
     encoding = _marked_encoding(data)
     try:
-        text = data.decode(encoding) if encoding else _decode_unmarked(data)
+        text = data.decode(encoding) if encoding else _decode_unmarked(data, source)
     except LookupError:
         message = f"Unknown encoding {quoted(encoding)}. Save the file as UTF-8."
         raise InputError(message, Location(source, 1)) from None
@@ -87,9 +88,17 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_unmarked(data: bytes) -> str:
+def _decode_unmarked(data: bytes, source: Path | str) -> str:
     """Byte by byte, since a UTF-8 file may have had a line added by an older editor."""
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
+        text = data.decode("utf-8", "surrogateescape")
+    # Western words seldom have two accents in a row; Chinese, Cyrillic and Greek code pages always do.
+    if run := re.search("[\udc80-\udcff]{2}", text):
+        line = text.count("\n", 0, run.start()) + 1
+        advice = (
+            "This is not UTF-8, and was read as Windows-1252. If its letters look wrong, save it as UTF-8."
+        )
+        logging.getLogger("missiontree").warning("%s: warning: %s", Location(source, line), advice)
+    return text.translate(_STRAY_BYTES)
