@@ -21,6 +21,7 @@ from missiontree.errors import InputError
 from missiontree.hal.neato.digest import DigestError
 
 LONGEST = 5.0  # s of processor time; an input that takes longer counts as a hang
+LARGEST = 200_000  # bytes, since repeating a long line again and again would fill the memory
 NUMBERS = b"0 -1 1 0.0 -0 1e-320 1e-9 1e9 1e308 1e999 nan inf -inf .nan .inf 0x10 1_0 1,5 1e 7 360".split()
 NUMBERS += [b"9" * 20, b"9" * 5000, "²".encode(), "٣".encode(), b""]
 MARKS = [bytes([mark]) for mark in b"\0\t\n\r \"#%&'*,-.:;[\\]{|}~\x1a\x80\xff"]
@@ -56,7 +57,7 @@ def mutated(data: bytes, rng: random.Random) -> bytes:
             new = rng.randbytes(end - start)
         elif kind == 7:
             end, new = rng.choice((end, end, len(data))), b""
-        data = data[:start] + new + data[end:]
+        data = (data[:start] + new + data[end:])[:LARGEST]
     return data
 
 

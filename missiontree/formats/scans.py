@@ -27,7 +27,7 @@ def read_scan(path: Path, number: int | None = None) -> Scan:
         raise InputError("A table holds one scan. Leave out --scan.", Location(path))
     else:
         beams = read_table_beams(path)
-    ranges = np.where((beams.ranges == 0) | np.isinf(beams.ranges), np.nan, beams.ranges)
+    ranges = np.where(np.isfinite(beams.ranges) & (beams.ranges != 0), beams.ranges, np.nan)
     return _one_sweep(beams.angles * _angle_scale(beams), ranges * _range_scale(beams, ranges), beams)
 
 

@@ -66,7 +66,8 @@ class Recording:
             OverflowError,
             zlib.error,
         ) as error:
-            raise InputError(f"This recording is damaged ({error!r}).", Location(self.path)) from None
+            cause = f"{type(error).__name__}: {str(error)[:100]}"
+            raise InputError(f"This recording is damaged ({cause}).", Location(self.path)) from None
 
     def ticks(self) -> Iterator[tuple[Observation, dict[str, Any]]]:
         observation = None
