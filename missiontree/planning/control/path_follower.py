@@ -63,9 +63,9 @@ class PathFollower:
         chords = [end - start for start, end in pairwise(points)]
         least = math.inf
         for number, (before, after) in enumerate(pairwise(chords)):  # seven, for which numpy would be slower
-            curvature = (
-                abs(cmath.phase(after * before.conjugate())) / _PREVIEW_STEP if before and after else 0.0
-            )
+            # At either end of the path a chord may be mere rounding, and point any way.
+            are_chords = min(abs(before), abs(after)) > 1e-9
+            curvature = abs(cmath.phase(after * before.conjugate())) / _PREVIEW_STEP if are_chords else 0.0
             in_bend = drive.max_wheel_speed / (1 + curvature * drive.wheel_base / 2)
             least = min(least, in_bend**2 + drive.max_wheel_acceleration * number * _PREVIEW_STEP)
         return math.sqrt(least)
