@@ -31,7 +31,8 @@ def read_matlab(data: bytes, where: Location) -> Arrays:
     if 0 in data[:4]:
         return _version_4(data, where)
     try:
-        order, arrays = {b"IM": "<", b"MI": ">"}[data[_HEADER - 2 : _HEADER]], {}
+        order = {b"IM": "<", b"MI": ">"}[data[_HEADER - 2 : _HEADER]]
+        arrays: Arrays = {}
         room = _MOST_UNPACKED
         for kind, content in _elements(memoryview(data)[_HEADER:], order):
             if kind == _COMPRESSED:
