@@ -77,6 +77,9 @@ LogArgument = Annotated[
     Path, typer.Argument(metavar="LOG", help="A CARMEN log (or .gz), a ROS 1 or 2 bag, or a recording.")
 ]
 TopicOption = Annotated[str | None, typer.Option(metavar="NAME", help="A bag's laser topic, if not /scan.")]
+OdometryOption = Annotated[
+    str | None, typer.Option("--odom", metavar="NAME", help="A bag's odometry topic, or its frame in /tf.")
+]
 OutputOption = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to a file.")]
 ViewAddressOption = Annotated[
     str | None, typer.Option(metavar="HOST:PORT", help="Where to serve the page, if not on loopback.")

@@ -20,6 +20,7 @@ def localize(
     topic: common.TopicOption = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the track on the map.")] = None,
     overwrite: common.OverwriteOption = False,
+    odometry: common.OdometryOption = None,
 ) -> None:
     """Find the robot on a map, from no first guess. Prints CSV t,x,y,theta with a row for each scan."""
     import numpy as np
@@ -27,12 +28,12 @@ def localize(
     from missiontree.formats.maps import read_map
     from missiontree.formats.outputs import check_picture
     from missiontree.offline.localizing import localized_poses, share_on_walls
-    from missiontree.offline.logs import open_log
+    from missiontree.offline.logs import open_log, track_table
 
     plan = read_map(map_file)
     check_picture(plot, [log, *plan.files], overwrite)
-    loaded = open_log(log, topic)
-    for warning in (*plan.warnings, *loaded.warnings):
+    loaded = open_log(log, topic, odometry)
+    for warning in (*plan.warnings, *loaded.warnings, *loaded.notes):
         warn(warning)
     try:
         poses = list(localized_poses(plan.map, common.progress(loaded.scans, "Localizing"), seed, particles))
@@ -42,9 +43,7 @@ def localize(
         warn(
             f"warning: only {share:.0%} of the returns land on this map's walls, so these poses may be wrong."
         )
-    print("t,x,y,theta")
-    for scan, (x, y, theta) in zip(loaded.scans, poses, strict=True):
-        print(f"{scan.time:.4f},{x:.4f},{y:.4f},{theta:.4f}")
+    print(track_table(loaded.scans, poses), end="")
     if plot:
         from missiontree.viewer.map_plot import plot_map
 

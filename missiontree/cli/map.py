@@ -21,30 +21,43 @@ def build_map(
     topic: common.TopicOption = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the map and the track.")] = None,
     overwrite: common.OverwriteOption = False,
+    odometry: common.OdometryOption = None,
+    poses_file: Annotated[
+        Path | None, typer.Option("--poses", metavar="FILE.csv", help="Write the corrected track.")
+    ] = None,
 ) -> None:
-    """Build a ROS map from a laser log."""
+    """Build a ROS map from a laser log, closing its loops."""
     import numpy as np
 
     from missiontree.formats.maps import check_ros_map_output, write_ros_map
-    from missiontree.formats.outputs import check_picture
-    from missiontree.offline.logs import open_log
-    from missiontree.offline.mapping import draw_map, longest_range, matched_poses, with_ranges_calibrated
+    from missiontree.formats.outputs import POSES, check_output, check_picture, write_text
+    from missiontree.offline.logs import open_log, track_table
+    from missiontree.offline.map_quality import GOOD_AGREEMENT, agreement, likely_cause
+    from missiontree.offline.mapping import corrected_poses, draw_map, longest_range, with_ranges_calibrated
 
     check_ros_map_output(output, [log], overwrite=overwrite)
     check_picture(plot, [log], overwrite)
-    loaded = open_log(log, topic)
-    for warning in loaded.warnings:
+    check_output(poses_file, POSES, [log, plot, output, output.with_suffix(".pgm")], overwrite)
+    loaded = open_log(log, topic, odometry)
+    for warning in (*loaded.warnings, *loaded.notes):
         warn(warning)
-    scans = loaded.scans if trust_poses else with_ranges_calibrated(loaded.scans)
-    poses = (
-        [scan.pose for scan in scans]
-        if trust_poses
-        else list(matched_poses(common.progress(scans, "Matching")))
-    )
+    scans, loops = loaded.scans, ""
+    if trust_poses:
+        poses = [scan.pose for scan in scans]
+    else:
+        scans = with_ranges_calibrated(scans)
+        poses, count = corrected_poses(common.progress(scans, "Matching"))
+        loops = f", and {count} {'loop was' if count == 1 else 'loops were'} closed"
     floor_plan = draw_map(common.progress(scans, "Drawing"), poses, longest_range(scans), resolution)
     write_ros_map(floor_plan, output)
     width, height = np.ptp(floor_plan.corners, axis=0)
     say(f"Wrote {output}: {width:.1f} by {height:.1f} m, from {len(scans)} scans.")
+    share = agreement(floor_plan, scans, poses)
+    say(f"{share:.0%} of the returns land on its walls{loops}.")
+    if share < GOOD_AGREEMENT:
+        warn(f"warning: This map is probably poor. {likely_cause(scans, poses, trust_poses)}")
+    if poses_file:
+        write_text(poses_file, track_table(scans, poses))
     if plot:
         from missiontree.viewer.map_plot import plot_map
 

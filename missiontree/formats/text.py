@@ -1,6 +1,8 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import gzip
+import io
 import logging
 import re
 from pathlib import Path
@@ -71,6 +73,14 @@ def decode(data: bytes, source: Path | str) -> str:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("This is not a text file. Save it as plain text.", Location(source, line))
     return text
+
+
+def text_stream(file: io.BufferedReader | gzip.GzipFile) -> io.TextIOWrapper:
+    """For a file too large to hold, in which only ASCII matters. Lines end in a line feed."""
+    try:
+        return io.TextIOWrapper(file, _marked_encoding(file.peek(200)) or "utf-8", "replace")
+    except LookupError:
+        return io.TextIOWrapper(file, "utf-8", "replace")
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,19 +1,28 @@
 """Laser logs of any kind, our own recordings among them."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from missiontree.errors import InputError, Location
-from missiontree.formats.logs import LaserLog, read_log
+from missiontree.formats.logs import LaserLog, LoggedScan, read_log
 from missiontree.formats.logs.timing import Sweep, laid_over
-from missiontree.geometry import Pose
+from missiontree.geometry import Pose, wrap_angle
 from missiontree.geometry.arrays import unit_vectors
 from missiontree.runtime.recording.reader import Recording, is_recording
 
 
-def open_log(path: Path, topic: str | None) -> LaserLog:
-    return _read_recording(Recording(path)) if is_recording(path) else read_log(path, topic)
+def open_log(path: Path, topic: str | None, odometry: str | None = None) -> LaserLog:
+    return _read_recording(Recording(path)) if is_recording(path) else read_log(path, topic, odometry)
+
+
+def track_table(scans: Iterable[LoggedScan], poses: Iterable[Pose]) -> str:
+    """CSV, with a row for each scan."""
+    rows = zip(scans, poses, strict=True)
+    return "t,x,y,theta\n" + "".join(
+        f"{scan.time:.4f},{x:.4f},{y:.4f},{wrap_angle(theta):.4f}\n" for scan, (x, y, theta) in rows
+    )
 
 
 def _read_recording(recording: Recording) -> LaserLog:

@@ -1,6 +1,6 @@
 """A map from a laser log.
 
-Drift is taken out by matching each scan to the map so far; loops are not closed.
+Each scan is matched to the last few, and the drift that remains is taken out by closing loops.
 """
 
 from collections.abc import Iterable, Iterator
@@ -16,6 +16,7 @@ from missiontree.formats.logs import LoggedScan
 from missiontree.geometry import Cloud, Grid, Map, Pose
 from missiontree.geometry.arrays import lengths, thinned
 from missiontree.geometry.map import MAX_CELLS
+from missiontree.perception.loop_closing import LoopCloser
 from missiontree.perception.scan_matching import ScanMatcher
 from missiontree.planning.maps.occupancy import OccupancyGrid
 
@@ -23,6 +24,7 @@ MAX_RANGE = 20.0  # m
 _CREST, _CREST_WIDTH = 0.25, 5  # the share of the heaviest cell nearby that a wall needs, and how near
 _OFFSET_STEP, _CALIBRATION_SCANS = 0.012, 200  # 1/m
 _ODOMETRY_ERROR = 3.0  # times a Neato's; logs also have errors of timing
+_KEYFRAMES = 20  # that each scan is matched to
 _LONG_STRIDE, _SHARP_TURN = 0.2, 0.1  # m and rad between scans, past which a wide search comes first
 _NOISIEST_RANGE = 3.0  # m; a time-of-flight laser is no noisier than this however far it sees
 
@@ -60,10 +62,24 @@ def with_ranges_calibrated(scans: list[LoggedScan]) -> list[LoggedScan]:
 
 
 def matched_poses(scans: Iterable[LoggedScan]) -> Iterator[Pose]:
-    """In the frame of the log's first pose's odometry."""
+    """By matching each scan to all those before it, which is quick, and enough for a room or two."""
     matcher = ScanMatcher(_ODOMETRY_ERROR, _NOISIEST_RANGE)
-    rng = np.random.default_rng(0)
     matcher.use_whole_map(True, veer=0.05)  # with more doubt, the distortion in real logs bows their walls
+    return (pose for _, pose in _tracked(scans, matcher))
+
+
+def corrected_poses(scans: Iterable[LoggedScan]) -> tuple[list[Pose], int]:
+    """The poses, in the frame of the log's odometry at its start, and how many loops were closed."""
+    matcher, closer = ScanMatcher(_ODOMETRY_ERROR, _NOISIEST_RANGE, _KEYFRAMES), LoopCloser(_NOISIEST_RANGE)
+    anchors = [
+        closer.add(_cloud(scan, Pose()), pose, matcher.covariance) for scan, pose in _tracked(scans, matcher)
+    ]
+    closer.tighten()
+    return [closer.graph.pose(number).compose(step) for number, step in anchors], closer.loops
+
+
+def _tracked(scans: Iterable[LoggedScan], matcher: ScanMatcher) -> Iterator[tuple[LoggedScan, Pose]]:
+    rng = np.random.default_rng(0)
     pose, logged = Pose(), Pose()
     for number, scan in enumerate(scans):
         step, logged = logged.inverse().compose(scan.pose), scan.pose
@@ -71,10 +87,10 @@ def matched_poses(scans: Iterable[LoggedScan]) -> Iterator[Pose]:
         distance, turn = (
             (step.distance_to(Pose()), abs(np.angle(np.exp(1j * step.theta)))) if number else (0.0, 0.0)
         )
-        if distance > _LONG_STRIDE or turn > _SHARP_TURN:
-            pose = matcher.rough_correction(_cloud(scan, pose), pose, rng).compose(pose)
-        pose = matcher.match(_cloud(scan, pose), pose, distance + 0.01, turn + 0.02).compose(pose)
-        yield pose
+        cloud, is_far = _cloud(scan, pose), distance > _LONG_STRIDE or turn > _SHARP_TURN
+        rough = matcher.rough_correction(cloud, pose, rng) if is_far else None
+        pose = matcher.match(cloud, pose, distance + 0.01, turn + 0.02, rough).compose(pose)
+        yield scan, pose
 
 
 def draw_map(scans: Iterable[LoggedScan], poses: list[Pose], reach: float, resolution: float) -> Map:

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from missiontree.geometry import Cloud, Floats, Pose
-from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, lengths, thinned
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, thinned
 from missiontree.perception.scans import range_noise
+from missiontree.perception.surfaces import flat_patches, sparse_patches
 
 _KEYFRAMES = 6
 _KEYFRAME_SPACING = 0.35  # m
@@ -21,26 +22,28 @@ _MAP_SPACING = 0.04  # m
 # Doubt about the odometry's heading, in rad/m. Unequal wheels always veer one way, and any trust in them
 # bends a kept map for good, until a corridor's two sides no longer meet.
 _VEER, _VEER_WHEN_MAPPING = 0.05, 0.3
-_ROUGH_SIGMAS = np.array((0.12, 0.12, 0.15))
+_ROUGH_TURN, _ROUGH_SIGMAS = 0.5, np.array((0.12, 0.12, 0.05))
+_ROUGH_PRIOR = np.array((1.5, 1.5, 0.18))  # the cost of a squared metre or radian away from the odometry
 _PLACING_ERROR = 0.02  # m that the odometry alone may misplace a point by
 _INDEPENDENT_POINTS = 5  # neighbouring points share their errors, so a whole scan is worth only this many
-_NEIGHBOURS = 2  # on each side, for a point's normal
 
 
 class ScanMatcher:
     """Where the scans pin the pose down they win; along a bare corridor the odometry does."""
 
-    def __init__(self, odometry_error: float = 1.0, noisiest_range: float = math.inf) -> None:
+    def __init__(
+        self, odometry_error: float = 1.0, noisiest_range: float = math.inf, keyframes: int = _KEYFRAMES
+    ) -> None:
         """`odometry_error` is how many times worse than a Neato's the odometry is."""
         self._noisiest_range = noisiest_range
         self._odometry_error = odometry_error
-        self._keyframes: deque[Floats] = deque(maxlen=_KEYFRAMES)  # rows of x, y, normal, noise
+        self._keyframes: deque[Floats] = deque(maxlen=keyframes)  # rows of x, y, normal, noise
         self._map: Floats = np.empty((0, 5))
         self._is_mapping = False
         self._keyframe_pose = Pose()
         self._surface: Floats = np.empty((0, 5))
         self._index: KDTree | None = None
-        self._covariance = np.zeros((3, 3))
+        self._covariance: Floats = np.zeros((3, 3))
         self._veer = _VEER
 
     def use_whole_map(self, is_wanted: bool, veer: float = _VEER_WHEN_MAPPING) -> None:
@@ -57,31 +60,58 @@ class ScanMatcher:
 
     def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
         """A wide search, for when the odometry is too far out for `match` to pair the points."""
-        best = np.zeros(3)
-        arms = as_complex(thinned(cloud.points, 0.2) - pose.position)[:, None]
-        for step in (1.0, 0.7, 0.35, 0.15) if self._index is not None and len(arms) >= _MIN_MATCHES else ():
-            tries = best + np.vstack((np.zeros(3), rng.normal(0, step * _ROUGH_SIGMAS, (120, 3))))
-            points = arms[:: 1 + len(arms) // 50] * np.exp(1j * tries[:, 2]) + as_complex(
-                tries[:, :2] + pose.position
-            )
-            assert self._index is not None
-            gaps = np.minimum(self._index.query(as_points(points), distance_upper_bound=0.4)[0], 0.4)
-            best = tries[(gaps.mean(axis=0) + 0.002 * ((tries / _ROUGH_SIGMAS) ** 2).sum(axis=1)).argmin()]
+        index, arms = self._index, as_complex(thinned(cloud.points, 0.2) - pose.position)
+        if index is None or len(arms) < _MIN_MATCHES:
+            return Pose()
+        arms = arms[:: 1 + len(arms) // 60, None]
+
+        def costs_of(tries: Floats, farthest: float) -> Floats:
+            points = arms * np.exp(1j * tries[:, 2]) + as_complex(tries[:, :2] + pose.position)
+            gaps = np.minimum(index.query(as_points(points), distance_upper_bound=farthest)[0], farthest)
+            costs: Floats = gaps.mean(axis=0) / farthest + tries**2 @ _ROUGH_PRIOR
+            return costs
+
+        # Wheels are worst at headings, so every heading is tried, and shifts only near the best.
+        tries = np.outer(np.linspace(-_ROUGH_TURN, _ROUGH_TURN, 51), (0, 0, 1))
+        best = tries[costs_of(tries, 0.3).argmin()]
+        for scale, farthest in ((1.0, 0.3), (0.5, 0.2), (0.2, 0.2)):
+            tries = best + np.vstack((np.zeros(3), rng.normal(0, scale * _ROUGH_SIGMAS, (80, 3))))
+            best = tries[costs_of(tries, farthest).argmin()]
         return _about(pose, *best.tolist())
 
-    def match(self, cloud: Cloud, pose: Pose, distance: float, turn: float) -> Pose:
+    def match(
+        self, cloud: Cloud, pose: Pose, distance: float, turn: float, rough: Pose | None = None
+    ) -> Pose:
         """The correction to apply to a cloud seen from about `pose`.
 
         `distance` and `turn` are the motion since the last match, which set how far the pose is trusted.
+        The search starts from a `rough` correction, but along a corridor it still comes back to the odometry.
         """
         shift_variance = (0.1 * distance) ** 2 + (0.005 * turn) ** 2 + 1e-8
         turn_variance = (0.05 * turn) ** 2 + (self._veer * distance) ** 2 + 1e-8
         self._covariance += self._odometry_error**2 * np.diag((shift_variance, shift_variance, turn_variance))
-        correction, overlap = self._align(cloud, pose)
+        correction, overlap = self._align(cloud, pose, rough)
         pose = correction.compose(pose)
         if overlap < _MIN_OVERLAP or pose.distance_to(self._keyframe_pose) > _KEYFRAME_SPACING:
             self._add_keyframe(cloud, correction, pose, overlap)
         return correction
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the latest pose's x, y and heading, against what it was matched to."""
+        return self._covariance.copy()
+
+    def match_against(
+        self, place: list[Cloud], cloud: Cloud, pose: Pose, doubt: Floats
+    ) -> tuple[Pose, float]:
+        """For a new matcher: the pose from which the cloud lies on other scans, and the share that does."""
+        surface = np.concatenate([self._patches(each, Pose()) for each in place])
+        if len(surface) < _MIN_MATCHES:
+            return pose, 0.0
+        self._surface, self._covariance = surface, doubt
+        self._index = KDTree(surface[:, :2], balanced_tree=False, compact_nodes=False)
+        correction, overlap = self._align(cloud, pose)
+        return correction.compose(pose), overlap
 
     def misfits(self, trials: Complexes, noise: Floats) -> Floats | None:
         """For each row of points, the negative log likelihood that it lies on what has been seen."""
@@ -97,13 +127,20 @@ class ScanMatcher:
     def _noise(self, cloud: Cloud) -> Floats:
         return range_noise(np.minimum(cloud.ranges, self._noisiest_range), cloud.noise_floor)
 
-    def _align(self, cloud: Cloud, pose: Pose) -> tuple[Pose, float]:
+    def _patches(self, cloud: Cloud, correction: Pose) -> Floats:
+        points, noise = correction.to_world(cloud.points), self._noise(cloud)
+        if math.isinf(self._noisiest_range):
+            return flat_patches(points, noise)
+        return sparse_patches(Cloud(points, correction.to_world(cloud.origins)), noise)
+
+    def _align(self, cloud: Cloud, pose: Pose, rough: Pose | None = None) -> tuple[Pose, float]:
         if self._index is None or len(cloud) < _MIN_MATCHES:
             return Pose(), 0.0
         # Turning about the robot, not the origin, keeps the three unknowns nearly independent.
         arms = as_complex(cloud.points) - complex(pose.x, pose.y)
         own_variances = _MODEL_ERROR**2 + self._noise(cloud) ** 2
-        prior, estimate = np.linalg.inv(self._covariance), np.zeros(3)
+        prior = np.linalg.inv(self._covariance)
+        estimate: Floats = np.zeros(3) if rough is None else np.subtract(rough.compose(pose), pose)
         for _ in range(6):
             x, y, theta = estimate.tolist()
             turned = arms * cmath.rect(1, theta)
@@ -128,7 +165,7 @@ class ScanMatcher:
         return _about(pose, *estimate.tolist()), len(paired) / len(arms)
 
     def _add_keyframe(self, cloud: Cloud, correction: Pose, pose: Pose, overlap: float) -> None:
-        surface = _flat_patches(correction.to_world(cloud.points), self._noise(cloud))
+        surface = self._patches(cloud, correction)
         if len(surface) < _MIN_MATCHES:
             return
         if overlap == 0:  # nothing ties this scan to the earlier ones: it is the anchor
@@ -157,23 +194,3 @@ def _merged(old: Floats, new: Floats) -> Floats:
     squares = np.floor(both[:, :2] / _MAP_SPACING) @ (1_000_003.0, 1.0)
     merged: Floats = both[np.unique(squares, return_index=True)[1]]
     return merged
-
-
-def _flat_patches(points: Floats, noise: Floats) -> Floats:
-    """Rows of x, y, normal and noise, for the points whose neighbours lie on one short line."""
-    if len(points) <= 2 * _NEIGHBOURS:
-        return np.empty((0, 5))
-    around = (np.arange(len(points))[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)) % len(points)
-    patches = points[around]
-    centres = patches.mean(axis=1)
-    spread = (patches - centres[:, None]) @ np.array((1, 1j))
-    angles = np.angle((spread**2).sum(axis=1)) / 2 + math.pi / 2
-    normals = np.column_stack((np.cos(angles), np.sin(angles)))
-    thickness = np.abs(dot(patches - centres[:, None], normals[:, None])).max(axis=1)
-    widest_step = lengths(np.diff(patches, axis=1)).max(axis=1)
-    # A post or a corner still pins the pose down, but less surely, and not at its patch's middle.
-    is_bent = thickness > 0.002 + 2 * noise
-    usable = (thickness < 0.018 + 2 * noise) & (widest_step < 0.06 + 8 * noise)
-    places = np.where(is_bent[:, None], points, centres)
-    surface: Floats = np.column_stack((places, normals, noise + is_bent * thickness))[usable]
-    return surface

@@ -15,3 +15,4 @@ class LoggedScan:
 class LaserLog:
     scans: list[LoggedScan]
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what was chosen or mended

@@ -19,6 +19,7 @@ from missiontree.missions.families.follow_line import follow_line_course
 from missiontree.missions.families.gauntlet import gauntlet_course
 from missiontree.missions.families.indoors import explore_course, navigate_course
 from missiontree.missions.families.kidnapped import kidnapped_course, picked_up_course
+from missiontree.missions.families.ring import ring_course
 from missiontree.missions.families.tile_grid import tile_grid_course
 from missiontree.missions.families.triple_threat import triple_threat_course
 from missiontree.missions.families.wall_maze import wall_maze_course
@@ -35,6 +36,7 @@ FAMILIES: dict[str, Callable[[np.random.Generator], Course]] = {
     "bays": bays_course,
     "navigate": navigate_course,
     "explore": explore_course,
+    "ring": ring_course,
     "follow-line": follow_line_course,
     "people": people_course,
     "patrol": patrol_course,
