@@ -74,6 +74,7 @@ class Estimates:
         self._views: deque[tuple[Pose, Cloud]] = deque(maxlen=_VIEWS_BEHIND)
         self._cloud_kept_at = (-math.inf, 0.0)
         self._tracker = PoseTracker(spec.drive.wheel_base)
+        self._loops = self._tracker.loops
         self._response = DriveResponse(spec.drive)
 
     @property
@@ -236,6 +237,7 @@ class Estimates:
         if scan and lidar and scan.time > self.cloud.time:
             self._tracker.matcher.use_whole_map(is_mapping)
             self._take_in(scan, lidar)
+        self._loops.work()
         self.pose, self.velocity = self._tracker.pose, odometry.velocity
         if age := min(observation.time - wheels.time, _LONGEST_GUESS):  # a real robot has moved on since
             self.pose = self.pose.advanced(self.velocity.linear * age, self.velocity.angular * age)

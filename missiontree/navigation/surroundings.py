@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from missiontree.geometry import Cloud, Floats, Map, wrap_angle
 from missiontree.geometry.arrays import as_complex, lengths
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
+from missiontree.navigation.sightings import Bend, Sightings
 from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.perception.edge_on import EdgeOnWalls
 from missiontree.planning.maps.costmap import Costmap
@@ -39,6 +41,9 @@ class Surroundings:
         self._kept = self._mapped = robot.cloud
         self._looked_at = -math.inf
         self._edge_on = EdgeOnWalls()
+        self._sightings, self._corrections = Sightings(), robot._loops.corrections
+        self._redrawing: Iterator[None] = iter(())
+        self.bends: list[Bend] = []  # one for each time that a loop has made it draw the map again
         self.looks = 0  # counts the times that it has learnt something new
         self.obstacles: Floats = _NO_POINTS  # near the robot
         self.suspects: Floats = _NO_POINTS  # surfaces that lost beams may hide there
@@ -69,6 +74,9 @@ class Surroundings:
         if robot.recent_clouds and robot.recent_clouds[-1] is not self._kept:
             self._kept = robot.recent_clouds[-1]
             self._unmapped.append(self._kept)
+            self._sightings.clouds.append(self._kept)
+        self._start_redrawing_if_due()
+        next(self._redrawing, None)
         if mistaken := robot.people_tracker.mistaken:
             points = self._localizer.frame.to_world(np.concatenate(mistaken))
             mistaken.clear()
@@ -84,6 +92,7 @@ class Surroundings:
         """From now on, place things by this localizer."""
         old, new = (each.frame.compose(self._robot.pose) for each in (self._localizer, localizer))
         self._localizer, self._jumps = localizer, localizer.jumps
+        self._redrawing = iter(())
         if old.distance_to(new) > _SMALL_MOVE or abs(wrap_angle(new.theta - old.theta)) > _SMALL_MOVE:
             self._start_from_recent_scans()
 
@@ -94,6 +103,8 @@ class Surroundings:
             self._costmaps[self.floor_plan].forget()
         self._unmapped.clear()
         self._felt.clear()
+        self._sightings.clear()
+        self._redrawing = iter(())
         self._mapped = Cloud(_NO_POINTS, _NO_POINTS)
 
     def forget_obstacles(self) -> None:
@@ -114,6 +125,7 @@ class Surroundings:
         self._looked_at, costmap = robot.mission_time, self.prepare(floor_plan)
         if self._felt:
             costmap.add_obstacle(localizer.frame.to_world(np.concatenate(self._felt)))
+            self._sightings.felt.append((robot.time, np.concatenate(self._felt)))
             self._felt.clear()
         if robot.cloud is self._mapped:
             return costmap
@@ -144,12 +156,38 @@ class Surroundings:
 
     def whole_map(self) -> Map:
         """The same, with every scan that no look has needed yet."""
+        self._robot._loops.finish()
+        self._start_redrawing_if_due()
+        for _ in self._redrawing:
+            pass
         self._catch_up(self.look(self.floor_plan), -math.inf)
-        return self.seen_map()
+        return self.prepare(self.floor_plan).as_map(is_crisp=True)
+
+    def _start_redrawing_if_due(self) -> None:
+        if self._corrections is not self._robot._loops.corrections:
+            self._corrections = self._robot._loops.corrections
+            if self.is_mapping and self._localizer._trusts_odometry:
+                self._redrawing = self._redraw()
+
+    def _redraw(self) -> Iterator[None]:
+        """The old map and frame still agree near the robot, and serve until the new ones are ready."""
+        robot, localizer, corrections = self._robot, self._localizer, self._corrections
+        bend = self._sightings.bend_for(corrections, localizer.frame, robot.time)
+        if bend is None:
+            return
+        costmap = yield from self._sightings.redraw(corrections, localizer.frame, robot.spec.footprint)
+        costmap.snags = [bend.moved(snag) for snag in self.prepare(None).snags]
+        self._costmaps[None], self._sightings.corrections = costmap, corrections
+        localizer.frame = bend.robot_shift.compose(localizer.frame)
+        self._unmapped.clear()
+        self._mapped = Cloud(_NO_POINTS, _NO_POINTS)
+        self.bends.append(bend._replace(time=robot.time))
+        self.look(None)
 
     def _start_from_recent_scans(self) -> None:
         self.forget()
         self._unmapped.extend(self._robot.recent_clouds)
+        self._sightings.clouds.extend(self._robot.recent_clouds)
 
     def _catch_up(self, costmap: Costmap, since: float) -> None:
         clouds = []
@@ -161,7 +199,7 @@ class Surroundings:
 
     def _add(self, costmap: Costmap, cloud: Cloud) -> Floats:
         """Returns the points where a wall may run on unseen."""
-        cloud = cloud.moved(self._localizer.frame)
+        cloud = cloud.moved(self._sightings.frame_at(cloud.time, self._localizer.frame))
         holes, onward = hidden_surfaces(cloud, self._robot.spec.footprint)
         costmap.add(cloud, holes, onward)
         return onward

@@ -71,10 +71,11 @@ def matched_poses(scans: Iterable[LoggedScan]) -> Iterator[Pose]:
 def corrected_poses(scans: Iterable[LoggedScan]) -> tuple[list[Pose], int]:
     """The poses, in the frame of the log's odometry at its start, and how many loops were closed."""
     matcher, closer = ScanMatcher(_ODOMETRY_ERROR, _NOISIEST_RANGE, _KEYFRAMES), LoopCloser(_NOISIEST_RANGE)
-    anchors = [
-        closer.add(_cloud(scan, Pose()), pose, matcher.covariance) for scan, pose in _tracked(scans, matcher)
-    ]
-    closer.tighten()
+    anchors = []
+    for scan, pose in _tracked(scans, matcher):
+        anchors.append(closer.add(_cloud(scan, Pose()), pose, matcher.covariance))
+        list(closer.look_back())
+    list(closer.tighten())
     return [closer.graph.pose(number).compose(step) for number, step in anchors], closer.loops
 
 

@@ -1,13 +1,15 @@
 """Keyframes in a pose graph. Each new one is matched against places seen before, to take out the drift."""
 
+import cmath
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from missiontree.geometry import Cloud, Floats, Pose, wrap_angle
-from missiontree.geometry.arrays import lengths, thinned
+from missiontree.geometry import Cloud, Floats, Mask, Pose, wrap_angle
+from missiontree.geometry.arrays import as_complex, dot, lengths, rotated, thinned
 from missiontree.perception.correlation import best_fit
 from missiontree.perception.pose_graph import Edge, PoseGraph
 from missiontree.perception.scan_matching import ScanMatcher
@@ -20,7 +22,13 @@ _RANGE = 10.0  # m; farther returns are left out of the search
 _MOST_PASSES = 2
 _FEWEST_POINTS = 30
 _METRES_PER_RADIAN = 1.0  # a turn makes as much drift as this much driving
-_SHIFT_DRIFT, _TURN_DRIFT = 0.05, 0.006  # m and rad for each metre since two poses were last tied
+_SHORT_CUT, _CLEAR_VIEW = (
+    3.0,
+    0.1,
+)  # m that a tie must save along the graph; m on each side of a line of sight
+_COMMON = 0.8  # m between two views of what may be one wall
+_CORRIDOR = 0.7  # how nearly all the walls in a view are parallel, from 0 to 1
+_LEAST_OVERLAP_ON_A_MAP = 0.12  # less, since exploring stops as soon as the two ends of a loop see each other
 _WIDEST_SHIFT, _WIDEST_TURN = 8.0, 0.7
 _FAR = 15.0  # m along the graph, past which a revisit closes a loop and needs the wide search
 _LEAST_SCORE, _CLOSEST_RIVAL, _LEAST_OVERLAP = 0.45, 0.9, 0.5
@@ -31,17 +39,31 @@ _LEAST_DOUBT = np.diag((0.01**2, 0.01**2, 0.002**2))  # of any step, since match
 _WIDE_DOUBT = np.diag((0.3**2, 0.3**2, 0.1**2))
 
 
+class _Drift(NamedTuple):
+    """At most, for each metre since two poses were last tied."""
+
+    shift: float
+    turn: float
+
+
+_DRIFT, _DRIFT_ON_A_MAP = _Drift(0.05, 0.006), _Drift(0.012, 0.002)
+
+
 class _Keyframe(NamedTuple):
     cloud: Cloud  # in the robot's frame
     tracked: Pose  # as scan matching had it
 
 
 class LoopCloser:
-    def __init__(self, noisiest_range: float = math.inf) -> None:
+    def __init__(self, noisiest_range: float = math.inf, is_tracked_on_map: bool = False) -> None:
+        """If it `is_tracked_on_map`, each scan has been matched to all the keyframes `tied_to_latest`."""
+        self._is_tracked_on_map = is_tracked_on_map
+        self._unexamined: int | None = None
         self.graph = PoseGraph()
         self.loops = 0
         self._noisiest_range = noisiest_range
         self._keyframes: list[_Keyframe] = []
+        self._known_patches: dict[int, Floats] = {}
         self._unconfirmed: list[Edge] = []
 
     def add(self, cloud: Cloud, tracked: Pose, covariance: Floats) -> tuple[int, Pose]:
@@ -61,12 +83,12 @@ class LoopCloser:
             self.graph.add_edge(Edge(last, last + 1, step, _information(covariance, before)))
         self._keyframes.append(_Keyframe(cloud, tracked))
         if last >= _RECENT and len(cloud) >= _FEWEST_POINTS:
-            self._look_back(last + 1)
+            self._unexamined = last + 1
         return last + 1, Pose()
 
-    def tighten(self) -> None:
+    def tighten(self) -> Iterator[None]:
         """With the drift gone, tie each keyframe to every other pass through its place, and optimise."""
-        self.graph.optimise()
+        yield from self.graph.optimise()
         poses, count = self.graph.poses, len(self._keyframes)
         index, edges = KDTree(poses[:, :2]), []
         for number in range(count):
@@ -80,64 +102,107 @@ class LoopCloser:
                 edges.append(self._matched(old, number, self.graph.pose(number)))
         for edge in filter(None, edges):
             self.graph.add_edge(edge)
-        self.graph.optimise()
+        yield from self.graph.optimise()
 
-    def _look_back(self, new: int) -> None:
+    def look_back(self) -> Iterator[None]:
+        """If `add` has made a keyframe, tie it to earlier ones. It yields between slices of the work."""
+        new, self._unexamined = self._unexamined, None
+        if new is None:
+            return
+        yield
         hops = self.graph.hops_from(new, _METRES_PER_RADIAN)[: new - _RECENT]
-        gaps = lengths(self.graph.poses[: new - _RECENT, :2] - self.graph.poses[new, :2])
-        turns = np.abs(
-            np.angle(np.exp(1j * (self.graph.poses[: new - _RECENT, 2] - self.graph.poses[new, 2])))
-        )
-        unlikeness, shifts = gaps + 0.5 * turns, np.minimum(0.3 + _SHIFT_DRIFT * hops, _WIDEST_SHIFT)
-        near = np.where((hops <= _FAR) & (gaps < _NEARBY), unlikeness, np.inf)
-        if np.isfinite(near).any() and (edge := self._matched(int(near.argmin()), new, self.graph.pose(new))):
-            self._accept(edge)
-        far = np.where((hops > _FAR) & (gaps < _NEARBY + shifts / 2), unlikeness, np.inf)
-        if np.isfinite(far).any():
-            old = int(far.argmin())
-            turn = min(0.05 + _TURN_DRIFT * float(hops[old]), _WIDEST_TURN)
-            if edge := self._searched(old, new, float(shifts[old]), turn):
-                self._confirm(edge)
+        earlier, latest = self.graph.poses[: new - _RECENT], self.graph.poses[new]
+        gaps = lengths(earlier[:, :2] - latest[:2])
+        unlikeness = gaps + 0.5 * np.abs(np.angle(np.exp(1j * (earlier[:, 2] - latest[2]))))
+        drift = _DRIFT_ON_A_MAP if self._is_tracked_on_map else _DRIFT
+        shifts = np.minimum(0.3 + drift.shift * hops, _WIDEST_SHIFT)
+        is_near, is_far = (hops <= _FAR) & (gaps < _NEARBY), (hops > _FAR) & (gaps < _NEARBY + shifts / 2)
+        if self._is_tracked_on_map:
+            is_near = self._in_view(new, is_near & (hops > gaps + _SHORT_CUT))
+            is_far = (hops > _FAR) & (gaps < 2 * _NEARBY)
+        if is_near.any():
+            yield from self._tie(int(np.where(is_near, unlikeness, np.inf).argmin()), new)
+        if is_far.any():
+            old = int(np.where(is_far, unlikeness, np.inf).argmin())
+            turn = min(0.05 + drift.turn * float(hops[old]), _WIDEST_TURN)
+            guess = self._searched(old, new, float(shifts[old]), turn)
+            yield
+            if guess and (edge := self._matched(old, new, guess)):
+                yield from self._confirm(edge)
 
-    def _searched(self, old: int, new: int, shift: float, turn: float) -> Edge | None:
+    def tied_to_latest(self) -> Mask:
+        """The keyframes that cannot have drifted far from the latest."""
+        return self.graph.hops_from(len(self._keyframes) - 1, _METRES_PER_RADIAN) <= _FAR + _NEARBY
+
+    def _in_view(self, new: int, candidates: Mask) -> Mask:
+        """Those that no wall hides."""
+        numbers, in_view = np.flatnonzero(candidates), np.zeros_like(candidates)
+        ways = as_complex(self.graph.pose(new).to_local(self.graph.poses[numbers, :2]))[:, None]
+        along = as_complex(self._keyframes[new].cloud.points) * np.exp(-1j * np.angle(ways))
+        is_in_the_way = (along.real > 0) & (along.real < np.abs(ways)) & (np.abs(along.imag) < _CLEAR_VIEW)
+        in_view[numbers] = ~is_in_the_way.any(axis=1)
+        return in_view
+
+    def _tie(self, old: int, new: int) -> Iterator[None]:
+        if self._is_tracked_on_map:  # the tracker has matched the two already
+            step = _step(self.graph.pose(old), self.graph.pose(new))
+            self.graph.add_edge(Edge(old, new, step, np.linalg.inv(4 * _LEAST_DOUBT)))
+        elif edge := self._matched(old, new, self.graph.pose(new)):
+            yield from self._accept(edge)
+
+    def _searched(self, old: int, new: int, shift: float, turn: float) -> Pose | None:
         """Among like doors, or along a bare corridor, there is a rival fit, and then none is believed."""
         guess = self.graph.pose(new)
-        view = guess.to_local(self._points(range(new - _VIEW, new + 1)))
-        view = thinned(view[lengths(view) < _RANGE], 0.2)
-        if len(view) < _FEWEST_POINTS:
+        place = self._surface(
+            self._place(old, new, 2 * _PLACE), guess, -shift * (not self._is_tracked_on_map)
+        )
+        view = self._surface(range(new - _VIEW, new + 1), guess, -math.inf)
+        if self._is_tracked_on_map:  # the drift is small, so what the two have in common is known
+            view = view[_are_near(view, place, _COMMON)]
+        points = guess.to_local(view[:, :2])
+        points = thinned(points[lengths(points) < _RANGE], 0.2)
+        if len(points) < _FEWEST_POINTS * (0.5 if self._is_tracked_on_map else 1) or not len(place):
             return None
-        fit = best_fit(view, self._points(self._place(old, new, 2 * _PLACE)), guess, shift, turn)
-        if fit.score < _LEAST_SCORE or fit.rival > _CLOSEST_RIVAL * fit.score:
+        fit = best_fit(points, place[:, :2], guess, shift, turn)
+        if fit.score < _LEAST_SCORE:
             return None
-        return self._matched(old, new, fit.pose)
+        doubled = complex((as_complex(view[:, 2:4]) ** 2).mean())
+        if self._is_tracked_on_map and abs(doubled) > _CORRIDOR:
+            # It tells the heading and the place across it. Along it, the fit only slides to overlap more.
+            across = cmath.sqrt(doubled / abs(doubled))
+            step = across * (complex(*(fit.pose.position - guess.position)) / across).real
+            return Pose(guess.x + step.real, guess.y + step.imag, fit.pose.theta)
+        return fit.pose if fit.rival <= _CLOSEST_RIVAL * fit.score else None
 
     def _matched(self, old: int, new: int, guess: Pose) -> Edge | None:
-        matcher = ScanMatcher(noisiest_range=self._noisiest_range)
-        place = [self._cloud(number, self.graph.pose(number)) for number in self._place(old, new, _PLACE)]
-        pose, overlap = matcher.match_against(place, self._cloud(new, guess), guess, _WIDE_DOUBT)
-        if overlap < _LEAST_OVERLAP:
+        matcher, cloud = ScanMatcher(noisiest_range=self._noisiest_range), self._keyframes[new].cloud
+        place = self._surface(self._place(old, new, _PLACE), guess, 0.0)
+        pose, overlap = matcher.match_against(place, cloud.moved(guess), guess, _WIDE_DOUBT)
+        if overlap < (_LEAST_OVERLAP_ON_A_MAP if self._is_tracked_on_map else _LEAST_OVERLAP):
             return None
         anchor = self.graph.pose(old)
         return Edge(old, new, _step(anchor, pose), _information(matcher.covariance, anchor))
 
-    def _confirm(self, edge: Edge) -> None:
+    def _confirm(self, edge: Edge) -> Iterator[None]:
         """A loop is closed once a second keyframe calls for the same correction."""
         waiting = [each for each in self._unconfirmed if edge.second - each.second <= _CONFIRM_WITHIN]
         self._unconfirmed = [*waiting, edge]
         for other in waiting:
             since = _step(self.graph.pose(other.second), self.graph.pose(edge.second))
             disagreement = _step(self._implied(other).compose(since), self._implied(edge))
-            if _is_within(disagreement, _AGREEING_SHIFT, _AGREEING_TURN) and self._accept(edge):
-                self._accept(other)
+            if _is_within(disagreement, _AGREEING_SHIFT, _AGREEING_TURN) and (
+                yield from self.graph.try_loop(edge, _MOST_STRAIN)
+            ):
+                yield from self._accept(other)
                 self._unconfirmed = []
                 self.loops += 1
                 return
 
-    def _accept(self, edge: Edge) -> bool:
+    def _accept(self, edge: Edge) -> Iterator[None]:
         if _is_within(_step(self.graph.pose(edge.second), self._implied(edge)), _SMALL_SHIFT, _SMALL_TURN):
             self.graph.add_edge(edge)
-            return True
-        return self.graph.try_loop(edge, _MOST_STRAIN)
+        else:
+            yield from self.graph.try_loop(edge, _MOST_STRAIN)
 
     def _implied(self, edge: Edge) -> Pose:
         return self.graph.pose(edge.first).compose(edge.step)
@@ -147,14 +212,30 @@ class LoopCloser:
         first, last = (0, new - _PLACE) if old < new else (new + _PLACE, len(self._keyframes) - 1)
         return range(max(old - reach, first), min(old + reach, last) + 1)
 
-    def _points(self, numbers: range) -> Floats:
-        return np.concatenate(
-            [self.graph.pose(each).to_world(self._keyframes[each].cloud.points) for each in numbers]
-        )
+    def _surface(self, numbers: range, seen_from: Pose, least_gap: float) -> Floats:
+        """Their patches, without the far sides of walls: the pose must be `least_gap` in front of each."""
+        parts = [self._patches(number) for number in numbers]
+        patches = np.concatenate(parts)
+        poses = self.graph.poses[numbers].repeat([len(part) for part in parts], axis=0)
+        patches[:, :2] = rotated(patches[:, :2], poses[:, 2]) + poses[:, :2]
+        patches[:, 2:4] = rotated(patches[:, 2:4], poses[:, 2])
+        facing: Floats = patches[dot(seen_from.position - patches[:, :2], patches[:, 2:4]) > least_gap]
+        return facing
 
-    def _cloud(self, number: int, pose: Pose) -> Cloud:
-        cloud = self._keyframes[number].cloud
-        return Cloud(pose.to_world(cloud.points), pose.to_world(cloud.origins))
+    def _patches(self, number: int) -> Floats:
+        """In the keyframe's own frame, and facing it."""
+        if number not in self._known_patches:
+            patches = ScanMatcher(noisiest_range=self._noisiest_range).patches_of(
+                self._keyframes[number].cloud
+            )
+            patches[dot(patches[:, :2], patches[:, 2:4]) > 0, 2:4] *= -1
+            self._known_patches[number] = patches
+        return self._known_patches[number]
+
+
+def _are_near(patches: Floats, others: Floats, distance: float) -> Mask:
+    is_near: Mask = np.isfinite(KDTree(others[:, :2]).query(patches[:, :2], distance_upper_bound=distance)[0])
+    return is_near
 
 
 def _step(first: Pose, second: Pose) -> Pose:

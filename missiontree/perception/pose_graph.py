@@ -1,5 +1,6 @@
 """Poses tied together by measured steps, and the poses that agree best with them all."""
 
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -43,11 +44,11 @@ class PoseGraph:
         self._steps = np.vstack((self._steps, edge.step))
         self._informations = np.concatenate((self._informations, edge.information[None]))
 
-    def try_loop(self, edge: Edge, most_strain: float) -> bool:
+    def try_loop(self, edge: Edge, most_strain: float) -> Generator[None, None, bool]:
         """Bend the graph to fit the edge. If that raises its cost by over `most_strain`, undo it."""
         before, cost = self.poses, self._cost()
         self.add_edge(edge)
-        self.optimise(trusts_newest=True)
+        yield from self.optimise(trusts_newest=True)
         if self._cost() - cost <= most_strain:
             return True
         self.poses = before
@@ -65,9 +66,10 @@ class PoseGraph:
         hops: Floats = dijkstra(links.tocsr(), directed=False, indices=number)
         return hops
 
-    def optimise(self, trusts_newest: bool = False) -> None:
-        """Gauss-Newton, with the loops weighed afresh in each round."""
+    def optimise(self, trusts_newest: bool = False) -> Iterator[None]:
+        """Gauss-Newton, with the loops weighed afresh in each round. It yields before each."""
         for _ in range(8 if len(self._ends) else 0):
+            yield
             errors, misfits = self._errors()
             weights = np.where(self._is_loop, 1 / (1 + misfits / _DOUBTED_MISFIT), 1.0)
             weights[-1] = 1.0 if trusts_newest else weights[-1]

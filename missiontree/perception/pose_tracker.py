@@ -11,6 +11,7 @@ import numpy as np
 from missiontree.geometry import Cloud, Footprint, Mask, Pose, Scan
 from missiontree.geometry.arrays import as_complex, as_points
 from missiontree.perception.lidar_calibration import AGES, LidarYaw, ScanAge
+from missiontree.perception.live_loops import LiveLoops
 from missiontree.perception.odometry import WheelOdometry
 from missiontree.perception.scan_matching import ScanMatcher
 from missiontree.perception.scans import (
@@ -51,6 +52,7 @@ class PoseTracker:
     def __init__(self, wheel_base: float) -> None:
         self.odometry = WheelOdometry(wheel_base)
         self.matcher = ScanMatcher()
+        self.loops = LiveLoops(self.matcher)
         self.scan_age, self.lidar_yaw = ScanAge(), LidarYaw()
         self._drift = Pose()  # takes the odometry's frame to the corrected one
         self._matcher_frame = Pose()
@@ -102,10 +104,13 @@ class PoseTracker:
         correction = self._match(cloud, self.odometry.travelled - travelled, abs(step.theta))
         middle = self.pose_at(self._last_sweep - self.scan_age.seconds)
         self._drift = correction.compose(self._drift)
+        cloud = cloud.moved(correction)
+        if self.matcher.is_mapping:
+            self.loops.note(cloud, self.pose, self._matcher_frame)
         if tilt.angle < _LEVEL_ENOUGH:
             slide = middle.inverse().compose(correction.compose(middle)).y
             self._learn_yaw(step, slide, place)
-        return cloud.moved(correction)
+        return cloud
 
     def _match(self, cloud: Cloud, distance: float, turn: float) -> Pose:
         frame, back = self._matcher_frame, self._matcher_frame.inverse()

@@ -3,12 +3,13 @@
 import cmath
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from missiontree.geometry import Cloud, Floats, Pose
-from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, thinned
+from missiontree.geometry import Cloud, Floats, Mask, Pose
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, rotated, thinned
 from missiontree.perception.scans import range_noise
 from missiontree.perception.surfaces import flat_patches, sparse_patches
 
@@ -37,23 +38,32 @@ class ScanMatcher:
         """`odometry_error` is how many times worse than a Neato's the odometry is."""
         self._noisiest_range = noisiest_range
         self._odometry_error = odometry_error
-        self._keyframes: deque[Floats] = deque(maxlen=keyframes)  # rows of x, y, normal, noise
-        self._map: Floats = np.empty((0, 5))
-        self._is_mapping = False
+        self._keyframes: deque[Floats] = deque(maxlen=keyframes)  # of patches
+        self._map: Floats = np.empty((0, 6))
+        self.is_mapping = False
         self._keyframe_pose = Pose()
-        self._surface: Floats = np.empty((0, 5))
+        self._surface: Floats = np.empty((0, 6))
         self._index: KDTree | None = None
         self._covariance: Floats = np.zeros((3, 3))
         self._veer = _VEER
+        # Whether what was seen at each time is in step with the robot. The rest has drifted, and is left out.
+        self.is_tied: Callable[[Floats], Mask] = np.isfinite
 
     def use_whole_map(self, is_wanted: bool, veer: float = _VEER_WHEN_MAPPING) -> None:
         """Whether to match against everything seen meanwhile, so that coming back takes out the drift.
 
         `veer` is the doubt about the odometry's heading, before `odometry_error` multiplies it.
         """
-        if is_wanted and not self._is_mapping:
+        if is_wanted and not self.is_mapping:
             self._map = _merged(self._map, self._surface)
-        self._is_mapping, self._veer = is_wanted, veer if is_wanted else _VEER
+        self.is_mapping, self._veer = is_wanted, veer if is_wanted else _VEER
+
+    def bend_map(self, poses_at: Callable[[Floats], tuple[Floats, Floats]]) -> None:
+        """`poses_at` gives the pose that the robot was thought to have at each time, and the one it had."""
+        old, new = poses_at(self._map[:, 5])
+        turns = new[:, 2] - old[:, 2]
+        places = rotated(self._map[:, :2] - old[:, :2], turns) + new[:, :2]
+        self._map = np.column_stack((places, rotated(self._map[:, 2:4], turns), self._map[:, 4:]))
 
     def doubt_place(self, sigma: float) -> None:
         self._covariance += np.diag((sigma**2, sigma**2, 0.0))
@@ -101,11 +111,8 @@ class ScanMatcher:
         """Of the latest pose's x, y and heading, against what it was matched to."""
         return self._covariance.copy()
 
-    def match_against(
-        self, place: list[Cloud], cloud: Cloud, pose: Pose, doubt: Floats
-    ) -> tuple[Pose, float]:
-        """For a new matcher: the pose from which the cloud lies on other scans, and the share that does."""
-        surface = np.concatenate([self._patches(each, Pose()) for each in place])
+    def match_against(self, surface: Floats, cloud: Cloud, pose: Pose, doubt: Floats) -> tuple[Pose, float]:
+        """For a new matcher: the pose from which the cloud lies on these patches, and the share that does."""
         if len(surface) < _MIN_MATCHES:
             return pose, 0.0
         self._surface, self._covariance = surface, doubt
@@ -124,14 +131,15 @@ class ScanMatcher:
         misfits: Floats = np.log1p(errors**2 / (_PLACING_ERROR**2 + 2 * noise**2)).mean(axis=1)
         return _INDEPENDENT_POINTS * misfits
 
+    def patches_of(self, cloud: Cloud) -> Floats:
+        """Rows of x, y, normal, noise and time."""
+        noise = self._noise(cloud)
+        is_precise = math.isfinite(self._noisiest_range)
+        patches = sparse_patches(cloud, noise) if is_precise else flat_patches(cloud.points, noise)
+        return np.column_stack((patches, np.full(len(patches), cloud.time)))
+
     def _noise(self, cloud: Cloud) -> Floats:
         return range_noise(np.minimum(cloud.ranges, self._noisiest_range), cloud.noise_floor)
-
-    def _patches(self, cloud: Cloud, correction: Pose) -> Floats:
-        points, noise = correction.to_world(cloud.points), self._noise(cloud)
-        if math.isinf(self._noisiest_range):
-            return flat_patches(points, noise)
-        return sparse_patches(Cloud(points, correction.to_world(cloud.origins)), noise)
 
     def _align(self, cloud: Cloud, pose: Pose, rough: Pose | None = None) -> tuple[Pose, float]:
         if self._index is None or len(cloud) < _MIN_MATCHES:
@@ -165,19 +173,21 @@ class ScanMatcher:
         return _about(pose, *estimate.tolist()), len(paired) / len(arms)
 
     def _add_keyframe(self, cloud: Cloud, correction: Pose, pose: Pose, overlap: float) -> None:
-        surface = self._patches(cloud, correction)
+        surface = self.patches_of(cloud.moved(correction))
         if len(surface) < _MIN_MATCHES:
             return
         if overlap == 0:  # nothing ties this scan to the earlier ones: it is the anchor
             self._covariance = np.zeros((3, 3))
         self._keyframes.append(surface)
         self._keyframe_pose = pose
-        if not self._is_mapping:
+        if not self.is_mapping:
             self._surface = np.concatenate(self._keyframes)
         else:
-            self._map = _merged(self._map, surface)
             reach = float(cloud.ranges.max()) + 1.5
-            self._surface = self._map[np.abs(as_complex(self._map[:, :2]) - complex(pose.x, pose.y)) < reach]
+            is_near = np.abs(as_complex(self._map[:, :2]) - complex(pose.x, pose.y)) < reach
+            is_near &= self.is_tied(self._map[:, 5])
+            self._surface = _merged(self._map[is_near], surface)
+            self._map = np.concatenate((self._map[~is_near], self._surface))
         self._index = KDTree(self._surface[:, :2], balanced_tree=False, compact_nodes=False)
 
 

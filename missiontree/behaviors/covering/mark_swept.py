@@ -10,7 +10,10 @@ class MarkSwept(RobotAction):
     swept: Memory[Swept] = Memory(Swept, default="{@swept}", doc="For PlanLane, PlanEdge and FollowEdge.")
 
     def update(self) -> Status:
-        swept = self.swept
+        swept, bends = self.swept, self.robot.navigation.surroundings.bends
+        for bend in bends[swept.bends :]:
+            swept.bend(bend.moved)
+        swept.bends = len(bends)
         swept.mark(self.robot.spec.footprint, self.robot.map_pose)
         if (message := f"{swept.area:.1f} m²") != self.feedback_message:
             self.feedback_message, self.swept = message, swept

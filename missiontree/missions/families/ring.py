@@ -31,7 +31,7 @@ def _with_doors(corners: Floats, rng: np.random.Generator) -> Floats:
     recess = np.array(((0, 0), (0, -_RECESS), (_DOOR, -_RECESS), (_DOOR, 0)))
     points = [corners[:1]]
     for start, end in pairwise(corners):
-        wall = Pose(*start.tolist(), math.atan2(*(end - start)[::-1]))
+        wall = Pose(start[0], start[1], math.atan2(*(end - start)[::-1]))
         along = rng.uniform(0.5, 3.0)
         while along + _DOOR + 0.5 < math.dist(start, end):
             points.append(wall.to_world(recess + np.array((along, 0))))

@@ -1,6 +1,7 @@
 """Following a route, whoever planned it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from missiontree.hal import Sensor
 from missiontree.navigation.driving.driver import Driver
 from missiontree.navigation.driving.progress import Dithering
 from missiontree.navigation.owner import Navigation
+from missiontree.navigation.routing.by_lidar import points_along
 from missiontree.navigation.routing.route import Route, path_through
 from missiontree.planning.control.elastic import bend
 from missiontree.planning.control.necks import straighten
@@ -32,7 +34,8 @@ class RouteFollower:
         self._navigation, self._robot, self._speed = navigation, navigation.robot, speed
         self._radius = self._robot.spec.footprint.radius
         self._path: Path | None = None
-        self._looks = -1
+        self._given: Path | None = None  # which a bend of the map turns into another `_path`
+        self._looks, self._bends = -1, 0
         self._pursuit = PathFollower(path_through(np.zeros((1, 2))), speed, self.lookahead)
         self.driver = Driver(self._robot, speed, is_hurried)
         self._dithering = Dithering()
@@ -46,6 +49,7 @@ class RouteFollower:
 
     def steer(self, route: Route, stop_within: float = math.inf) -> Twist:
         """This tick's motion. The route may be another one each time."""
+        route = self._carried(route)
         robot, pose, path = self._robot, self._navigation.map_pose, route.path
         if path is not self._path:
             self._path, self.station, self._looks = path, 0.0, -1
@@ -69,6 +73,20 @@ class RouteFollower:
             wanted = above_friction(Twist(share * wanted.linear, share * wanted.angular), drive)
         bearing = pose.bearing_to(pursuit.path.point_at(pursuit.station + self.lookahead))
         return self.driver.steer(wanted, bearing, max(pursuit.remaining, path.length - self.station))
+
+    def _carried(self, route: Route) -> Route:
+        """When a loop bends the map, the route's near end moves with the robot, and its far end stays."""
+        bends = self._navigation.surroundings.bends
+        if route.path is not self._given or self._path is None:
+            self._given, self._bends = route.path, len(bends)
+            return route
+        path = self._path
+        if self._bends < len(bends):
+            self._bends = len(bends)
+            points = points_along(path, self.station)
+            shares = np.linspace(1.0, 0.0, len(points))[:, None]
+            path = path_through(points + shares * (bends[-1].robot_shift.to_world(points) - points))
+        return route if path is route.path else replace(route, path=path)
 
     def _look(self, route: Route, pose: Pose) -> None:
         surroundings = self._navigation.surroundings

@@ -11,6 +11,7 @@ _TURN_SIGMA_WITH_GYRO, _TURN_SIGMA_BY_WHEELS = 0.007, 0.04  # rad after a metre 
 
 class ByCamera(Localizer):
     is_placed = True
+    _trusts_odometry = False
 
     def __init__(self, robot: Estimates) -> None:
         super().__init__()

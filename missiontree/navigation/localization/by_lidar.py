@@ -19,6 +19,7 @@ _ALARMING = 2.0  # by which a scan fits worse than a lost robot's would, as a lo
 
 class ByLidar(Localizer):
     is_placed = uses_lidar = True
+    _trusts_odometry = False
 
     def __init__(
         self,

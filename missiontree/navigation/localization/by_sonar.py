@@ -27,6 +27,7 @@ _GIVEN_POSE_SIGMA = 0.01  # m and rad
 
 class BySonar(Localizer):
     is_placed = True
+    _trusts_odometry = False
 
     def __init__(self, robot: Estimates, floor_plan: Map, count: int, reseed_share: float | None) -> None:
         """`floor_plan` is upright."""

@@ -8,6 +8,7 @@ class Localizer:
 
     is_placed = False
     uses_lidar = False
+    _trusts_odometry = True  # and so takes the corrections that closing a loop gives
 
     def __init__(self) -> None:
         self.frame = Pose()  # takes the starting frame to the map's

@@ -64,6 +64,9 @@ class LidarPlanner(RoutePlanner):
         room = np.abs(ahead[:, None] - as_complex(self._surroundings.obstacles)).min(initial=math.inf)
         is_due = age > (_REVIEW_ON_A_MAP if self._floor_plan else _REVIEW_EXPLORING)
         has_stepped_aside = bool(self._robot.people) and pose.distance_to(path.point_at(station)) > _ASIDE
+        is_due |= any(
+            route.planned_at < bend.time + _SOONEST_REVIEW for bend in self._surroundings.bends[-1:]
+        )
         if room < radius - _GRAZE or is_due or has_stepped_aside:
             return (yield from self.plan(pose, route.destination, points_along(path, station)))
         return route

@@ -121,13 +121,14 @@ class Costmap:
         unseen_walls = part.centres_of(np.argwhere(self._walls[window] & ~seen))
         return np.concatenate((self._fine.surface[window][seen], unseen_walls))
 
-    def as_map(self) -> Map:
-        """What has been seen."""
-        return self._fine.as_map(self._touched + _BORDER * self.footprint.radius * np.array(((-1,), (1,))))
+    def as_map(self, is_crisp: bool = False) -> Map:
+        """What has been seen. A crisp map has walls without the fringe that noise gives them."""
+        border = _BORDER * self.footprint.radius * np.array(((-1,), (1,)))
+        return self._fine.as_map(self._touched + border, is_crisp)
 
     def window(self, points: Floats) -> Generator[None, None, Window]:
         """All that is known, stretched to hold these points. It yields between slices of a large job."""
-        yield from self._refresh()
+        yield from self.refresh()
         everything = self._coarse.centres_of(np.array(((0, 0), self._coarse.shape)))
         border = math.ceil(_BORDER * self.footprint.radius / self._coarse.resolution)
         cells = self._slices(everything if self.has_plan else np.vstack((self._touched, points)), border)
@@ -171,7 +172,7 @@ class Costmap:
         k, m = np.clip(cells.max(axis=0) + margin + 1, 1, shape).tolist()
         return np.s_[i:k, j:m]
 
-    def _refresh(self) -> Generator[None, None, None]:
+    def refresh(self) -> Generator[None, None, None]:
         """What is still to do stays marked, since the leaf that asked may be halted on the way."""
         margin = math.ceil(self._ample / self._coarse.resolution)
         while len(self._stale):

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from missiontree.geometry import Cloud, Floats, Grid, Ints, Map, Mask
 from missiontree.geometry.arrays import as_complex, as_points, cross, expand_runs
@@ -15,6 +16,7 @@ TRUSTED_RANGE = 3.2  # m; a Neato's farther returns are too noisy to place
 _NEAR_RANGE = 1.5  # m
 _MISS, GUESS = -1.0, 2.0
 _MOST = 40.0
+_CREST, _ACROSS = 0.6, np.array((-2, -1, 1, 2))  # a share of the evidence, and cells across a wall
 _LEAST_CROSSING = 0.6  # sine of the angle between a beam and a surface
 
 
@@ -79,7 +81,7 @@ class OccupancyGrid:
                 points, np.tile((0.7, 0.7), (len(points), 1))
             )[new]
 
-    def as_map(self, corners: Floats) -> Map:
+    def as_map(self, corners: Floats, is_crisp: bool = False) -> Map:
         """The part that has been seen, which must lie between these corners."""
         window, part = self.grid.around(corners.mean(axis=0), float(np.ptp(corners, axis=0).max()) / 2)
         seen = np.argwhere(self.seen[window])
@@ -87,7 +89,24 @@ class OccupancyGrid:
             (np.maximum(seen.min(axis=0) - 4, 0), seen.max(axis=0) + 5) if len(seen) else ((0, 0), (1, 1))
         )
         occupied, unknown = self.evidence[window][i:k, j:m] > 0, ~self.seen[window][i:k, j:m]
+        if is_crisp:
+            is_fringe = self._fringe(window)[i:k, j:m]
+            occupied, unknown = (
+                occupied & ~is_fringe,
+                unknown | (is_fringe & ndimage.maximum_filter(unknown, 3)),
+            )
         return Map(part.window((int(i), int(j)), (occupied.shape[0], occupied.shape[1])), occupied, unknown)
+
+    def _fringe(self, window: tuple[slice, slice]) -> Mask:
+        """The occupied cells there that stand just before or behind a much surer part of their wall."""
+        evidence, is_fringe = self.evidence[window], np.zeros_like(self.seen[window])
+        cells = np.argwhere(evidence > 0)
+        normals = as_points(1j * as_complex(self._tangents[window][tuple(cells.T)].astype(float)))
+        beside = np.rint(cells + _ACROSS[:, None, None] * normals).astype(int)
+        beside = np.clip(beside, 0, np.array(evidence.shape) - 1)
+        surest = evidence[beside[..., 0], beside[..., 1]].max(axis=0, initial=0)
+        is_fringe[tuple(cells.T)] = evidence[tuple(cells.T)] < _CREST * surest
+        return is_fringe
 
     def add_obstacle(self, points: Floats) -> None:
         """Mark something that was felt and not seen."""

@@ -1,6 +1,7 @@
 """The floor that a body has passed over, and where it has tried to."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class Swept:
         self._tries: Ints = np.zeros((1, 1), dtype=np.int8)
         self._marked_at: Pose | None = None
         self.area = 0.0  # m²
+        self.bends = 0  # of the map, that it has followed
         self.wall_heading: float | None = None
         self.lane_heading: float | None = None  # of the latest lane
 
@@ -38,6 +40,15 @@ class Swept:
         is_new = (footprint.gaps(pose.to_local(part.centres())) < 0) & ~self._cells[window]
         self._cells[window] |= is_new
         self.area += int(is_new.sum()) * _CELL**2
+
+    def bend(self, moved: Callable[[Floats], Floats]) -> None:
+        """Follow the map, when closing a loop has moved its parts."""
+        for grid, cells in ((self._grid, self._cells), (self._tried_grid, self._tries)):
+            flat = cells.reshape(-1)
+            marked = np.flatnonzero(flat)
+            centres = grid.centres_of(np.column_stack(np.unravel_index(marked, cells.shape)))
+            values, flat[marked] = flat[marked], 0
+            flat[grid.flat_indices(moved(centres))] = values
 
     def holds(self, points: Floats) -> Mask:
         is_swept: Mask = self._cells.reshape(-1)[self._grid.flat_indices(points)]
