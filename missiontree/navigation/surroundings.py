@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Floats, Map, wrap_angle
+from missiontree.geometry import Cloud, Floats, Map, Pose, wrap_angle
 from missiontree.geometry.arrays import as_complex, lengths
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
@@ -43,6 +43,7 @@ class Surroundings:
         self._edge_on = EdgeOnWalls()
         self._sightings, self._corrections = Sightings(), robot._loops.corrections
         self._redrawing: Iterator[None] = iter(())
+        self._is_redrawing = False
         self.bends: list[Bend] = []  # one for each time that a loop has made it draw the map again
         self.looks = 0  # counts the times that it has learnt something new
         self.obstacles: Floats = _NO_POINTS  # near the robot
@@ -57,12 +58,20 @@ class Surroundings:
         """Whether a map is being built from scans alone."""
         return self.is_in_use and self.floor_plan is None
 
+    @property
+    def pose(self) -> Pose:
+        return self._localizer.frame.compose(self._robot.pose)
+
+    @property
+    def may_bend(self) -> bool:
+        """Whether a loop is being closed, so that the map may be about to change."""
+        return self._is_redrawing or self._robot._loops.is_busy
+
     def prepare(self, floor_plan: Map | None) -> Costmap:
         """A large floor plan takes longer than a tick allows, so a leaf may ask for this in its `setup`."""
         if floor_plan not in self._costmaps:
-            pose = self._localizer.frame.compose(self._robot.pose)
             upright = floor_plan.upright() if floor_plan else None
-            self._costmaps[floor_plan] = Costmap(self._robot.spec.footprint, pose, upright)
+            self._costmaps[floor_plan] = Costmap(self._robot.spec.footprint, self.pose, upright)
         return self._costmaps[floor_plan]
 
     def update(self) -> None:
@@ -76,7 +85,7 @@ class Surroundings:
             self._unmapped.append(self._kept)
             self._sightings.clouds.append(self._kept)
         self._start_redrawing_if_due()
-        next(self._redrawing, None)
+        self._is_redrawing = next(self._redrawing, False) is None
         if mistaken := robot.people_tracker.mistaken:
             points = self._localizer.frame.to_world(np.concatenate(mistaken))
             mistaken.clear()
@@ -158,8 +167,7 @@ class Surroundings:
         """The same, with every scan that no look has needed yet."""
         self._robot._loops.finish()
         self._start_redrawing_if_due()
-        for _ in self._redrawing:
-            pass
+        list(self._redrawing)
         self._catch_up(self.look(self.floor_plan), -math.inf)
         return self.prepare(self.floor_plan).as_map(is_crisp=True)
 

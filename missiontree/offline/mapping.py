@@ -80,7 +80,6 @@ def corrected_poses(scans: Iterable[LoggedScan]) -> tuple[list[Pose], int]:
 
 
 def _tracked(scans: Iterable[LoggedScan], matcher: ScanMatcher) -> Iterator[tuple[LoggedScan, Pose]]:
-    rng = np.random.default_rng(0)
     pose, logged = Pose(), Pose()
     for number, scan in enumerate(scans):
         step, logged = logged.inverse().compose(scan.pose), scan.pose
@@ -89,7 +88,7 @@ def _tracked(scans: Iterable[LoggedScan], matcher: ScanMatcher) -> Iterator[tupl
             (step.distance_to(Pose()), abs(np.angle(np.exp(1j * step.theta)))) if number else (0.0, 0.0)
         )
         cloud, is_far = _cloud(scan, pose), distance > _LONG_STRIDE or turn > _SHARP_TURN
-        rough = matcher.rough_correction(cloud, pose, rng) if is_far else None
+        rough = matcher.rough_correction(cloud, pose) if is_far else None
         pose = matcher.match(cloud, pose, distance + 0.01, turn + 0.02, rough).compose(pose)
         yield scan, pose
 

@@ -40,25 +40,24 @@ class LiveLoops:
         self._times: list[float] = []
         self._tracked: list[Pose] = []
         self._work: Iterator[None] = iter(())
-        self._is_busy = False
+        self.is_busy = False
 
     def note(self, cloud: Cloud, pose: Pose, matcher_frame: Pose) -> None:
         """Takes each matched scan, with the robot's pose, in the tracker's frame."""
-        if self._is_busy:
+        if self.is_busy:
             return
         seen = cloud.without_people().moved(pose.inverse())
         number, _ = self._closer.add(seen, matcher_frame.inverse().compose(pose), self._matcher.covariance)
         if number == len(self._times):
             self._times.append(cloud.time)
             self._tracked.append(pose)
-            self._work, self._is_busy = self._look_back(matcher_frame), True
+            self._work, self.is_busy = self._look_back(matcher_frame), True
 
     def work(self) -> None:
         next(self._work, None)
 
     def finish(self) -> None:
-        for _ in self._work:
-            pass
+        list(self._work)
 
     def _look_back(self, matcher_frame: Pose) -> Iterator[None]:
         closer, graph = self._closer, self._closer.graph
@@ -75,7 +74,7 @@ class LiveLoops:
             self.corrections = Corrections(list(self._times), frames, np.array(self._tracked)[:, :2])
         is_tied = closer.tied_to_latest()
         self._matcher.is_tied = lambda times: is_tied.take(self._numbers(times), mode="clip")
-        self._is_busy = False
+        self.is_busy = False
 
     def _numbers(self, times: Floats) -> Ints:
         numbers: Ints = np.maximum(np.searchsorted(self._times, times, side="right") - 1, 0)

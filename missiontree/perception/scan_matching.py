@@ -23,10 +23,25 @@ _MAP_SPACING = 0.04  # m
 # Doubt about the odometry's heading, in rad/m. Unequal wheels always veer one way, and any trust in them
 # bends a kept map for good, until a corridor's two sides no longer meet.
 _VEER, _VEER_WHEN_MAPPING = 0.05, 0.3
-_ROUGH_TURN, _ROUGH_SIGMAS = 0.5, np.array((0.12, 0.12, 0.05))
 _ROUGH_PRIOR = np.array((1.5, 1.5, 0.18))  # the cost of a squared metre or radian away from the odometry
 _PLACING_ERROR = 0.02  # m that the odometry alone may misplace a point by
 _INDEPENDENT_POINTS = 5  # neighbouring points share their errors, so a whole scan is worth only this many
+
+
+def _lattice(shifts: int, shift_step: float, turns: int, turn_step: float) -> Floats:
+    """So many steps each way in x, y and heading."""
+    steps = np.mgrid[-shifts : shifts + 1, -shifts : shifts + 1, -turns : turns + 1].reshape(3, -1).T
+    lattice: Floats = steps * (shift_step, shift_step, turn_step)
+    return lattice
+
+
+# The tries round the best so far, and the gap in m that counts as a miss. Wheels are worst at headings.
+_ROUGH_STAGES = (
+    (_lattice(0, 0.0, 25, 0.02), 0.3),
+    (_lattice(3, 0.11, 1, 0.04), 0.3),
+    (_lattice(1, 0.08, 2, 0.025), 0.2),
+    (_lattice(1, 0.04, 1, 0.012), 0.2),
+)
 
 
 class ScanMatcher:
@@ -68,8 +83,8 @@ class ScanMatcher:
     def doubt_place(self, sigma: float) -> None:
         self._covariance += np.diag((sigma**2, sigma**2, 0.0))
 
-    def rough_correction(self, cloud: Cloud, pose: Pose, rng: np.random.Generator) -> Pose:
-        """A wide search, for when the odometry is too far out for `match` to pair the points."""
+    def rough_correction(self, cloud: Cloud, pose: Pose, rng: object = None) -> Pose:
+        """A wide search, for when `match` could not pair the points. `rng` is not used."""
         index, arms = self._index, as_complex(thinned(cloud.points, 0.2) - pose.position)
         if index is None or len(arms) < _MIN_MATCHES:
             return Pose()
@@ -81,11 +96,9 @@ class ScanMatcher:
             costs: Floats = gaps.mean(axis=0) / farthest + tries**2 @ _ROUGH_PRIOR
             return costs
 
-        # Wheels are worst at headings, so every heading is tried, and shifts only near the best.
-        tries = np.outer(np.linspace(-_ROUGH_TURN, _ROUGH_TURN, 51), (0, 0, 1))
-        best = tries[costs_of(tries, 0.3).argmin()]
-        for scale, farthest in ((1.0, 0.3), (0.5, 0.2), (0.2, 0.2)):
-            tries = best + np.vstack((np.zeros(3), rng.normal(0, scale * _ROUGH_SIGMAS, (80, 3))))
+        best = np.zeros(3)
+        for offsets, farthest in _ROUGH_STAGES:
+            tries = best + offsets
             best = tries[costs_of(tries, farthest).argmin()]
         return _about(pose, *best.tolist())
 

@@ -23,10 +23,12 @@ class SaveMap(RobotAction):
             raise ValueError(str(error)) from None
 
     def update(self) -> Status:
-        if not self.file or self.robot.is_replay:
+        if not self.file:
             return Status.SUCCESS
         if Sensor.LIDAR not in self.robot.spec.sensors:
             return self.fail("there is no lidar to build a map with")
-        write_ros_map(self.robot.navigation.surroundings.whole_map(), Path(self.file))
+        floor_plan = self.robot.navigation.surroundings.whole_map()  # in a replay too, since this maps scans
+        if not self.robot.is_replay:
+            write_ros_map(floor_plan, Path(self.file))
         self.feedback_message = f"wrote {self.file}"
         return Status.SUCCESS

@@ -36,6 +36,20 @@ class LidarPlanner(RoutePlanner):
         self._checked = -1  # the look at which a route was last checked
 
     def plan(self, pose: Pose, goal: Floats | None, current: Floats | None = None) -> Planning:
+        """Drift may have doubled a wall across the way, so it lets a loop close before it gives up."""
+        surroundings, bends = self._surroundings, len(self._surroundings.bends)
+        try:
+            return (yield from self._plan(pose, goal, current))
+        except NoRouteError:
+            waited_until = -math.inf
+            while surroundings.may_bend and self._robot.time > waited_until:  # some callers never tick
+                waited_until = self._robot.time
+                yield
+            if len(surroundings.bends) == bends:
+                raise
+        return (yield from self._plan(surroundings.pose, goal, None))
+
+    def _plan(self, pose: Pose, goal: Floats | None, current: Floats | None) -> Planning:
         costmap = self._surroundings.look(self._floor_plan)
         if goal is not None and not costmap.contains(goal):
             where = "off the map" if self._floor_plan else f"over {REACH:g} m away"

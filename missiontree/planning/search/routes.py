@@ -7,10 +7,14 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from missiontree.geometry import Floats, Ints, Map
-from missiontree.planning.maps.inflation import clearance, inflate, with_escape
+from missiontree.planning.maps.inflation import inflate, with_escape
+from missiontree.planning.maps.room import Room
+from missiontree.planning.search.blocks import BlockGraph
 from missiontree.planning.search.corner_graph import CornerGraph
 from missiontree.planning.search.cost_to_go import CostToGo
-from missiontree.planning.search.smoothing import smooth
+from missiontree.planning.search.smoothing import smooth_between
+
+_MOST_CELLS_SEARCHED = 4_000_000  # at once, which takes about 0.8 GB
 
 
 class NoRouteError(Exception):
@@ -28,7 +32,7 @@ class Planner:
         self._grid = floor_plan.grid
         self._radius = radius
         self._comfort = comfort
-        self._search: tuple[list[int], CornerGraph | CostToGo] | None = None
+        self._search: tuple[list[int], BlockGraph | CornerGraph | CostToGo] | None = None
         self._open = self._room >= radius if radius else floor_plan.free
 
     def route(self, start: ArrayLike, goal: ArrayLike, *, smoothed: bool = True) -> Floats:
@@ -41,20 +45,33 @@ class Planner:
         cells = self._cells_between(self._grid.centres_of(escape[-1]), last)
         if cells is None:
             raise NoRouteError(self._why_not(first, last))
-        route = np.vstack((first, self._grid.centres_of(np.vstack((escape[:-1], cells))[1:-1]), last))
+        cells = np.vstack((escape[:-1], cells))[1:-1]
+        offsets = self._measured.offsets_of(cells) if self._radius else np.zeros((len(cells), 2))
+        route = np.vstack((first, self._grid.centres_of(cells) + offsets, last))
         if smoothed:
-            route = smooth(
-                self._grid, with_escape(self._costs, self._room, self._grid, first, self._radius), route
-            )
+            costs = with_escape(self._costs, self._room, self._grid, first, self._radius)
+            route = smooth_between(self._grid, costs, route, 1 + np.flatnonzero(offsets.any(axis=1)))
         return self._map.frame.to_world(route)
 
     @cached_property
+    def _measured(self) -> Room:
+        resolution = self._grid.resolution
+        return Room(~self._map.free, resolution, self._radius, self._radius + self._comfort + resolution)
+
+    @property
     def _room(self) -> Floats:
-        return clearance(~self._map.free, self._grid.resolution)
+        return self._measured.values
 
     @cached_property
     def _costs(self) -> Floats:
-        return inflate(self._room, self._radius, self._comfort)
+        costs = np.empty_like(self._room, dtype=np.float32 if self._is_large else float)
+        for strip, room in zip(np.array_split(costs, 16), np.array_split(self._room, 16), strict=True):
+            strip[:] = inflate(room, self._radius, self._comfort)
+        return costs
+
+    @property
+    def _is_large(self) -> bool:
+        return self._open.size > _MOST_CELLS_SEARCHED
 
     def _checked(self, point: ArrayLike, what: str) -> Floats:
         local = self._map.frame.to_local(np.asarray(point, dtype=float))
@@ -90,18 +107,20 @@ class Planner:
     def _cells_between(self, start: Floats, goal: Floats) -> Ints | None:
         goal_cell = self._grid.cells_of(goal)
         if self._search is None or self._search[0] != goal_cell.tolist():
-            search = (
-                CostToGo(self._grid, self._costs, goal)
-                if self._comfort
-                else CornerGraph(self._open, goal_cell)
-            )
-            self._search = (goal_cell.tolist(), search)
+            self._search = (goal_cell.tolist(), self._search_from(goal))
         search = self._search[1]
         return (
             search.cells_from(start)
             if isinstance(search, CostToGo)
             else search.cells_from(self._grid.cells_of(start))
         )
+
+    def _search_from(self, goal: Floats) -> BlockGraph | CornerGraph | CostToGo:
+        if self._is_large:
+            return BlockGraph(self._costs, self._grid.cells_of(goal))
+        if self._comfort:
+            return CostToGo(self._grid, self._costs, goal)
+        return CornerGraph(self._open, self._grid.cells_of(goal))
 
     def _why_not(self, start: Floats, goal: Floats) -> str:
         regions = ndimage.label(self._map.free)[0].reshape(-1)[

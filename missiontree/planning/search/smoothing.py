@@ -1,11 +1,12 @@
 """Thinning a grid route to a few waypoints that can see each other."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
-from missiontree.geometry import Floats, Grid
-from missiontree.geometry.arrays import lengths
+from missiontree.geometry import Floats, Grid, Ints
+from missiontree.geometry.arrays import as_complex, lengths
 
 _SLACK, _CELLS_OF_SLACK = 1.03, 1.0  # how much more a straight leg may cost than the stretch that it replaces
 _HAIR = 1e-6  # of a cell; a line through a cell's very corner counts as touching it
@@ -53,3 +54,16 @@ def smooth(grid: Grid, costs: Floats, route: Floats) -> Floats:
         if is_stub and math.isfinite(line_cost(grid, costs, route[kept[end]], route[kept[beyond]])):
             del kept[beside]
     return route[kept]
+
+
+def smooth_between(grid: Grid, costs: Floats, route: Floats, pins: Ints) -> Floats:
+    """The same, but it still passes through the points with these indices."""
+    ends = [0, *pins.tolist(), len(route) - 1]
+    pieces = [smooth(grid, costs, route[first : last + 1])[1:] for first, last in pairwise(ends)]
+    route = np.vstack((route[:1], *pieces))
+    if not len(pins):
+        return route
+    route = route[np.append(True, lengths(np.diff(route, axis=0)) > _HAIR * grid.resolution)]
+    legs = as_complex(np.diff(route, axis=0))
+    bends: Floats = route[np.concatenate(([True], np.abs(np.angle(legs[1:] / legs[:-1])) > _HAIR, [True]))]
+    return bends
