@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from benchmarks.real_logs import errors_in
+from benchmarks.real_logs import errors_in, mapping_error
 from missiontree.formats.logs import read_log
 from missiontree.formats.maps import read_map
 from missiontree.geometry import Pose
@@ -82,3 +82,19 @@ def test_a_ros_2_bag_is_read_through_its_transforms(public_data):
     first, later = (scan.pose.to_world(scan.points) for scan in (scans[100], scans[115]))
     assert len(scans) == 357
     assert np.median(np.linalg.norm(first[:, None] - later, axis=-1).min(axis=1)) < 0.05
+
+
+def test_map_writes_its_track_and_says_how_good_it_is(cli, write, tmp_path):
+    write("room.log", carmen(drift=0.03))
+    for _ in range(2):
+        done = cli("map", "room.log", "-o", "room.yaml", "--poses", "track.csv")
+        assert (done.returncode, "poor" in done.stderr) == (0, False)
+    assert "100% of the beams agree" in done.stdout
+    track = np.loadtxt(tmp_path / "track.csv", delimiter=",", skiprows=1)
+    assert track[:, 1:3] == pytest.approx(np.array(TRUTH)[:, :2], abs=0.03)
+    assert "Leave out --trust-poses" in cli("map", "room.log", "-o", "room.yaml", "--trust-poses").stderr
+    assert cli("map", "room.log", "-o", "room.yaml", "--poses", write("mine.csv", "a,b\n")).returncode == 2
+
+
+def test_mapping_a_real_building_from_raw_odometry(public_data):
+    assert mapping_error("csail", public_data) < 0.09

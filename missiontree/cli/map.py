@@ -53,7 +53,7 @@ def build_map(
     width, height = np.ptp(floor_plan.corners, axis=0)
     say(f"Wrote {output}: {width:.1f} by {height:.1f} m, from {len(scans)} scans.")
     share = agreement(floor_plan, scans, poses)
-    say(f"{share:.0%} of the returns land on its walls{loops}.")
+    say(f"{share:.0%} of the beams agree with it{loops}.")
     if share < GOOD_AGREEMENT:
         warn(f"warning: This map is probably poor. {likely_cause(scans, poses, trust_poses)}")
     if poses_file:

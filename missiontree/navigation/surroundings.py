@@ -67,6 +67,11 @@ class Surroundings:
         """Whether a loop is being closed, so that the map may be about to change."""
         return self._is_redrawing or self._robot._loops.is_busy
 
+    def loose_end(self) -> Floats | None:
+        """A place near by, where a visit may close a loop."""
+        place = self._robot._loops.loose_end() if self.is_mapping else None
+        return None if place is None else self._localizer.frame.to_world(place)
+
     def prepare(self, floor_plan: Map | None) -> Costmap:
         """A large floor plan takes longer than a tick allows, so a leaf may ask for this in its `setup`."""
         if floor_plan not in self._costmaps:

@@ -9,24 +9,33 @@ from missiontree.formats.logs import LoggedScan
 from missiontree.geometry import Floats, Map, Pose, wrap_angle
 from missiontree.geometry.arrays import lengths
 
-GOOD_AGREEMENT = 0.85
+GOOD_AGREEMENT = 0.75  # clutter and people cost a good map up to a fifth; a scramble gets about half
 _ON_A_WALL = 0.1  # m
 _JUDGED_RANGE = 6.0  # m; farther off, a small error of heading misses any wall
+_JUDGED_SCANS, _JUDGED_BEAMS = 400, 90
+_SHORT_OF_THE_END = 0.25  # of a beam, over which it may graze the wall that it ends on
 _FEW_RETURNS = 40
 _LONG_STRIDE, _SHARP_TURN = 1.5, 0.9  # m and rad between scans
 _LARGE_CORRECTION = 0.3  # of the motion
 
 
 def agreement(floor_plan: Map, scans: list[LoggedScan], poses: list[Pose]) -> float:
-    """The share of the returns that land on a wall. Where scans disagree, each rubs out the other's walls."""
-    sample = list(zip(scans, poses, strict=True))[:: 1 + len(scans) // 2000]
-    points = np.concatenate(
-        [pose.to_world(scan.points[lengths(scan.points) < _JUDGED_RANGE]) for scan, pose in sample]
+    """The share of the beams that end on a wall and pass through none, in a sample of them."""
+    sample = list(zip(scans, poses, strict=True))[:: 1 + len(scans) // _JUDGED_SCANS]
+    clouds = [
+        (scan.points[:: 1 + len(scan.points) // _JUDGED_BEAMS], scan.origin, pose) for scan, pose in sample
+    ]
+    ends = np.concatenate([pose.to_world(points) for points, _, pose in clouds])
+    beams = ends - np.concatenate(
+        [np.tile(pose.to_world(origin), (len(points), 1)) for points, origin, pose in clouds]
     )
-    cells = floor_plan.grid.flat_indices(floor_plan.frame.to_local(points))
-    width = 2 * max(round(_ON_A_WALL / floor_plan.grid.resolution), 1) + 1
-    near_walls = ndimage.maximum_filter(floor_plan.occupied, width)
-    return float(near_walls.reshape(-1)[cells].sum() / max(len(points), 1))
+    is_judged = (lengths(beams) < _JUDGED_RANGE) & (lengths(beams) > 0)
+    ends, beams, grid = floor_plan.frame.to_local(ends[is_judged]), beams[is_judged], floor_plan.grid
+    width = 2 * max(round(_ON_A_WALL / grid.resolution), 1) + 1
+    ends_on_a_wall = ndimage.maximum_filter(floor_plan.occupied, width).reshape(-1)[grid.flat_indices(ends)]
+    way = ends[:, None] - np.linspace(_SHORT_OF_THE_END, 1, 120)[:, None] * beams[:, None]
+    is_clear = ~floor_plan.occupied.reshape(-1)[grid.flat_indices(way)].any(axis=1)
+    return float((ends_on_a_wall & is_clear).sum() / max(len(ends), 1))
 
 
 def likely_cause(scans: list[LoggedScan], poses: list[Pose], were_trusted: bool) -> str:

@@ -23,8 +23,13 @@ class Fit(NamedTuple):
     rival: float  # the best score anywhere else
 
 
-def best_fit(points: Floats, others: Floats, guess: Pose, shift: float, turn: float) -> Fit:
-    """`points` are in the frame whose pose is sought, within `shift` and `turn` of the guess."""
+def best_fit(
+    points: Floats, others: Floats, guess: Pose, shift: float, turn: float, pull: float = 0.0
+) -> Fit:
+    """`points` are in the frame whose pose is sought, within `shift` and `turn` of the guess.
+
+    `pull` is what a full shift takes off the score, so that the nearest of like fits wins.
+    """
     points = points[:: 1 + len(points) // _MOST_POINTS]
     steps = math.ceil(shift / _CELL)
     middle = math.ceil(float(lengths(points).max()) / _CELL) + 1
@@ -39,9 +44,10 @@ def best_fit(points: Floats, others: Floats, guess: Pose, shift: float, turn: fl
     turned = as_points(as_complex(points) * np.exp(1j * headings)[:, None])
     places = np.rint(turned / _CELL).astype(int) + middle
     scores = np.array([windows[tuple(each.T)].sum(axis=0, dtype=np.uint16) for each in places])
+    offsets, most = np.arange(2 * steps + 1), _FULL * len(points)
+    squares = ((offsets - steps) / steps) ** 2
+    scores = scores - np.rint(pull * most * (squares[:, None] + squares)).astype(np.int32)
     heading, i, j = np.unravel_index(scores.argmax(), scores.shape)
-    offsets = np.arange(2 * steps + 1)
     is_elsewhere = np.hypot(offsets[:, None] - i, offsets - j) * _CELL > _ELSEWHERE
     pose = Pose(guess.x + _CELL * int(i - steps), guess.y + _CELL * int(j - steps), float(headings[heading]))
-    most = _FULL * len(points)
     return Fit(pose, int(scores.max()) / most, int(scores.max(axis=0)[is_elsewhere].max(initial=0)) / most)

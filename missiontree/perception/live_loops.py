@@ -59,6 +59,11 @@ class LiveLoops:
     def finish(self) -> None:
         list(self._work)
 
+    def loose_end(self) -> Floats | None:
+        """A place near by, where a visit may close a loop."""
+        step = self._closer.loose_end()
+        return None if step is None else self._tracked[-1].compose(step).position
+
     def _look_back(self, matcher_frame: Pose) -> Iterator[None]:
         closer, graph = self._closer, self._closer.graph
         before, loops = graph.poses, closer.loops

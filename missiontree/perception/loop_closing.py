@@ -2,33 +2,34 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from missiontree.geometry import Cloud, Floats, Mask, Pose, wrap_angle
-from missiontree.geometry.arrays import as_complex, dot, lengths, rotated, thinned
+from missiontree.geometry.arrays import as_complex, dot, lengths, rotated
 from missiontree.perception.correlation import best_fit
 from missiontree.perception.pose_graph import Edge, PoseGraph
 from missiontree.perception.scan_matching import ScanMatcher
 
 _SPACING, _TURN = 0.3, 0.4  # m and rad between keyframes
 _RECENT = 12  # keyframes that scan matching has already tied together
+_LONG_AGO, _NOW_AND_THEN = 60, 12  # keyframes
 _PLACE, _VIEW = 5, 5  # keyframes on each side that make up an old place, and that make up the present one
 _NEARBY = 2.5  # m within which two poses see much the same
 _RANGE = 10.0  # m; farther returns are left out of the search
 _MOST_PASSES = 2
-_FEWEST_POINTS = 30
+_FEWEST_POINTS, _FEWEST_SHARED = 30, 16
 _METRES_PER_RADIAN = 1.0  # a turn makes as much drift as this much driving
 _SHORT_CUT, _CLEAR_VIEW = (
     3.0,
     0.1,
 )  # m that a tie must save along the graph; m on each side of a line of sight
-_COMMON = 0.8  # m between two views of what may be one wall
+_PULL = 0.25
 _CORRIDOR = 0.7  # how nearly all the walls in a view are parallel, from 0 to 1
-_LEAST_OVERLAP_ON_A_MAP = 0.12  # less, since exploring stops as soon as the two ends of a loop see each other
+_LEAST_OVERLAP_ON_A_MAP = 0.35  # less, since a short lidar sees much that the old place did not
 _WIDEST_SHIFT, _WIDEST_TURN = 8.0, 0.7
 _FAR = 15.0  # m along the graph, past which a revisit closes a loop and needs the wide search
 _LEAST_SCORE, _CLOSEST_RIVAL, _LEAST_OVERLAP = 0.45, 0.9, 0.5
@@ -46,7 +47,7 @@ class _Drift(NamedTuple):
     turn: float
 
 
-_DRIFT, _DRIFT_ON_A_MAP = _Drift(0.05, 0.006), _Drift(0.012, 0.002)
+_DRIFT, _DRIFT_ON_A_MAP = _Drift(0.05, 0.006), _Drift(0.02, 0.003)
 
 
 class _Keyframe(NamedTuple):
@@ -120,6 +121,11 @@ class LoopCloser:
         if self._is_tracked_on_map:
             is_near = self._in_view(new, is_near & (hops > gaps + _SHORT_CUT))
             is_far = (hops > _FAR) & (gaps < 2 * _NEARBY)
+        # On ground that it is already tied to, it looks for other passes only now and then.
+        is_on_old_ground = is_near[: max(new - _LONG_AGO, 0)].any()
+        is_awaited = any(new - edge.second <= _CONFIRM_WITHIN for edge in self._unconfirmed)
+        if is_on_old_ground and not is_awaited and new % _NOW_AND_THEN:
+            is_far[:] = False
         if is_near.any():
             yield from self._tie(int(np.where(is_near, unlikeness, np.inf).argmin()), new)
         if is_far.any():
@@ -133,6 +139,14 @@ class LoopCloser:
     def tied_to_latest(self) -> Mask:
         """The keyframes that cannot have drifted far from the latest."""
         return self.graph.hops_from(len(self._keyframes) - 1, _METRES_PER_RADIAN) <= _FAR + _NEARBY
+
+    def loose_end(self) -> Pose | None:
+        """The nearest keyframe that is close by but not tied to the latest, seen from the latest."""
+        if not self._keyframes:
+            return None
+        latest = self.graph.pose(len(self._keyframes) - 1)
+        gaps = np.where(self.tied_to_latest(), np.inf, lengths(self.graph.poses[:, :2] - latest.position))
+        return _step(latest, self.graph.pose(int(gaps.argmin()))) if gaps.min() < 3 * _NEARBY else None
 
     def _in_view(self, new: int, candidates: Mask) -> Mask:
         """Those that no wall hides."""
@@ -152,23 +166,22 @@ class LoopCloser:
 
     def _searched(self, old: int, new: int, shift: float, turn: float) -> Pose | None:
         """Among like doors, or along a bare corridor, there is a rival fit, and then none is believed."""
-        guess = self.graph.pose(new)
-        place = self._surface(
-            self._place(old, new, 2 * _PLACE), guess, -shift * (not self._is_tracked_on_map)
-        )
+        guess, is_on_map = self.graph.pose(new), self._is_tracked_on_map
+        place = self._surface(self._place(old, new, 2 * _PLACE), guess, -shift / 2 if is_on_map else -shift)
         view = self._surface(range(new - _VIEW, new + 1), guess, -math.inf)
-        if self._is_tracked_on_map:  # the drift is small, so what the two have in common is known
-            view = view[_are_near(view, place, _COMMON)]
-        points = guess.to_local(view[:, :2])
-        points = thinned(points[lengths(points) < _RANGE], 0.2)
-        if len(points) < _FEWEST_POINTS * (0.5 if self._is_tracked_on_map else 1) or not len(place):
+        view = view[lengths(view[:, :2] - guess.position) < _RANGE]
+        view = view[
+            np.unique(as_complex(np.floor(view[:, :2] / (0.1 if is_on_map else 0.2))), return_index=True)[1]
+        ]
+        if is_on_map and len(place):
+            view = view[_have_counterparts(view, place, shift)]
+        if len(view) < (_FEWEST_SHARED if is_on_map else _FEWEST_POINTS) or not len(place):
             return None
-        fit = best_fit(points, place[:, :2], guess, shift, turn)
+        fit = best_fit(guess.to_local(view[:, :2]), place[:, :2], guess, shift, turn, _PULL * is_on_map)
         if fit.score < _LEAST_SCORE:
             return None
         doubled = complex((as_complex(view[:, 2:4]) ** 2).mean())
-        if self._is_tracked_on_map and abs(doubled) > _CORRIDOR:
-            # It tells the heading and the place across it. Along it, the fit only slides to overlap more.
+        if is_on_map and abs(doubled) > _CORRIDOR:  # it tells only the heading, and the place across it
             across = cmath.sqrt(doubled / abs(doubled))
             step = across * (complex(*(fit.pose.position - guess.position)) / across).real
             return Pose(guess.x + step.real, guess.y + step.imag, fit.pose.theta)
@@ -191,18 +204,19 @@ class LoopCloser:
             since = _step(self.graph.pose(other.second), self.graph.pose(edge.second))
             disagreement = _step(self._implied(other).compose(since), self._implied(edge))
             if _is_within(disagreement, _AGREEING_SHIFT, _AGREEING_TURN) and (
-                yield from self.graph.try_loop(edge, _MOST_STRAIN)
+                yield from self._accept(edge, self._is_tracked_on_map)
             ):
                 yield from self._accept(other)
                 self._unconfirmed = []
                 self.loops += 1
                 return
 
-    def _accept(self, edge: Edge) -> Iterator[None]:
-        if _is_within(_step(self.graph.pose(edge.second), self._implied(edge)), _SMALL_SHIFT, _SMALL_TURN):
-            self.graph.add_edge(edge)
-        else:
-            yield from self.graph.try_loop(edge, _MOST_STRAIN)
+    def _accept(self, edge: Edge, is_urgent: bool = False) -> Generator[None, None, bool]:
+        correction = _step(self.graph.pose(edge.second), self._implied(edge))
+        if is_urgent or not _is_within(correction, _SMALL_SHIFT, _SMALL_TURN):
+            return (yield from self.graph.try_loop(edge, _MOST_STRAIN))
+        self.graph.add_edge(edge)
+        return True
 
     def _implied(self, edge: Edge) -> Pose:
         return self.graph.pose(edge.first).compose(edge.step)
@@ -233,9 +247,16 @@ class LoopCloser:
         return self._known_patches[number]
 
 
-def _are_near(patches: Floats, others: Floats, distance: float) -> Mask:
-    is_near: Mask = np.isfinite(KDTree(others[:, :2]).query(patches[:, :2], distance_upper_bound=distance)[0])
-    return is_near
+def _have_counterparts(patches: Floats, others: Floats, reach: float) -> Mask:
+    """Whether one of the others lies straight before or behind each patch, and faces the same way.
+
+    With only those patches, a fit gains nothing by sliding to where more overlaps.
+    """
+    probes = patches[:, None, :2] + np.arange(-reach, reach, 0.1)[:, None] * patches[:, None, 2:4]
+    gaps, nearest = KDTree(others[:, :2]).query(probes, distance_upper_bound=0.08)
+    likeness = dot(others[:, 2:4].take(nearest, axis=0, mode="clip"), patches[:, None, 2:4])
+    found: Mask = (np.isfinite(gaps) & (likeness > 0.8)).any(axis=1)
+    return found
 
 
 def _step(first: Pose, second: Pose) -> Pose:

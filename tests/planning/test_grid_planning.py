@@ -11,6 +11,7 @@ from missiontree.geometry import Grid, Map, Pose
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
 from missiontree.planning import CornerGraph, CostToGo, NoRouteError, Planner, a_star, descend, wavefront
+from missiontree.planning.search.blocks import BlockGraph
 from missiontree.planning.search.wavefront import tiles_of
 
 
@@ -119,3 +120,39 @@ def test_smoothing_never_touches_an_obstacle(seed):
     route = Planner(floor_plan).route((0.5, 0.5), (29.5, 29.5))
     samples = np.concatenate([np.linspace(first, second, 500) for first, second in pairwise(route)])
     assert not blocked.reshape(-1)[floor_plan.grid.flat_indices(samples)].any()
+
+
+def wall_with_door(cells, shift=0):
+    occupied = np.zeros((40, 30), dtype=bool)
+    occupied[19:21] = True
+    occupied[19:21, 8 + shift : 8 + shift + cells] = False
+    return Map(Grid((0.0, 0.0), 0.05, occupied.shape), occupied, np.zeros_like(occupied))
+
+
+@pytest.mark.parametrize("cells", [7, 8, 9])
+def test_a_door_that_the_robot_fits_is_passable_wherever_the_cells_fall(cells):
+    middle, half = 0.4 + 0.025 * cells, 0.025 * cells
+    route = Planner(wall_with_door(cells), half - 0.005, half).route((0.5, middle), (1.5, middle))
+    assert route == pytest.approx(np.array(((0.5, middle), (1.5, middle))))
+    askew = Planner(wall_with_door(cells), half - 0.005, half).route((0.3, 1.2), (1.7, 0.3))
+    along = np.concatenate([np.linspace(*leg, 100) for leg in pairwise(askew)])
+    assert wall_with_door(cells).shapes.distances(along).min() > half - 0.02
+    with pytest.raises(NoRouteError, match="too narrow"):
+        Planner(wall_with_door(cells), half + 0.005).route((0.5, middle), (1.5, middle))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_for_huge_maps_finds_every_route_and_a_short_one(seed):
+    rng = np.random.default_rng(seed)
+    is_open = np.kron(rng.random((40, 30)) > 0.3, np.ones((11, 13), dtype=bool)) & (
+        rng.random((440, 390)) > 0.1
+    )
+    goal, *starts = rng.choice(np.argwhere(is_open), 6)
+    exact, blocks = CornerGraph(is_open, goal), BlockGraph(np.where(is_open, 1.0, np.inf), goal)
+    for start in (*starts, goal):
+        best, found = exact.cells_from(start), blocks.cells_from(start)
+        assert (found is None) == (best is None)
+        if best is not None:
+            assert (found[0].tolist(), found[-1].tolist()) == (start.tolist(), goal.tolist())
+            assert_legal(found, is_open)
+            assert length(found) <= 1.2 * length(best)

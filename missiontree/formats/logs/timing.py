@@ -12,7 +12,8 @@ from missiontree.geometry import Floats, Pose
 from missiontree.geometry.arrays import interpolate_rows, rotated
 
 _PAIRS = 30
-_DELAYS = np.arange(-0.3, 0.81, 0.1)  # s by which a stamp may be late
+_DELAYS = np.arange(-0.9, 0.81, 0.1)  # s by which a stamp may be late
+_CLEAR_GAIN = 0.97  # on an even circle every timing fits about as well, and then the stamps are believed
 _LEAST_TURN = 0.05  # rad between two scans; with less, timing does not show
 
 
@@ -43,6 +44,7 @@ def laid_over(sweeps: list[Sweep], track: Floats, is_well_timed: bool = False) -
         timing = min(
             product((timing[0] + np.linspace(-0.1, 0.1, 9)).tolist(), (1.0, 0.0, -1.0)), key=mismatch
         )
+        timing = timing if mismatch(timing) < _CLEAR_GAIN * mismatch((0.0, 1.0)) else (0.0, 1.0)
     scans = []
     for sweep in sweeps:
         pose = Pose(

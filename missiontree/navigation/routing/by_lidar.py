@@ -15,7 +15,7 @@ from missiontree.planning.control.corridor import free_distance
 from missiontree.planning.maps.costmap import REACH
 from missiontree.planning.search.lookouts import choose_frontier
 from missiontree.planning.search.routes import NoRouteError
-from missiontree.planning.search.survey import survey
+from missiontree.planning.search.survey import Survey, survey
 
 _REVIEW_EXPLORING, _REVIEW_ON_A_MAP, _SOONEST_REVIEW = 1.5, 6.0, 0.5  # s
 _CHECKED_AHEAD = np.arange(1.2, 9.0, 0.6)  # body radii along a route, at which it is checked for obstacles
@@ -24,6 +24,7 @@ _IN_PLAIN_VIEW, _TO_SPARE, _AT_THE_GOAL = (
     0.06,
     0.35,
 )  # m: away; on each side; in which a person may stand
+_AT_A_LOOSE_END, _LONGEST_TO_A_LOOSE_END, _CLOSING_PATIENCE = 0.5, 9.0, 90.0  # m, m and s
 _GRAZE = 0.01  # m by which an obstacle may seem to intrude, before the route counts as blocked
 _ROUTE_SPACING, _ASIDE = 0.05, 0.25  # m
 
@@ -33,6 +34,7 @@ class LidarPlanner(RoutePlanner):
         self._robot = robot
         self._surroundings = surroundings
         self._floor_plan = floor_plan
+        self._closing_since = math.inf
         self._checked = -1  # the look at which a route was last checked
 
     def plan(self, pose: Pose, goal: Floats | None, current: Floats | None = None) -> Planning:
@@ -59,11 +61,27 @@ class LidarPlanner(RoutePlanner):
             points = surveyed.route_to(goal)
         elif (frontier := choose_frontier(surveyed)) is not None:
             points = surveyed.route_to_cell(frontier)
+        elif (onward := self._to_a_loose_end(surveyed, pose)) is not None:
+            points = onward
         else:
             raise NoRouteError("every frontier has been visited")
         return Route(
             path_through(points), None, point_of(goal), self._floor_plan, goal is None, self._robot.time
         )
+
+    def _to_a_loose_end(self, surveyed: Survey, pose: Pose) -> Floats | None:
+        """The two ends of a ring see each other well before they overlap enough for its loop to close."""
+        place, now = self._surroundings.loose_end(), self._robot.mission_time
+        if place is None or pose.distance_to(place) < _AT_A_LOOSE_END:
+            return None
+        try:
+            points = surveyed.route_to(place)
+        except NoRouteError:
+            return None
+        if path_through(points).length > _LONGEST_TO_A_LOOSE_END:  # so a wall is in between
+            return None
+        self._closing_since = min(self._closing_since, now)
+        return points if now - self._closing_since < _CLOSING_PATIENCE else None
 
     def review(self, pose: Pose, route: Route) -> Planning:
         self._surroundings.look(self._floor_plan)

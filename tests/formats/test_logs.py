@@ -1,0 +1,187 @@
+"""Logs as robots really record them. Each is one drive round a room, and must give the right track."""
+
+import math
+import tracemalloc
+
+import numpy as np
+import pytest
+from rosbags import rosbag2
+from rosbags.typesys import Stores, get_typestore
+
+from missiontree.errors import InputError
+from missiontree.formats.logs import read_log
+from missiontree.geometry import Pose
+from missiontree.geometry.arrays import unit_vectors
+from missiontree.geometry.segments import rectangle
+from missiontree.geometry.shapes import Shapes
+
+ROOM = Shapes.of([rectangle(Pose(2.5, 2), 5, 4), rectangle(Pose(4.2, 3.3), 1, 0.6)], [])
+STORE = get_typestore(Stores.ROS2_HUMBLE)
+EPOCH = 1_700_000_000
+
+
+def pose_at(t):
+    return Pose(2.3 + math.sin(t / 4), 2 - math.cos(t / 4), t / 4)
+
+
+def ranges_from(pose, angles):
+    return ROOM.cast(np.tile(pose.position, (len(angles), 1)), unit_vectors(pose.theta + angles)).distances
+
+
+def make(name, *fields):
+    return STORE.types[name.replace("/", "_msgs/msg/")](*fields)
+
+
+def header(stamp, frame):
+    return make(
+        "std/Header", STORE.types["builtin_interfaces/msg/Time"](int(stamp), int(stamp % 1 * 1e9)), frame
+    )
+
+
+def turn(theta):
+    return make("geometry/Quaternion", 0.0, 0.0, math.sin(theta / 2), math.cos(theta / 2))
+
+
+def link(stamp, parent, child, pose):
+    transform = make("geometry/Transform", make("geometry/Vector3", pose.x, pose.y, 0.0), turn(pose.theta))
+    return make("tf2/TFMessage", [make("geometry/TransformStamped", header(stamp, parent), child, transform)])
+
+
+def odometry(stamp, pose, base):
+    place = make("geometry/Pose", make("geometry/Point", pose.x, pose.y, 0.0), turn(pose.theta))
+    still = make("geometry/Twist", *[make("geometry/Vector3", 0.0, 0.0, 0.0)] * 2)
+    return make(
+        "nav/Odometry",
+        header(stamp, "odom"),
+        base,
+        make("geometry/PoseWithCovariance", place, np.zeros(36)),
+        make("geometry/TwistWithCovariance", still, np.zeros(36)),
+    )
+
+
+def write_bag(path, clock=lambda t: EPOCH + t, scan_clock=None, wheels=pose_at, more=None, **names):
+    """`more` gives other topics' messages at each time."""
+    base, prefix, mount = names.get("base", "base_link"), names.get("prefix", "/"), Pose(-0.1, 0, math.pi)
+    angles = np.radians(np.arange(0, 360, 2))
+    with rosbag2.Writer(
+        path, version=8, storage_plugin=names.get("storage", rosbag2.StoragePlugin.SQLITE3)
+    ) as bag:
+        connections = {}
+        for step in range(200):
+            t = step / 10
+            messages = {f"{prefix}tf_static": link(0, base, "laser", mount)} if not step else {}
+            messages |= {f"{prefix}odom": odometry(clock(t), wheels(t), base)} if wheels else {}
+            messages |= more(t) if more else {}
+            if step % 5 == 2:
+                ranges = ranges_from(pose_at(t).compose(mount), angles).astype(np.float32)
+                stamped = header((scan_clock or clock)(t), "laser")
+                figures = (0.0, angles[-1], angles[1], 0.0, 0.2, 0.1, 10.0)
+                messages[f"{prefix}scan"] = make("sensor/LaserScan", stamped, *figures, ranges, ranges[:0])
+            for topic, message in messages.items():
+                kind = message.__msgtype__
+                if topic not in connections:
+                    connections[topic] = bag.add_connection(topic, kind, typestore=STORE)
+                bag.write(connections[topic], int(clock(t) * 1e9), STORE.serialize_cdr(message, kind))
+    return path
+
+
+def assert_on_the_walls(log, count=40):
+    points = np.concatenate([scan.pose.to_world(scan.points) for scan in log.scans])
+    assert len(log.scans) == count
+    assert np.percentile(ROOM.distances(points), 99) < 0.03
+
+
+def elsewhere(t):
+    return odometry(EPOCH + t, Pose(9, 9, 1).compose(pose_at(t)), "base_link")
+
+
+BAGS = {
+    "clean": ({}, "odometry from /odom"),
+    "no leading slash": ({"prefix": ""}, "Scans are from /scan"),
+    "two odometry topics": (
+        {"more": lambda t: {"/odometry/filtered": elsewhere(t)}},
+        "/odometry/filtered instead",
+    ),
+    "two robots": (
+        {"prefix": "/r2/", "more": lambda t: {"/r1/odom": elsewhere(t)}},
+        "odometry from /r2/odom",
+    ),
+    "scans stamped with uptime": ({"scan_clock": lambda t: 500 + t}, "on another clock"),
+    "scans three seconds out": ({"scan_clock": lambda t: EPOCH + t + 3}, "on another clock"),
+    "frozen stamps": ({"scan_clock": lambda t: 0}, "receive times were used"),
+    "clock set back": ({"clock": lambda t: EPOCH + t - 5 * (t > 8)}, "set back by 5.0 s"),
+    "clock set forward": ({"clock": lambda t: EPOCH + t + 3600 * (t > 8)}, "odometry from /odom"),
+    "odometry reset": (
+        {"wheels": lambda t: pose_at(t) if t < 9 else pose_at(9).inverse().compose(pose_at(t))},
+        "restarts or leaps after 9.0 s",
+    ),
+    "base called chassis": ({"base": "chassis"}, "odometry from /odom"),
+    "odometry only in tf": (
+        {
+            "wheels": None,
+            "more": lambda t: {"/tf": link(EPOCH + t, "odom_combined", "base_link", pose_at(t))},
+        },
+        "odom_combined in /tf",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", BAGS)
+def test_a_bag_gives_the_right_track_and_says_what_was_chosen(tmp_path, case):
+    options, said = BAGS[case]
+    log = read_log(write_bag(tmp_path / "run", **options))
+    assert_on_the_walls(log)
+    assert said in " ".join(log.notes)
+    assert not log.warnings
+
+
+def test_another_odometry_can_be_chosen(tmp_path):
+    bag = write_bag(tmp_path / "run", more=lambda t: {"/filtered": elsewhere(t)})
+    assert read_log(bag, None, "filtered").scans[0].pose.x > 8
+    with pytest.raises(InputError, match='Did you mean "/filtered"'):
+        read_log(bag, None, "/filterd")
+
+
+@pytest.mark.parametrize("storage", list(rosbag2.StoragePlugin))
+@pytest.mark.parametrize("is_missing", [True, False])
+def test_a_bag_with_poor_metadata(tmp_path, storage, is_missing):
+    metadata = write_bag(tmp_path / "run", storage=storage) / "metadata.yaml"
+    metadata.write_text(metadata.read_text().replace(f"identifier: {storage.name.lower()}", "identifier: ''"))
+    if is_missing:
+        metadata.unlink()
+    log = read_log(metadata.parent)
+    assert_on_the_walls(log)
+    assert "missing or incomplete" in log.warnings[0]
+
+
+def flaser(pose, ranges):
+    return f"FLASER {len(ranges)} {' '.join(map(str, ranges))} {' '.join(map(str, (*pose, *pose)))} 1 host 1"
+
+
+def robot_laser(pose, ranges):
+    sensor = f"ROBOTLASER1 0 {-math.pi / 2} {math.pi} {math.radians(2)} 80 0.01 0"
+    return " ".join(map(str, (sensor, len(ranges), *ranges, 0, *pose, *pose, "0 0 0 0 0 1 host 1")))
+
+
+@pytest.mark.parametrize(
+    ("first_line", "line", "step", "reach"),
+    [
+        ("PARAM laser_front_laser_resolution 2", flaser, 2, math.inf),
+        ("PARAM robot_front_laser_max 2.5", flaser, 1, 2.5),
+        ("", robot_laser, 2, math.inf),
+    ],
+)
+def test_carmen_lines_say_how_the_laser_is_built(write, first_line, line, step, reach):
+    angles = np.radians(np.arange(-90, 91, step))
+    lines = [line(pose_at(t), np.minimum(ranges_from(pose_at(t), angles), reach).round(3)) for t in range(12)]
+    assert_on_the_walls(read_log(write("a.log", "\n".join((first_line, *lines)))), 12)
+
+
+def test_a_log_is_read_as_a_stream(write):
+    path = write("blank.log", b"\n" * 40_000_000)
+    tracemalloc.start()
+    with pytest.raises(InputError, match="no FLASER lines"):
+        read_log(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30_000_000
