@@ -17,6 +17,7 @@ from missiontree.perception.scan_matching import ScanMatcher
 _SPACING, _TURN = 0.3, 0.4  # m and rad between keyframes
 _RECENT = 12  # keyframes that scan matching has already tied together
 _LONG_AGO, _NOW_AND_THEN = 60, 12  # keyframes
+_LOOSE = 40  # of the latest keyframes, that a tie to a near one may move
 _PLACE, _VIEW = 5, 5  # keyframes on each side that make up an old place, and that make up the present one
 _NEARBY = 2.5  # m within which two poses see much the same
 _RANGE = 10.0  # m; farther returns are left out of the search
@@ -162,7 +163,7 @@ class LoopCloser:
             step = _step(self.graph.pose(old), self.graph.pose(new))
             self.graph.add_edge(Edge(old, new, step, np.linalg.inv(4 * _LEAST_DOUBT)))
         elif edge := self._matched(old, new, self.graph.pose(new)):
-            yield from self._accept(edge)
+            yield from self._accept(edge, held=max(new - _LOOSE, 1))
 
     def _searched(self, old: int, new: int, shift: float, turn: float) -> Pose | None:
         """Among like doors, or along a bare corridor, there is a rival fit, and then none is believed."""
@@ -211,10 +212,10 @@ class LoopCloser:
                 self.loops += 1
                 return
 
-    def _accept(self, edge: Edge, is_urgent: bool = False) -> Generator[None, None, bool]:
+    def _accept(self, edge: Edge, is_urgent: bool = False, held: int = 1) -> Generator[None, None, bool]:
         correction = _step(self.graph.pose(edge.second), self._implied(edge))
         if is_urgent or not _is_within(correction, _SMALL_SHIFT, _SMALL_TURN):
-            return (yield from self.graph.try_loop(edge, _MOST_STRAIN))
+            return (yield from self.graph.try_loop(edge, _MOST_STRAIN, held))
         self.graph.add_edge(edge)
         return True
 

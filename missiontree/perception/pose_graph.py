@@ -13,7 +13,6 @@ from missiontree.geometry.arrays import lengths, rotated
 
 _DOUBTED_MISFIT = 12.0  # squared sigmas, at which a loop's weight is halved
 _SETTLED = 2e-3  # m and rad
-_ANCHOR = 1e6  # the information that holds the first pose still
 
 
 class Edge(NamedTuple):
@@ -44,20 +43,23 @@ class PoseGraph:
         self._steps = np.vstack((self._steps, edge.step))
         self._informations = np.concatenate((self._informations, edge.information[None]))
 
-    def try_loop(self, edge: Edge, most_strain: float) -> Generator[None, None, bool]:
-        """Bend the graph to fit the edge. If that raises its cost by over `most_strain`, undo it."""
-        before, cost = self.poses, self._cost()
+    def try_loop(self, edge: Edge, most_strain: float, held: int = 1) -> Generator[None, None, bool]:
+        """Bend the graph to fit the edge, unless that raises its cost by over `most_strain`.
+
+        The first `held` poses stay as they are, which makes a small correction cheap in a large graph.
+        """
+        trial = PoseGraph()
+        is_free = self._ends.max(axis=1) >= held
+        trial.poses, trial._ends = self.poses, self._ends[is_free]
+        trial._steps, trial._informations = self._steps[is_free], self._informations[is_free]
+        cost = trial._cost()
+        trial.add_edge(edge)
+        yield from trial.optimise(held, trusts_newest=True)
+        if trial._cost() - cost > most_strain:
+            return False
+        self.poses = trial.poses
         self.add_edge(edge)
-        yield from self.optimise(trusts_newest=True)
-        if self._cost() - cost <= most_strain:
-            return True
-        self.poses = before
-        self._ends, self._steps, self._informations = (
-            self._ends[:-1],
-            self._steps[:-1],
-            self._informations[:-1],
-        )
-        return False
+        return True
 
     def hops_from(self, number: int, per_radian: float) -> Floats:
         """The shortest way to each pose along the edges, in metres. Drift between two poses grows with it."""
@@ -66,7 +68,7 @@ class PoseGraph:
         hops: Floats = dijkstra(links.tocsr(), directed=False, indices=number)
         return hops
 
-    def optimise(self, trusts_newest: bool = False) -> Iterator[None]:
+    def optimise(self, held: int = 1, trusts_newest: bool = False) -> Iterator[None]:
         """Gauss-Newton, with the loops weighed afresh in each round. It yields before each."""
         for _ in range(8 if len(self._ends) else 0):
             yield
@@ -75,16 +77,15 @@ class PoseGraph:
             weights[-1] = 1.0 if trusts_newest else weights[-1]
             jacobians = self._jacobians()
             weighted = jacobians.transpose(0, 2, 1) @ (weights[:, None, None] * self._informations)
-            places = (3 * self._ends[:, :, None] + np.arange(3, dtype=np.int32)).reshape(-1, 6)
+            places = (3 * (self._ends[:, :, None] - held) + np.arange(3, dtype=np.int32)).reshape(-1, 6)
             rows, columns = places.repeat(6, axis=1).ravel(), np.tile(places, 6).ravel()
-            anchor, size = np.arange(3, dtype=np.int32), self.poses.size
-            entries = np.append(weighted @ jacobians, np.full(3, _ANCHOR))
-            hessian = coo_array(
-                (entries, (np.append(rows, anchor), np.append(columns, anchor))), (size, size)
-            )
-            gradient = np.bincount(places.ravel(), (weighted @ errors[..., None]).ravel(), size)
+            is_free, size = (rows >= 0) & (columns >= 0), self.poses[held:].size
+            entries = (weighted @ jacobians).ravel()[is_free]
+            hessian = coo_array((entries, (rows[is_free], columns[is_free])), (size, size))
+            pulls = (weighted @ errors[..., None]).reshape(-1, 6)
+            gradient = np.bincount(places[places >= 0], pulls[places >= 0], size)
             change = spsolve(hessian.tocsc(), -gradient, permc_spec="MMD_AT_PLUS_A")
-            self.poses = self.poses + change.reshape(-1, 3)
+            self.poses = np.vstack((self.poses[:held], self.poses[held:] + change.reshape(-1, 3)))
             if np.abs(change).max() < _SETTLED:
                 break
 
