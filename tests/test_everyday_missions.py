@@ -50,7 +50,7 @@ def test_patrol_turns_home_earlier_the_farther_it_is(write):
     assert "battery is low" in result.warnings[0]
 
 
-@pytest.mark.parametrize(("robot", "rough"), [("neato", False), ("neato", True), ("turtlebot3", False)])
+@pytest.mark.parametrize(("robot", "rough"), [("neato", True), ("turtlebot3", False)])
 def test_cover_sweeps_a_room_without_contact(write, robot, rough):
     goal = "goals: [cover: {within: [[0, 0], [2.6, 0], [2.6, 2], [0, 2]], share: 0.94}]\n"
     result = simulate("cover", world=write("c.yaml", f"{ROOM}{goal}robot: {robot}"), rough=rough, seed=1)

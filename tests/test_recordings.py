@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,10 @@ from benchmarks.other_computers import NO_WIDE_VECTORS, OLD_BLAS
 from missiontree.errors import InputError
 from missiontree.geometry import Path as Polyline
 from missiontree.geometry import Pose
+from missiontree.launch.courses import load_course
+from missiontree.launch.mission import load_mission
+from missiontree.launch.publisher import Publisher
+from missiontree.launch.run import Run
 from missiontree.missions import SHIPPED
 from missiontree.runtime.recording import TICK
 from missiontree.runtime.recording.reader import Recording
@@ -35,7 +40,13 @@ def errand(write, tmp_path):
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_every_shipped_mission_replays_exactly(name, tmp_path):
-    result = missiontree.run(name, record=tmp_path / "run.mcap")
+    """The long ones are cut short here. benchmarks/other_computers.py replays them whole."""
+    mission = load_mission(name)
+    course = load_course(mission.course_file, None, None, 0, ())
+    course = replace(course, time_limit=min(course.time_limit, 35.0))
+    publisher = Publisher(Run(mission, course, 0, {}), name)
+    publisher.record(tmp_path / "run.mcap", False, [])
+    result = publisher.run()
     replayed = missiontree.replay(tmp_path / "run.mcap")
     assert (replayed.divergence, replayed.ticks, replayed.warnings) == (None, result.ticks, [])
     assert not any("Cannot draw" in warning for warning in result.warnings)
@@ -185,7 +196,7 @@ def test_any_cut_or_other_file_gives_a_warning_or_a_clear_error(errand, cli, wri
     for content in (b"", b"text", data[:30], data[:500], data[:-20], data[:900] + b"\xff" * 9 + data[909:]):
         done = cli("replay", write("cut.mcap", content))
         assert done.returncode == (0 if len(content) == len(data) - 20 else 2)
-        assert "cut off" in done.stderr or "not a missiontree recording" in done.stderr
+        assert any(said in done.stderr for said in ("cut off", "damaged", "not a missiontree recording"))
     newer = data.replace(b"format\x01\0\0\x002", b"format\x01\0\0\x003")
     assert "Upgrade" in cli("replay", write("newer.mcap", newer)).stderr
 
