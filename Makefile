@@ -18,11 +18,13 @@ test: .venv-dev/.installed .venv-ros/.installed
 test-lowest: .venv-lowest/.installed
 	.venv-lowest/$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(QUICK_TESTS)
 
-lint: .venv-dev/.installed
+lint: .venv-dev/.installed node_modules/.installed
 	.venv-dev/$(BIN)/ruff check .
 	.venv-dev/$(BIN)/ruff format --check .
 	.venv-dev/$(BIN)/mypy
 	.venv-dev/$(BIN)/lint-imports
+	node_modules/.bin/eslint missiontree/viewer/page/*/
+	node_modules/.bin/tsc --checkJs
 
 bench: .venv-bench/.installed
 	for name in $(BENCHMARKS); do OPENBLAS_NUM_THREADS=1 .venv-bench/$(BIN)/python -m benchmarks.$$name || exit; done
@@ -31,7 +33,11 @@ docs: .venv-dev/.installed
 	.venv-dev/$(BIN)/missiontree nodes --markdown --output docs/nodes.md
 
 clean:
-	rm -rf .venv .venv-* dist
+	rm -rf .venv .venv-* dist node_modules
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --loglevel error
+	touch $@
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv

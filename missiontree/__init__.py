@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from missiontree.api import check, from_xml, load, replay, run
+    from missiontree.api import check, from_xml, load, replay, run, start
     from missiontree.behaviors import action, condition
     from missiontree.errors import HardwareError, InputError
     from missiontree.runtime.result import RunResult
@@ -28,6 +28,7 @@ __all__ = [
     "load",
     "replay",
     "run",
+    "start",
     "to_xml",
 ]
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from missiontree.hal import Robot
     from missiontree.launch.replay import ReplayResult
     from missiontree.runtime.result import RunResult
+    from missiontree.viewer.canvas import Canvas
+    from missiontree.viewer.notebook import StartedRun
 
 File: TypeAlias = str | Path
 
@@ -24,7 +27,7 @@ def run(
     mission: File | Behaviour,
     *,
     robot: "str | Robot" = "sim",
-    world: File | None = None,
+    world: File | Mapping[str, Any] | None = None,
     family: str | None = None,
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
@@ -44,10 +47,12 @@ def run(
     paused: bool = False,
     watch: bool = False,
     on_result: "Callable[[RunResult], None] | None" = None,
+    _started: "StartedRun | None" = None,
 ) -> "RunResult":
     """Run a shipped mission, a mission file or a tree, and return how it ended.
 
     The keywords are those of `missiontree run`; `watch` shows the live tree in the terminal.
+    `world` is a course file, or a dict with the same keys.
     `view` and `groot` may be addresses. A page stays up until Ctrl-C, so `on_result` hears the result first.
     Bad input raises InputError before anything moves.
     """
@@ -60,8 +65,10 @@ def run(
     from missiontree.runtime.signals import interrupted_by_signals
     from missiontree.viewer.terminal import print_warnings, report_printer, watching
 
-    world, trace, plot = (Path(file) if file else None for file in (world, trace, plot))
-    course = load_course(loaded.course_file, world, family, seed, without)
+    described = world if isinstance(world, Mapping) else None
+    files = (None if isinstance(world, Mapping) else world, trace, plot)
+    world, trace, plot = (Path(file) if file else None for file in files)
+    course = load_course(loaded.course_file, world or described, family, seed, without)
     if paused and not (view or watch):
         raise InputError("Nothing could resume a paused run. Add --view, or run it in a terminal.")
     speed = float(bool(watch or view or groot)) if speed is None else speed
@@ -85,9 +92,20 @@ def run(
     if record is None:
         record = isinstance(job.robot, Driver) or (isinstance(robot, str) and job.simulator is None)
     track, publisher, url = Track(), None, None
+
+    def draw(result: "RunResult") -> "Canvas":
+        from missiontree.viewer.course_plot import plot_run
+
+        title = (
+            f"{loaded.name}, seed {seed}: {'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
+        )
+        return plot_run(
+            job.course, track, job.robot.spec.footprint, title, job.simulator_for("--plot").referee
+        )
+
     with ExitStack() as stack:
         stack.enter_context(interrupted_by_signals())
-        if plot:
+        if plot or job.simulator:
             job.simulator_for("--plot").watchers.append(track.add)
         if record or view or groot:
             from missiontree.launch.publisher import Publisher
@@ -98,36 +116,51 @@ def run(
                 file = publisher.record(None if record is True else record, overwrite, [*inputs, trace, plot])
                 print_warnings([f"Recording to {file}"] if record is True else [])
             if view:
-                url = stack.enter_context(serve_page(publisher, job.runner, view))
+                url = stack.enter_context(serve_page(publisher, job.runner, view, _started is not None))
             if groot:
                 stack.enter_context(publish_to_groot(publisher, job.runner, loaded.tree_id, groot))
         if paused:
             job.runner.request("pause")
-        with ExitStack() as files:
+        with ExitStack() as outputs:
             if trace:
-                job.simulator_for("--trace").watchers.append(files.enter_context(writing_trace(trace)))
+                job.simulator_for("--trace").watchers.append(outputs.enter_context(writing_trace(trace)))
+            if _started and url:
+                _started._begin(url, job.runner)
             with watching(job.runner) if watch else nullcontext():
-                result = replace(publisher.run() if publisher else job.run(), tree=job.runner.cycle.tree)
+                result = publisher.run() if publisher else job.run()
+            result = replace(result, tree=job.runner.cycle.tree, _as_html=partial(_as_html, draw))
             print_warnings(line for line in result.warnings if line not in printed)
             try:
-                files.close()
+                outputs.close()
                 if plot:
-                    from missiontree.viewer.course_plot import plot_run
-
-                    ending = f"{'passed' if result.passed else 'failed'} in {result.time_s:.1f} s"
-                    title, referee = (
-                        f"{loaded.name}, seed {seed}: {ending}",
-                        job.simulator_for("--plot").referee,
-                    )
-                    plot_run(job.course, track, job.robot.spec.footprint, title, referee).save(plot)
+                    draw(result).save(plot)
             finally:  # the result is told even if a file cannot be written
                 if on_result:
                     on_result(result)
-        if url and result.ticks and result.reason != "interrupted":
+        if _started:
+            _started._stay_up(result)
+        elif url and result.ticks and result.reason != "interrupted":
             from missiontree.viewer.watching import stay_up
 
             stay_up(url)
     return result
+
+
+def start(mission: File | Behaviour, **options: Any) -> "StartedRun":
+    """As `run`, but it returns at once, and a notebook shows its live page.
+
+    What it returns has `url`, `is_running`, `wait()` for the result, `stop()` and `close()`.
+    """
+    from missiontree.viewer.notebook import StartedRun
+
+    options["view"] = options.get("view") or True
+    return StartedRun(lambda started: run(mission, **options, _started=started))
+
+
+def _as_html(draw: "Callable[[RunResult], Canvas]", result: "RunResult") -> str:
+    from missiontree.viewer.notebook import result_html
+
+    return result_html(result, draw(result) if result.referee else None)
 
 
 def replay(

@@ -2,12 +2,9 @@
 
 import json
 import re
-import shutil
 import signal
 import socket
 import subprocess
-import urllib.error
-import urllib.request
 from urllib.parse import urlsplit
 from xml.sax.saxutils import quoteattr
 
@@ -15,6 +12,7 @@ import pytest
 
 import missiontree
 from missiontree.runtime.recording.reader import Recording
+from tests.browsing import address_of, expect, status_of
 from tests.helpers import COMMAND, ROOM, document, wait_for
 
 MARKUP = '</script><img src=x onerror="document.title=1">'
@@ -24,27 +22,6 @@ TREE = f"""<Sequence name="Errand">
   <Turn name="Swing" angle_deg="{{angle}}"/>
   <Fallback><Sleep name="Linger" msec="900000"/><Sleep name={quoteattr(MARKUP)} msec="900000"/></Fallback>
 </Sequence>"""
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=20_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield driver.chromium.launch(executable_path=chromium, args=quiet)
-
-
-@pytest.fixture
-def page(browser):
-    opened, errors = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    opened.on("pageerror", lambda error: errors.append(error))
-    yield opened
-    opened.close()
-    assert not errors
 
 
 @pytest.fixture
@@ -61,10 +38,6 @@ def live(write, tmp_path):
         engine.url = address_of(engine)
         yield engine
         engine.kill()
-
-
-def address_of(engine):
-    return next(line for line in engine.stderr if "http://" in line).split()[-1]
 
 
 def row(page, name):
@@ -130,15 +103,6 @@ def test_dragging_the_robot_kidnaps_it_and_the_page_reconnects(page, live):
     expect(page.locator("#motion")).to_contain_text(re.compile(r"off by \d{2,} cm"))
     live.kill()
     expect(page.locator("#phase")).to_have_text("reconnecting")
-
-
-def status_of(url, body=None, **headers):
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    try:
-        with opener.open(urllib.request.Request(url, body, headers), timeout=20) as response:
-            return response.status
-    except urllib.error.HTTPError as error:
-        return error.code
 
 
 def test_strangers_and_nonsense_are_refused(live):

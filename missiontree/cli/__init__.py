@@ -10,6 +10,7 @@ from missiontree.cli import (
     check,
     detect,
     doctor,
+    edit,
     emulate,
     evaluate,
     localize,
@@ -33,6 +34,7 @@ app = typer.Typer(
 )
 app.command("run")(run.run)
 app.command("new")(new.new)
+app.command("edit")(edit.edit)
 app.command("check")(check.check)
 app.command("show")(show.show)
 app.command("nodes")(nodes.list_nodes)

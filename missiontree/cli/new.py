@@ -36,6 +36,15 @@ def new(
     ] = None,
 ) -> None:
     """Start a project: a working mission, a behavior of your own, a course and tests."""
+    files = write_project(name, source, seed)
+    say(f"Wrote {', '.join(files)} in {name}. Next:")
+    run = ["missiontree", "run", f"{name.name}.xml", *(["--seed", str(seed)] if seed else [])]
+    for command in (["cd", str(name)], run, ["pytest"]):
+        say("  " + command_line(command))
+
+
+def write_project(name: Path, source: str | None, seed: int | None) -> list[str]:
+    """Returns the names of its files."""
     stem = name.name
     if not re.fullmatch(r"[^\W_][\w -]{0,59}", stem):
         raise InputError(f"Name it with up to 60 letters, digits, spaces, - and _, not {quoted(stem)}.")
@@ -54,10 +63,7 @@ def new(
             common.emit(text, name / target)
     except OSError as error:
         raise InputError(f"Cannot write here: {error.strerror}.", Location(name)) from None
-    say(f"Wrote {', '.join(files)} in {name}. Next:")
-    run = ["missiontree", "run", f"{stem}.xml", *(["--seed", str(seed)] if seed else [])]
-    for command in (["cd", str(name)], run, ["pytest"]):
-        say("  " + command_line(command))
+    return list(files)
 
 
 def _test_name(stem: str) -> str:

@@ -1,5 +1,6 @@
 """A batch's results as one page with no scripts."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from html import escape
@@ -14,17 +15,26 @@ from missiontree.evaluation.summary import Summary
 from missiontree.evaluation.trial import Trial
 from missiontree.hal.sim.roughness import describe_figures
 
-_MOST_TRACKS, _BINS = 24, 24
+_MOST_TRACKS, _BINS_PER_STEP = 24, 5
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy"
  content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <meta name="viewport" content="width=device-width, initial-scale=1"><style>
 :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif; }
 body { max-width: 1100px; margin: 0 auto; padding: 16px; overflow-wrap: anywhere; }
-h2 { margin-top: 1.6em; border-bottom: 1px solid #8885; }
+body { background: light-dark(#eef1f5, #0f1319); color: light-dark(#1b2430, #e3e9f1); }
+h2 { margin-top: 1.6em; }
+.card, figure, details, table { background: light-dark(#fff, #191f28); border: 1px solid #8884; }
+.card, figure, details, table { border-radius: 8px; padding: 10px 14px; }
+details, table { margin-top: 18px; }
+summary { cursor: pointer; color: light-dark(#c8302c, #ff7b72); }
+.rate { font-size: 32px; }
+.good { color: light-dark(#17793f, #55cd85); }
+.bad { color: light-dark(#c8302c, #ff7b72); }
 table { border-collapse: collapse; display: block; overflow-x: auto; white-space: nowrap; }
-th, td { text-align: left; padding: 5px 20px 5px 0; border-bottom: 1px solid #8884; }
-.grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(320px, 1fr)); gap: 18px; }
+th, td { text-align: left; padding: 5px 20px 5px 0; }
+th { font-size: 13px; opacity: .7; }
+.grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 18px; }
 figure { margin: 0; }
 figcaption { font-size: 13px; }
 img { width: 100%; box-sizing: border-box; border: 1px solid #8885; border-radius: 6px; }
@@ -49,7 +59,9 @@ def html_report(summaries: list[Summary], pool: Pool | None) -> str:
     parts = [
         _HEAD,
         f"<title>{title}</title><h1>{title}</h1>",
-        "<table><tr>",
+        '<div class="grid">',
+        *map(_headline, summaries),
+        "</div><table><tr>",
         *(f"<th>{name}" for name in (*HEADINGS, "")),
     ]
     for summary in summaries:
@@ -115,21 +127,36 @@ def _interval_bar(summary: Summary) -> str:
 def _histogram(values: list[float], title: str, unit: str) -> str:
     if not values:
         return ""
-    counts, edges = np.histogram(values, _BINS, (0, 1.02 * values[-1] or 1))
+    step = _round_step(max(values) / 4)
+    count = math.floor(max(values) / step) + 1
+    counts, _ = np.histogram(values, _BINS_PER_STEP * count, (0, count * step))
+    width = 288 / len(counts)
     bars = [
-        f'<rect class="bar" x="{30 + 12 * index}" y="{110 - height:.1f}" width="11" height="{height:.1f}"/>'
+        f'<rect class="bar" x="{30 + width * index:.1f}" y="{110 - height:.1f}" width="{width - 1:.1f}" '
+        f'height="{height:.1f}"/>'
         for index, height in enumerate(100 * counts / counts.max())
     ]
-    labels = [
-        (30, 124, "start", "0"),
-        (174, 124, "middle", f"{edges[-1] / 2:.3g}"),
-        (318, 124, "end", f"{edges[-1]:.4g} {unit}"),
-    ]
+    labels = [(30 + 288 * each // count, 124, "middle", f"{each * step:g}") for each in range(count + 1)]
     labels += [(26, 18, "end", str(counts.max())), (26, 110, "end", "0")]
     texts = [f'<text x="{x}" y="{y}" text-anchor="{anchor}">{text}</text>' for x, y, anchor, text in labels]
     axis = '<rect x="30" y="110" width="288" height="1"/>'
     plot = f'<svg viewBox="0 0 330 135">{axis}{"".join(bars + texts)}</svg>'
-    return f"<figure><figcaption>{title}</figcaption>{plot}</figure>"
+    return f"<figure><figcaption><b>{title}</b>, in {unit}</figcaption>{plot}</figure>"
+
+
+def _round_step(least: float) -> float:
+    """1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(max(least, 1e-3)))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
+
+
+def _headline(summary: Summary) -> str:
+    passes, (low, high) = len(summary.times), summary.interval
+    tone = "good" if passes == len(summary.runs) else "bad" if summary.rate < 0.9 else ""
+    return (
+        f'<div class="card"><b class="rate {tone}">{summary.rate:.1%}</b><br>{_text(summary.label)} passed '
+        f"{passes} of {len(summary.runs)}.<br>Its true rate is likely {low:.0%} to {high:.0%}.</div>"
+    )
 
 
 def _text(text: str) -> str:

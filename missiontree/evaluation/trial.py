@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from missiontree.formats.shell import command_line
+from missiontree.formats.text import unsaved
 
 if TYPE_CHECKING:
     from missiontree.launch.run import Run
@@ -27,6 +28,7 @@ class Trial:
     rough: bool = False
     wants_picture: bool = False
     robot: str | None = None  # a model or a robot file, to simulate in place of the course's
+    unsaved: tuple[tuple[str, str], ...] = ()  # paths, each with its bytes in the editor as Latin-1
 
     @classmethod
     def of(
@@ -47,6 +49,10 @@ class Trial:
         return cls(mission, tree, None, family, seed, noise=noise, rough=rough, robot=robot, **repeated)
 
     def prepare(self) -> "Run":
+        with unsaved({Path(path): text.encode("latin-1") for path, text in self.unsaved}):
+            return self._prepare()
+
+    def _prepare(self) -> "Run":
         from missiontree.launch.courses import load_course
         from missiontree.launch.mission import load_mission
         from missiontree.launch.run import Run

@@ -48,17 +48,7 @@ class Worker:
         self._kill()
 
     def _start(self) -> None:
-        # -P keeps the user's own files from standing in for modules of the same name.
-        command = [sys.executable, "-P", "-m", "missiontree.evaluation.worker_process"]
-        self._process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            cwd=self._folder,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # so that Ctrl-C cannot catch it starting up
-        )
+        self._process = start_process("missiontree.evaluation.worker_process", self._folder)
         self._lines: queue.SimpleQueue[str] = queue.SimpleQueue()
         threading.Thread(target=_pass_on, args=(self._process.stdout, self._lines), daemon=True).start()
 
@@ -68,6 +58,19 @@ class Worker:
         with suppress(OSError):
             if self._process.stdin:
                 self._process.stdin.close()
+
+
+def start_process(module: str, folder: Path | None = None) -> "subprocess.Popen[str]":
+    """One of our own modules, which talks in lines of text."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module],  # -P keeps the user's files from standing in for modules
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        cwd=folder,
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,  # so that Ctrl-C cannot catch it starting up
+    )
 
 
 def _pass_on(stream: IO[str], lines: queue.SimpleQueue[str]) -> None:

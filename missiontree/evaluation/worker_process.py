@@ -10,11 +10,10 @@ import os
 import queue
 import signal
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable
-from pathlib import Path
+from typing import TextIO
 
 from missiontree.evaluation.trial import Record, Trial
 from missiontree.formats.shell import write_utf8
@@ -47,21 +46,24 @@ def run_trial(trial: Trial, beat: Callable[[], None]) -> Record:
     if trial.wants_picture:
         from missiontree.viewer.course_plot import plot_run
 
-        with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder) / "track.png"
-            referee = job.simulator_for("--html").referee
-            plot_run(job.course, track, job.robot.spec.footprint, f"seed {trial.seed}", referee).save(file)
-            record["picture"] = base64.b64encode(file.read_bytes()).decode("ascii")
+        referee = job.simulator_for("--html").referee
+        plot = plot_run(job.course, track, job.robot.spec.footprint, f"seed {trial.seed}", referee)
+        record["picture"] = base64.b64encode(plot.as_png()).decode("ascii")
     return record
+
+
+def private_streams() -> tuple[TextIO, TextIO]:
+    """Standard input and output, put out of reach of a user's leaf that prints or asks for input."""
+    inbox, outbox = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    write_utf8()
+    return inbox, outbox
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the batch decides what Ctrl-C means
-    inbox, outbox = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w", buffering=1)
-    # A user's leaf may print or ask for input.
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    write_utf8()
+    inbox, outbox = private_streams()
     trials: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -59,7 +59,7 @@ TRACE = _starting(r"t,x,y,theta\n(\d+\.\d{3}(,-?\d+\.\d{6}){3}\n|$)")
 POSES = _starting(r"t,x,y,theta\n-?\d+\.\d{4}(,-?\d+\.\d{4}){3}\n")
 TREE: Kind = _is_unchanged_tree
 DIAGRAM = _starting(
-    r'<svg xmlns="[^"]+" font-family="monospace" font-size="12" |flowchart LR\n  n0\W|[^\n]+\n[├└]─ '
+    r'<svg xmlns="[^"]+" font-family="monospace" font-size="12" |flowchart (LR|TD)\n  n0\W|[^\n]+\n[├└]─ '
     r"|[A-Z]\w+(  \w+=[^\n]*)?\n$"
 )
 NODE_LIST = _starting(

@@ -5,6 +5,9 @@ import gzip
 import io
 import logging
 import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from missiontree.errors import InputError, Location, quoted
@@ -22,6 +25,19 @@ _INVISIBLE = re.compile("[\u200b\u2060\ufeff]")
 _FENCE = re.compile(r"(\s*)(?:```+|~~~+) *\w* *")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
+
+
+_UNSAVED: ContextVar[Mapping[Path, bytes] | None] = ContextVar("unsaved", default=None)
+
+
+@contextmanager
+def unsaved(contents: Mapping[Path, bytes]) -> Iterator[None]:
+    """Within this, and on this thread alone, these files are read as they stand in the editor."""
+    token = _UNSAVED.set({path.resolve(): data for path, data in contents.items()})
+    try:
+        yield
+    finally:
+        _UNSAVED.reset(token)
 
 
 def read_text(path: Path, max_megabytes: int, what: str) -> str:
@@ -45,6 +61,8 @@ def _unfenced(text: str) -> str:
 def read_bytes(path: Path, max_megabytes: int, what: str) -> bytes:
     limit = max_megabytes * 1_000_000
     try:
+        if (drafts := _UNSAVED.get()) and path.resolve() in drafts:
+            return drafts[path.resolve()]
         with path.open("rb") as file:
             size = path.stat().st_size
             data = b"" if size > limit else file.read(size + 1 if size else limit + 1)
@@ -83,6 +101,19 @@ def text_stream(file: io.BufferedReader | gzip.GzipFile) -> io.TextIOWrapper:
         return io.TextIOWrapper(file, "utf-8", "replace")
 
 
+def exact_codec(data: bytes) -> str:
+    """The one that keeps a byte-order mark, so that the text encodes back to the same bytes."""
+    encoding = _marked_encoding(data) or "utf-8"
+    if encoding in ("utf-16", "utf-32"):
+        return encoding + ("-le" if data.startswith(b"\xff") else "-be")
+    return encoding.removesuffix("-sig")
+
+
+def without_stray_bytes(text: str) -> str:
+    """Bytes that were not UTF-8, and were kept as lone surrogates, are taken as Windows-1252."""
+    return text if text.isascii() else text.translate(_STRAY_BYTES)
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -111,4 +142,4 @@ def _decode_unmarked(data: bytes, source: Path | str) -> str:
             "This is not UTF-8, and was read as Windows-1252. If its letters look wrong, save it as UTF-8."
         )
         logging.getLogger("missiontree").warning("%s: warning: %s", Location(source, line), advice)
-    return text.translate(_STRAY_BYTES)
+    return without_stray_bytes(text)

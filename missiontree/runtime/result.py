@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -40,6 +41,7 @@ class RunResult:
     referee: Verdict | None = None
     rough: dict[str, float] = field(default_factory=dict)  # what a rough run drew
     tree: Tree | None = field(default=None, repr=False, compare=False)  # as it ended, with its blackboard
+    _as_html: "Callable[[RunResult], str] | None" = field(default=None, repr=False, compare=False)
 
     @property
     def passed(self) -> bool:
@@ -50,14 +52,16 @@ class RunResult:
         simulated = f" of simulated time (seed {self.seed})" if self.referee else ""
         lines = [f"{self.status} after {self.time_s:.1f} s{simulated}."]
         if self.reason:
-            lines.append(
-                f"{self.failed_node}: {self.reason}" if self.failed_node else f"Reason: {self.reason}."
-            )
+            stop = "" if self.reason.endswith((".", "?", "!")) else "."
+            lines.append(f"{self.failed_node or 'Reason'}: {self.reason}{stop}")
         if self.referee:
             lines.append(self.referee.summary())
         if self.rough and not self.passed:
             lines.append(describe_figures(self.rough))
         return lines
+
+    def _repr_html_(self) -> str | None:
+        return self._as_html(self) if self._as_html else None
 
     def to_json(self) -> dict[str, Any]:
         keys = "status passed reason failed_node seed time_s ticks overruns tick_ms warnings"

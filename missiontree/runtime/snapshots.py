@@ -12,6 +12,7 @@ from missiontree.hal import Observation
 from missiontree.hal.spec import named_devices
 from missiontree.hal.vacuum import VACUUM
 from missiontree.runtime import pictures
+from missiontree.runtime.readings import Readings
 from missiontree.runtime.recording.values import dumps
 from missiontree.runtime.runner import Runner
 from missiontree.runtime.tree_changes import TreeChanges
@@ -50,6 +51,7 @@ class Snapshots:
         self._truth = truth
         self.tree = TreeChanges(runner.cycle.tree)
         self._given_map = runner.cycle.tree.blackboard.get("map")
+        self._readings = Readings()
         self._shown: dict[str, Any] = {}
         self._drawn: dict[str, tuple[object, float]] = {}
         self._began: float | None = None
@@ -80,6 +82,7 @@ class Snapshots:
             "breakpoints": sorted(debugger.breakpoints),
             "forced": debugger.forced,
             "hit": debugger.hit,
+            "held": cycle.was_paused or None,  # the tree was not ticked
             "devices": self._devices(seen) or None,
             "reports": list(state.reports),
         }
@@ -91,6 +94,7 @@ class Snapshots:
             "board": self.tree.board_changes(),
             "layers": self._layers(time, placed, origin),
             "actions": self._runner.actions,
+            "readings": self._readings.changes(seen),
             "map": new_map and pictures.map_picture(new_map, map_origin),
         }
         view |= {key: value for key, value in events.items() if value}

@@ -28,6 +28,7 @@ from missiontree.trees.context import (
     Visit,
     path_of,
 )
+from missiontree.trees.diagram import top_down_svg
 from missiontree.trees.ports import EntryName, InOut, Input, Memory, Output, Port, PortError
 
 Execute = Callable[[], Status]
@@ -203,8 +204,12 @@ class Node(Behaviour, _KeywordPorts):
         """Make this the top of a tree. Returns everything in it, in pre-order."""
         pending: list[tuple[Behaviour, Blackboard, str, int]] = [(self, blackboard, "", 1)]
         everything: list[Behaviour] = []
+        seen: set[int] = set()
         while pending:
             node, blackboard, prefix, level = pending.pop()
+            if id(node) in seen:
+                raise ValueError(f'"{node.name}" is already in this tree. Make a new node for each place.')
+            seen.add(id(node))
             everything.append(node)
             if level > MAX_LEVELS or len(everything) > MAX_NODES:
                 raise ValueError(f"A tree may have at most {MAX_LEVELS} levels and {MAX_NODES:,} nodes.")
@@ -218,6 +223,9 @@ class Node(Behaviour, _KeywordPorts):
                     blackboard, prefix = scope, node.node_path + "/"
             pending.extend((child, blackboard, prefix, level + 1) for child in reversed(node.children))
         return everything
+
+    def _repr_svg_(self) -> str:
+        return top_down_svg(self)
 
     def _prepare(self) -> None:
         """Forget any earlier tree, on joining a new one."""

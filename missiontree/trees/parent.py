@@ -1,5 +1,6 @@
 """Nodes with children, which may be ours or stock py_trees behaviours."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import field
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -60,7 +61,12 @@ class Parent(Node):
             raise TypeError(f"{self.type_name} takes its children as a list: {self.type_name}([a, b]).")
         self.children = list(children)
         self.check_child_count(len(self.children))
+        # A node may be wrapped anew, as when a notebook's cell is run again, but one tree holds it only once.
+        self._has_reused = False
         self.branches = [self._adopt(child) for child in self.children]
+        for node, places in Counter(self.iterate() if self._has_reused else ()).items():
+            if places > 1:
+                raise ValueError(f'"{node.name}" is already in a tree. Make a new node for each place.')
 
     @classmethod
     def check_child_count(cls, count: int) -> None:
@@ -90,13 +96,16 @@ class Parent(Node):
             raise TypeError(
                 f"{type(child).__name__}.__init__ must call super().__init__(name=name, **ports)."
             )
-        if child.parent is not None:
-            raise ValueError(f'"{child.name}" is already in a tree. Make a new node for each place.')
+        if child.parent is not None and child.status is RUNNING:
+            raise ValueError(f'"{child.name}" is already in a tree that is running. Stop that first.')
+        self._has_reused |= child.parent is not None or getattr(child, "_has_reused", False)
         child.parent = self
         return child if isinstance(child, Node) else StockBranch(child, self)
 
     def _prepare(self) -> None:
         super()._prepare()
+        for child in self.children[: len(self.branches)]:  # another tree may have wrapped it since
+            child.parent = self
         for child in self.children[len(self.branches) :]:  # appended after construction
             self.branches.append(self._adopt(child))
 

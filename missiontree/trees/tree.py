@@ -8,6 +8,7 @@ from py_trees.common import Status
 from missiontree.trees.blackboard import Blackboard
 from missiontree.trees.context import RUNNING, Context, Failure, NodeError, path_of
 from missiontree.trees.controls.sequence import Sequence
+from missiontree.trees.diagram import top_down_svg
 from missiontree.trees.node import Node
 
 
@@ -65,6 +66,9 @@ class Tree:
             if self._is_set_up:
                 self._is_set_up = False
                 self._call_each("shutdown", self.behaviours)
+
+    def _repr_svg_(self) -> str:
+        return top_down_svg(self.root, with_outcomes=True)
 
     @staticmethod
     def _call_each(method: str, nodes: Iterable[Behaviour]) -> None:

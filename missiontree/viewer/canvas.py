@@ -1,5 +1,6 @@
 """A picture with axes in metres. It is drawn with Pillow, so that plots need no extra install."""
 
+import io
 import math
 from pathlib import Path
 
@@ -89,7 +90,11 @@ class Canvas:
 
     def save(self, path: Path) -> None:
         with replacing(path) as file:
-            self._image.reduce(_OVERSAMPLING).save(file, "PNG")
+            file.write(self.as_png())
+
+    def as_png(self) -> bytes:
+        self._image.reduce(_OVERSAMPLING).save(buffer := io.BytesIO(), "PNG")
+        return buffer.getvalue()
 
     def _pixels(self, points: Floats) -> list[tuple[float, float]]:
         top, down = (self._low[1], 1) if self._in_cells else (self._high[1], -1)

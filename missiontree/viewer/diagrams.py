@@ -1,21 +1,14 @@
 """A tree at rest, as text, Mermaid or SVG."""
 
-import unicodedata
 from collections.abc import Iterator
-from contextlib import suppress
 from xml.etree.ElementTree import Element, SubElement
 
 from py_trees.behaviour import Behaviour
 
 from missiontree.errors import printable
-from missiontree.trees import SubTree
-from missiontree.trees.context import type_of
-from missiontree.trees.conversion import to_text
+from missiontree.trees.diagram import FILLS, category_of, columns, label
 from missiontree.trees.xml.writer import serialize
 
-_LONGEST_VALUE = 48  # characters
-_FILLS = {"Control": "#dbe8fb", "Decorator": "#ece2f7", "SubTree": "#fdeccd", "Action": "#dff2e3"}
-_FILLS["Condition"] = "#fbf6cf"
 _MERMAID_SHAPES = {
     "Control": "[]",
     "Decorator": "{{}}",
@@ -39,32 +32,15 @@ def outline(root: Behaviour, is_open: "set[Behaviour] | None" = None) -> Iterato
                 )
 
 
-def category_of(node: Behaviour) -> str:
-    category = getattr(node, "category", ("Action", "Decorator", "Control")[min(len(node.children), 2)])
-    return category if category in _FILLS else "Action"
-
-
-def label(node: Behaviour) -> list[str]:
-    """The name, with the type if that differs, and then a line for each port that was given."""
-    given = {**getattr(node, "given", {}), **(node.remap if isinstance(node, SubTree) else {})}
-    lines = [node.name if node.name == type_of(node) else f"{node.name} ({type_of(node)})"]
-    for port, value in given.items():
-        text = f"<{type(value).__name__}>"
-        with suppress(ValueError):
-            text = " ".join(to_text(value).split())
-        lines.append(f"{port}={text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + '…'}")
-    return [printable(line) for line in lines]
-
-
 def as_text(root: Behaviour) -> str:
     return "".join(
         f"{branches}{' ' * bool(branches)}{'  '.join(label(node))}\n" for node, branches in outline(root)
     )
 
 
-def as_mermaid(root: Behaviour) -> str:
+def as_mermaid(root: Behaviour, is_top_down: bool = False) -> str:
     numbers = {node: number for number, (node, _) in enumerate(outline(root))}
-    lines = ["flowchart LR"]
+    lines = ["flowchart TD" if is_top_down else "flowchart LR"]
     for node, number in numbers.items():
         shape = _MERMAID_SHAPES[category_of(node)]
         # Entity codes keep a name from being read as Mermaid, Markdown or HTML.
@@ -87,7 +63,7 @@ def as_svg(root: Behaviour) -> str:
     top = bottom = widest = 0.0
     for node, _ in outline(root):
         lines = label(node)
-        width, height = _CHARACTER * max(map(_columns, lines)) + 2 * _PAD, _LINE * len(lines) + _PAD
+        width, height = _CHARACTER * max(map(columns, lines)) + 2 * _PAD, _LINE * len(lines) + _PAD
         parent = None if node is root else node.parent
         if parent is None or parent.children[0] is not node:
             top = bottom + _ROW_GAP
@@ -101,7 +77,7 @@ def as_svg(root: Behaviour) -> str:
             svg,
             "rect",
             {k: f"{v:.0f}" for k, v in box.items()},
-            fill=_FILLS[category_of(node)],
+            fill=FILLS[category_of(node)],
             stroke="#6b7480",
         )
         for row, line in enumerate(lines):
@@ -114,7 +90,3 @@ def as_svg(root: Behaviour) -> str:
     size = f"{widest + _PAD:.0f}", f"{bottom + _PAD:.0f}"
     svg.attrib |= {"width": size[0], "height": size[1], "viewBox": f"0 0 {size[0]} {size[1]}"}
     return serialize(svg)
-
-
-def _columns(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)

@@ -94,5 +94,11 @@ def _describe_port(port: Port[Any]) -> dict[str, Any]:
         "required": port.default is REQUIRED,
         "default": default_text(port),
         "choices": list(port.choices) if isinstance(port, Input) else [],
+        "limits": _limits(port) if isinstance(port, Input) else "",
         "doc": port.doc,
     }
+
+
+def _limits(port: Input[Any]) -> str:
+    bounds = (("more than", port.above), ("at least", port.at_least), ("at most", port.at_most))
+    return ", ".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)

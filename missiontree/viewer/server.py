@@ -26,13 +26,16 @@ from missiontree.viewer.addresses import parse_address, reachable_name
 from missiontree.viewer.bundle import page_html
 
 _POLL, _HEARTBEAT, _BATCH = 0.05, 2.0, 1 << 17  # s, s, bytes
-_HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Frame-Options": "DENY"}
+_HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer"}
 
 
 class PageServer:
-    """Without `act`, the page can only watch."""
+    """Without `act`, the page can only watch. One that `may_be_framed` can be shown in a notebook."""
 
-    def __init__(self, address: str | None, act: Callable[[Action], None] | None = None) -> None:
+    def __init__(
+        self, address: str | None, act: Callable[[Action], None] | None = None, may_be_framed: bool = False
+    ) -> None:
+        self._page_headers = _HEADERS if may_be_framed else {**_HEADERS, "X-Frame-Options": "DENY"}
         self._host, port = parse_address(address, 0)
         try:
             self._socket = socket.create_server((self._host, port))
@@ -45,14 +48,14 @@ class PageServer:
         self.url = f"http://{reachable_name(self._host)}:{self._socket.getsockname()[1]}/?token={self._token}"
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115 - closed with the server
         self._lock = threading.Lock()
-        self._size = 0
+        self._size = self._run_start = 0
         self._is_full = self._is_closing = False
         self._view: Mapping[str, Any] = {"nodes": [], "simulated": False}
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve()), name="page", daemon=True)
         self._thread.start()
 
     def start(self, view: Mapping[str, Any]) -> None:
-        self._view = view
+        self._view, self._run_start = view, self._size
         self.write(dumps({"header": view, "live": True}))
 
     def add(self, snapshot: Snapshot) -> None:
@@ -83,15 +86,19 @@ class PageServer:
 
     async def _serve(self) -> None:
         app = web.Application(middlewares=[self._guard], client_max_size=65_536)
-        app.add_routes(
-            [web.get("/", self._page), web.get("/frames", self._frames), web.post("/action", self._action)]
-        )
+        app.add_routes(self._routes())
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.3)
         await runner.setup()
         await web.SockSite(runner, self._socket).start()
         while not self._is_closing:
             await asyncio.sleep(0.1)
         await runner.cleanup()
+
+    def _routes(self) -> list[web.RouteDef]:
+        return [web.get("/", self._page), web.get("/frames", self._frames), web.post("/action", self._action)]
+
+    def _html(self) -> str:
+        return page_html()
 
     @web.middleware
     async def _guard(
@@ -116,14 +123,16 @@ class PageServer:
         return name in ("localhost", ours, f"{ours}.local")
 
     async def _page(self, _: web.Request) -> web.Response:
-        return web.Response(text=page_html(), content_type="text/html", headers=_HEADERS)
+        return web.Response(text=self._html(), content_type="text/html", headers=self._page_headers)
 
     async def _frames(self, request: web.Request) -> web.StreamResponse:
         """Lines of JSON from a byte offset on. An empty line is a heartbeat, and does not count."""
         offset = request.query.get("from", "0")
         if not offset.isdecimal() or (position := int(offset[:18])) > self._size:
             raise web.HTTPBadRequest(text="No such offset.")
-        response = web.StreamResponse(headers={**_HEADERS, "Content-Type": "application/x-ndjson"})
+        position = max(position, self._run_start)  # earlier runs are of no more use
+        headers = {**_HEADERS, "Content-Type": "application/x-ndjson", "X-From": str(position)}
+        response = web.StreamResponse(headers=headers)
         idle = 0.0
         with suppress(ConnectionError):
             await response.prepare(request)

@@ -20,6 +20,7 @@ from missiontree.viewer.diagrams import outline
 from missiontree.viewer.keys import reading_keys
 
 _REFRESH = 0.1  # s
+_RESULT_LINES = 10
 # Shapes as well as colours, for those who cannot tell the colours apart.
 _MARKS = {
     Status.RUNNING: ("▶", "bold yellow"),
@@ -35,7 +36,8 @@ def render_tree(root: Behaviour, max_lines: int) -> Text:
     if len(rows) > max_lines:
         active = {node for node, _ in rows if outcome_of(node) in (Status.RUNNING, Status.FAILURE)}
         rows = list(outline(root, {root, *active}))
-    focus = max((index for index, (node, _) in enumerate(rows) if node.status is Status.RUNNING), default=0)
+    wanted = Status.RUNNING if root.status is Status.RUNNING else Status.FAILURE
+    focus = max((index for index, (node, _) in enumerate(rows) if outcome_of(node) is wanted), default=0)
     first = max(min(focus - max_lines // 2, len(rows) - max_lines), 0)
     lines = [_line(node, branches) for node, branches in rows[first : first + max_lines]]
     return Text("\n", no_wrap=True, overflow="ellipsis").join(lines)
@@ -71,7 +73,10 @@ def _status_line(runner: Runner) -> Text:
 
 
 def print_tree(root: Behaviour) -> None:
-    Console().print(render_tree(root, max_lines=200), soft_wrap=True)
+    """On a terminal it leaves room for the result, so that both stay on the screen."""
+    console = Console()
+    most = max(console.height - _RESULT_LINES, 5) if console.is_terminal else 200
+    console.print(render_tree(root, most), soft_wrap=not console.is_terminal)
 
 
 def print_warnings(lines: Iterable[str]) -> None:

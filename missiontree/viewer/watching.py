@@ -14,12 +14,16 @@ from missiontree.viewer.terminal import print_warnings
 
 
 @contextmanager
-def serve_page(publisher: Publisher, runner: Runner, address: bool | str) -> Iterator[str]:
+def serve_page(
+    publisher: Publisher, runner: Runner, address: bool | str, in_notebook: bool = False
+) -> Iterator[str]:
     from missiontree.viewer.server import PageServer
 
-    with closing(PageServer(address if isinstance(address, str) else None, runner.act)) as server:
+    with closing(
+        PageServer(address if isinstance(address, str) else None, runner.act, in_notebook)
+    ) as server:
         publisher.sinks.append(server)
-        print_warnings([f"Watch it at {server.url}"])
+        print_warnings([] if in_notebook else [f"Watch it at {server.url}"])
         yield server.url
 
 

@@ -108,6 +108,15 @@ class Referee:
         return {name: value for tally in self.tallies.values() for name, value in tally.figures().items()}
 
     @property
+    def goals_met(self) -> int:
+        """So far. A goal to stop somewhere is met only by the run's end."""
+        return self._met
+
+    @property
+    def foul(self) -> str:
+        return self._foul
+
+    @property
     def _in_time(self) -> bool:
         return self._time <= self._course.time_limit
 

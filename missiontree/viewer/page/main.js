@@ -1,11 +1,16 @@
 import { BoardPanel } from "#board";
 import { byId, forgetColours, setText } from "#dom";
 import { Inspector } from "#inspector";
+import { DiagramPanel } from "#live_diagram";
+import { Plots } from "#plots";
 import { Run, lastAtMost } from "#run";
 import { follow, send } from "#source";
 import { Timeline } from "#timeline";
 import { TreePanel } from "#tree";
 import { WorldPanel } from "#world";
+
+const SPEEDS = [0.25, 0.5, 1, 2, 5, Infinity];
+const blankPanels = byId("watch").cloneNode(true);
 
 /** Which tick and node are shown, and the controls round the panels. */
 class Page {
@@ -27,10 +32,17 @@ class Page {
     return this.run.at("phase", this.run.last) === "paused";
   }
 
+  get speed() {
+    return (this.run.at("speed", this.run.last) ?? 1) || Infinity;
+  }
+
   take(message) {
     if (message.header) {
       this.run = new Run(message.header, Boolean(message.live));
-      this.#panels = [TreePanel, WorldPanel, Inspector, BoardPanel, Timeline].map((Panel) => new Panel(this.run, this));
+      [this.selected, this.isLatest, this.#playing, this.#complaint] = [null, true, null, ""];
+      byId("watch").replaceChildren(...blankPanels.cloneNode(true).children);
+      const panels = [DiagramPanel, Plots, TreePanel, WorldPanel, Inspector, BoardPanel, Timeline];
+      this.#panels = panels.map((Panel) => new Panel(this.run, this));
       const { mission, robot, simulated, seed } = this.run;
       document.title = `${mission} · missiontree`;
       setText(byId("mission"), mission);
@@ -82,11 +94,11 @@ class Page {
     }
     const { tick } = this;
     this.#drawHeader(tick);
-    setText(byId("clock"), `${run.times[tick].toFixed(2)} s of ${run.times.at(-1).toFixed(2)} s · tick ${tick + 1}`);
+    setText(byId("clock"), `${run.times[tick].toFixed(2)} s of ${run.times.at(-1).toFixed(2)} s · tick ${run.treeTicks[tick]}`);
     setText(byId("play"), this.#playing === null ? "Play" : "Hold");
     setText(byId("latest"), run.canSteer ? "Live" : "End");
     byId("latest").ariaPressed = String(this.isLatest);
-    for (const panel of this.#panels) panel.draw(tick);
+    if (byId("watch").offsetParent) for (const panel of this.#panels) panel.draw(tick);
   }
 
   #drawHeader(tick) {
@@ -101,7 +113,7 @@ class Page {
     const notices = [
       this.#complaint,
       isLost && "The page has lost the mission, so its controls cannot reach the robot.",
-      result ? run.ending.summary.join(" ") : hit && `Breakpoint at ${hit.path}.`,
+      result ? run.ending.summary.join("\n") : hit && `Breakpoint at ${hit.path}.`,
       run.at("reports", tick)?.at(-1),
     ];
     setText(byId("notice"), notices.filter(Boolean).join("\n"));
@@ -109,12 +121,13 @@ class Page {
     byId("phase").dataset.status = byId("notice").dataset.status = status;
     byId("controls").hidden = byId("stop").hidden = !run.canSteer;
     byId("pace").hidden = !run.simulated;
+    setText(byId("speed"), this.speed < Infinity ? `${this.speed}×` : "max");
     byId("step").disabled = !this.isPaused;
     setText(byId("pause"), this.isPaused ? "Resume" : "Pause");
   }
 }
 
-const page = new Page();
+export const page = new Page();
 const darkness = matchMedia("(prefers-color-scheme: dark)");
 const recolour = () => {
   forgetColours();
@@ -130,22 +143,22 @@ byId("stop").onclick = () => page.act({ do: "emergency_stop" });
 byId("pause").onclick = () => page.act({ do: page.isPaused ? "resume" : "pause" });
 byId("step").onclick = () => page.act({ do: "step" });
 // Buttons and not a menu, since an open menu would swallow the emergency stop's key.
-const SPEEDS = [0.25, 0.5, 1, 2, 5, 0];
-let speed = SPEEDS.indexOf(1);
-for (const [id, change] of [["slower", -1], ["faster", 1]]) {
-  byId(id).onclick = () => {
-    speed = Math.min(Math.max(speed + change, 0), SPEEDS.length - 1);
-    setText(byId("speed"), SPEEDS[speed] ? `${SPEEDS[speed]}×` : "max");
-    page.act({ do: "speed", factor: SPEEDS[speed] });
-  };
-}
+const setSpeed = (speed) => speed && page.act({ do: "speed", factor: speed < Infinity ? speed : 0 });
+byId("slower").onclick = () => setSpeed(SPEEDS.findLast((each) => each < page.speed));
+byId("faster").onclick = () => setSpeed(SPEEDS.find((each) => each > page.speed));
 byId("play").onclick = () => page.togglePlaying();
 byId("latest").onclick = () => page.seek(Infinity);
-new ResizeObserver(() => page.redraw()).observe(byId("world").parentElement);
+new ResizeObserver(() => page.redraw()).observe(byId("watch"));
 
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape" && page.run?.canSteer !== false) return void page.act({ do: "emergency_stop" });
-  if (!page.run || event.target.matches("input") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.defaultPrevented || document.querySelector("dialog[open]")) return;
+  if (event.key === "Escape" && event.target.matches("input[type=search], input:not([type]), input[type=number]")) {
+    event.target.blur(); // that gives the edit up, and Esc again is the stop
+    return page.redraw();
+  }
+  const maySteer = page.run ? page.run.canSteer : !byId("editor");
+  if (event.key === "Escape" && maySteer) return void page.act({ do: "emergency_stop" });
+  if (!page.run || !byId("watch").offsetParent || event.target.matches("input") || event.ctrlKey || event.metaKey || event.altKey) return;
   const stride = event.shiftKey ? 20 : 1;
   const ticks = { ArrowLeft: page.tick - stride, ArrowRight: page.tick + stride, Home: 0, End: Infinity };
   if (event.key in ticks) page.seek(ticks[event.key]);
@@ -155,7 +168,9 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
 });
 // Else a button that has the focus would also take the space bar as a click.
-addEventListener("keyup", (event) => event.key === " " && event.target.matches("button") && event.preventDefault());
+addEventListener("keyup", (event) => {
+  if (event.key === " " && event.target.matches("button") && byId("watch").offsetParent) event.preventDefault();
+});
 
 follow((message) => page.take(message), (isConnected) => {
   page.isConnected = isConnected;

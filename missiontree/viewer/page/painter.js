@@ -4,6 +4,17 @@ import { lastAtMost } from "#run";
 const JUMP = 0.08; // m in one tick; a trail breaks there
 const MOST_TRAIL_POINTS = 6000;
 
+const images = new WeakMap();
+
+/** A picture that is still loading is stood in for by none. */
+export function imageOf(picture, loaded) {
+  if (!images.has(picture)) {
+    images.set(picture, Object.assign(new Image(), { onload: loaded, src: `data:image/png;base64,${picture.png}` }));
+  }
+  const image = images.get(picture);
+  return image.complete && image.naturalWidth ? image : null;
+}
+
 /** Draws in metres, with line widths in pixels. */
 export class Painter {
   constructor(pen, view, imageOf) {

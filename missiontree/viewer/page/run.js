@@ -38,6 +38,8 @@ export class Run {
   standing = new Map();
   layers = new Map();
   boards = new Map();
+  readings = new Map();
+  treeTicks = []; // how often the tree had been ticked by then, which it is not during a pause
   spans = []; // when each leaf ran
   lanes = [];
   marks = []; // the operator's actions
@@ -62,6 +64,18 @@ export class Run {
     return this.isLive && !this.ending;
   }
 
+  /** The seconds that the timeline spans. They grow in steps, so that the bars do not creep under the pointer. */
+  get shownLength() {
+    const end = this.times.at(-1) || 0.05;
+    return this.canSteer ? 10 * 1.5 ** Math.max(Math.ceil(Math.log(end / 10) / Math.log(1.5)), 0) : end;
+  }
+
+  /** The running leaf, or else the last to have run. */
+  activeLeaf(tick) {
+    const started = this.spans.filter((span) => span.start <= tick);
+    return (started.findLast((span) => span.end > tick) ?? started.at(-1))?.node;
+  }
+
   at(name, tick) {
     return this.standing.get(name)?.at(tick);
   }
@@ -72,9 +86,11 @@ export class Run {
 
   add(frame) {
     if (frame.result) return void (this.ending = frame);
-    const { t, nodes = [], board = [], layers = {}, actions = [], ...standing } = frame;
+    const { t, nodes = [], board = [], layers = {}, actions = [], readings = {}, ...standing } = frame;
     const tick = this.times.push(t) - 1;
     for (const [name, value] of Object.entries(standing)) historyIn(this.standing, name).add(tick, value);
+    this.treeTicks.push((this.treeTicks.at(-1) ?? 0) + (this.at("held", tick) ? 0 : 1));
+    for (const [name, value] of Object.entries(readings)) historyIn(this.readings, name).add(tick, value);
     for (const [name, layer] of Object.entries(layers)) historyIn(this.layers, name).add(tick, layer);
     for (const [scope, key, text, isWhole] of board) {
       if (!this.boards.has(scope)) this.boards.set(scope, new Map());

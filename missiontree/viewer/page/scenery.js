@@ -1,3 +1,5 @@
+import { colour } from "#dom";
+
 /** Points that the whole course lies between. */
 export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, discs, plan, tape = [], people = [] }) {
   const rims = [...cylinders, ...hills, ...discs].flatMap(([x, y, r]) => [[x - r, y - r], [x + r, y + r]]);
@@ -15,6 +17,20 @@ export function drawPeople(painter, { people, leg_radius: radius }, legs) {
   painter.lines(people.map((person) => person.path), { stroke: "violet", alpha: 0.4, dash: [2, 5] });
   painter.circles(legs.map(([x, y]) => [x, y, radius]), { fill: "violet" });
   people.forEach(({ name }, index) => painter.pen.fillText(name, ...painter.place(legs[2 * index][0] + 0.2, legs[2 * index][1])));
+}
+
+/** Each goal's number, ticked and filled in once it is met. Those at one place stand side by side. */
+export function drawGoals(painter, places, met) {
+  const { pen, view } = painter;
+  places.forEach(([x, y], index) => {
+    const before = places.slice(0, index).filter((other) => other[0] === x && other[1] === y).length;
+    const place = [x + (14 + 24 * before) / view.scale, y + 16 / view.scale];
+    painter.circles([[...place, 11 / view.scale]], { stroke: "success", fill: index < met ? "success" : "panel" });
+    pen.save();
+    Object.assign(pen, { fillStyle: colour(index < met ? "panel" : "success"), font: "bold 11px system-ui", textAlign: "center" });
+    pen.fillText(`${index + 1}${index < met ? "✓" : ""}`, ...painter.place(place[0], place[1] - 4 / view.scale));
+    pen.restore();
+  });
 }
 
 export function drawScenery(painter, scenery, doorsOpen) {

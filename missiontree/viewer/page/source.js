@@ -1,6 +1,6 @@
 import { byId, bytesOf } from "#dom";
 
-const query = `?token=${encodeURIComponent(new URLSearchParams(location.search).get("token"))}`;
+export const query = `?token=${encodeURIComponent(new URLSearchParams(location.search).get("token"))}`;
 const SILENCE = 6000; // ms; the server sends something every two seconds
 
 async function readLines(stream, take, heard = () => {}) {
@@ -32,6 +32,7 @@ export async function follow(take, setConnected) {
       heard();
       const response = await fetch(`frames${query}&from=${position}`, { signal: stopper.signal });
       if (!response.ok) throw new TypeError(response.statusText);
+      position = Number(response.headers.get("X-From"));
       setConnected(true);
       await readLines(response.body, (line) => {
         position += line.length + 1; // the lines are ASCII

@@ -1,5 +1,5 @@
 import { byId, colour, freshCanvas } from "#dom";
-import { lastAtMost } from "#run";
+import { FAILURE, lastAtMost } from "#run";
 
 const [EDGE, AXIS] = [10, 18];
 const TONES = ["faint", "running", "success", "failure"];
@@ -10,24 +10,21 @@ export class Timeline {
   constructor(run, page) {
     Object.assign(this, { run, page, canvas: byId("timeline") });
     const seek = (event) => {
-      const time = ((event.offsetX - EDGE) / (this.canvas.clientWidth - 2 * EDGE)) * this.length;
+      const time = ((event.offsetX - EDGE) / (this.canvas.clientWidth - 2 * EDGE)) * run.shownLength;
       page.seek(lastAtMost(run.times, time));
     };
-    this.canvas.onpointerdown = (event) => {
-      this.canvas.setPointerCapture(event.pointerId);
-      seek(event);
-    };
-    this.canvas.onpointermove = (event) => this.canvas.hasPointerCapture(event.pointerId) && seek(event);
-  }
-
-  /** It grows in steps, so that the bars do not creep under the pointer. */
-  get length() {
-    const end = this.run.times.at(-1) || 0.05;
-    return this.run.canSteer ? 10 * 1.5 ** Math.max(Math.ceil(Math.log(end / 10) / Math.log(1.5)), 0) : end;
+    for (const canvas of [this.canvas, byId("plot")]) {
+      canvas.onpointerdown = (event) => {
+        canvas.setPointerCapture(event.pointerId);
+        seek(event);
+      };
+      canvas.onpointermove = (event) => canvas.hasPointerCapture(event.pointerId) && seek(event);
+    }
   }
 
   draw(tick) {
-    const { run, canvas, length } = this;
+    const { run, canvas } = this;
+    const [length, hasFailed] = [run.shownLength, run.ending && !run.ending.result.passed];
     const { pen, width, height } = freshCanvas(canvas);
     const xOf = (time) => EDGE + (time / length) * (width - 2 * EDGE);
     const xOfTick = (each) => xOf(run.times[Math.min(each, run.last)]);
@@ -41,18 +38,28 @@ export class Timeline {
     for (const span of run.spans) {
       const [left, top] = [xOfTick(span.start), 7 + span.lane * lane];
       const wide = Math.max(xOfTick(span.end) - left - 1, 1.5);
-      pen.fillStyle = colour(span.node === this.page.selected ? "accent" : TONES[span.status]);
-      pen.globalAlpha = wide > 4 ? 0.22 : 0.8;
+      const status = hasFailed && span.end === Infinity ? FAILURE : span.status; // it was cut off
+      pen.fillStyle = colour(span.node === this.page.selected ? "accent" : TONES[status]);
+      pen.globalAlpha = wide <= 4 ? 0.8 : status === FAILURE ? 0.4 : 0.22;
       pen.fillRect(left, top, wide, Math.max(lane - 3, 1));
       pen.globalAlpha = 1;
       if (wide < 30 || lane < 14) continue;
-      const label = MARKS[span.status] + span.node.name.slice(0, 80);
+      const label = MARKS[status] + span.node.name.slice(0, 80);
       const share = (wide - 10) / pen.measureText(label).width;
       pen.fillStyle = colour("ink");
       pen.fillText(share >= 1 ? label : `${label.slice(0, Math.max(label.length * share - 2, 1))}…`, left + 5, top + lane / 2 + 2);
     }
     pen.fillStyle = colour("violet");
     for (const mark of run.marks) pen.fillRect(xOfTick(mark) - 2, 0, 4, 5);
+    pen.fillStyle = colour("success");
+    for (const met of run.standing.get("met")?.ticks.filter((each) => run.at("met", each)) ?? []) {
+      pen.beginPath();
+      pen.arc(xOfTick(met), 4, 4, 0, 2 * Math.PI);
+      pen.fill();
+    }
+    const failedAt = run.standing.get("foul")?.ticks[0] ?? (hasFailed ? run.last : null);
+    pen.fillStyle = colour("failure");
+    if (failedAt !== null) pen.fillRect(xOfTick(failedAt) - 5, 0, 10, height - AXIS);
     pen.fillStyle = colour("accent");
     pen.fillRect(xOfTick(tick) - 1, 0, 2, height - AXIS + 4);
     pen.beginPath();

@@ -34,7 +34,7 @@ export class TreePanel {
     const { run, page, box } = this;
     const view = this.#view;
     const hit = run.at("hit", tick);
-    const active = run.nodes[hit] ?? this.#activeLeaf(tick);
+    const active = run.nodes[hit] ?? run.activeLeaf(tick);
     if (this.isFollowing && active && active !== this.#followed) this.#reveal((this.#followed = active), true);
     setText(byId("unfold"), this.#folded.size ? "Unfold" : "Fold");
     const height = ROW * view.scale;
@@ -67,12 +67,6 @@ export class TreePanel {
       row.ariaExpanded = String(!isFolded);
       setText(row.querySelector(".fold"), isFolded ? `▸ ${node.size - 1}` : "▾");
     }
-  }
-
-  /** The running leaf, or else the last to have run. */
-  #activeLeaf(tick) {
-    const started = this.run.spans.filter((span) => span.start <= tick);
-    return (started.findLast((span) => span.end > tick) ?? started.at(-1))?.node;
   }
 
   #makeRow(node) {

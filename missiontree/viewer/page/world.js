@@ -1,7 +1,7 @@
 import { byId, bytesOf, element, freshCanvas, setText } from "#dom";
 import { panAndZoom } from "#gestures";
-import { Painter } from "#painter";
-import { drawPeople, drawScenery, extentOf } from "#scenery";
+import { Painter, imageOf } from "#painter";
+import { drawGoals, drawPeople, drawScenery, extentOf } from "#scenery";
 
 const LAYER_COLOURS = new Map(Object.entries({
   scan: "scan", plan: "success", particles: "violet", bucket: "running", "detected walls": "teal", "tracked people": "running",
@@ -13,7 +13,6 @@ export class WorldPanel {
   #view = { x: 0, y: 0, scale: 100 };
   #isFitted = true;
   #legend = new Map();
-  #pictures = new WeakMap();
   #carried = null;
   #seen = { upTo: 0, box: [Infinity, Infinity, -Infinity, -Infinity] };
 
@@ -35,7 +34,7 @@ export class WorldPanel {
     const { run } = this;
     const { pen, width, height } = freshCanvas(this.canvas);
     if (this.#isFitted) this.#fit(width, height);
-    const painter = new Painter(pen, this.#view, (picture) => this.#imageOf(picture));
+    const painter = new Painter(pen, this.#view, (picture) => imageOf(picture, () => this.page.redraw()));
     const [pose, truth, map, echo] = ["pose", "truth", "map", "echo"].map((name) => run.at(name, tick));
     painter.grid(width, height);
     if (map && this.#isShown("robot's map", "faint")) painter.picture(map, run.scenery ? 0.55 : 1);
@@ -56,6 +55,8 @@ export class WorldPanel {
     if (echo && this.#isShown("sonar", "scan")) painter.cone(truth ?? pose, echo[0], echo[1], run.sonar ?? SONAR_ON_THE_AXLE);
     if (showsPose) painter.robot(pose, run.footprint, "accent", 0.3);
     if (showsTruth) painter.robot(truth, run.footprint, "ink", 0);
+    const met = (tick === run.last ? run.ending?.result.referee?.goals_met : null) ?? run.at("met", tick);
+    drawGoals(painter, run.scenery?.goals ?? [], met);
     if (this.#carried) painter.robot([...this.#carried, truth[2]], run.footprint, "running", 0.4);
     painter.scaleBar(height);
     const [linear, angular] = run.ending && this.page.isLatest ? [0, 0] : run.at("command", tick);
@@ -79,17 +80,6 @@ export class WorldPanel {
       this.#legend.set(name, button);
     }
     return this.#legend.get(name).ariaPressed === "true";
-  }
-
-  /** A picture that is still loading is stood in for by none. */
-  #imageOf(picture) {
-    if (!this.#pictures.has(picture)) {
-      const image = Object.assign(new Image(), { onload: () => this.page.redraw() });
-      image.src = `data:image/png;base64,${picture.png}`;
-      this.#pictures.set(picture, image);
-    }
-    const image = this.#pictures.get(picture);
-    return image.complete && image.naturalWidth ? image : null;
   }
 
   #include(points) {
