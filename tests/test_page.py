@@ -30,7 +30,7 @@ def live(write, tmp_path):
     write("errand.yaml", f"format: 1\ntime_limit_s: 300\nstart: {{at: [0, 0]}}\n{ROOM}")
     command = [*COMMAND, "run", write("errand.xml", document(TREE)), "--view", "--paused", "--json"]
     with subprocess.Popen(
-        [*command, "--record", tmp_path / "run.mcap"],
+        [*command, "--speed", "3", "--record", tmp_path / "run.mcap"],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -170,3 +170,18 @@ def test_a_shared_page_needs_no_network_and_handles_a_thousand_nodes(page, cli, 
     expect(page.locator("#inspector")).to_contain_text("0.10 s")
     expect(row(page, "Nap 17")).to_be_in_viewport()
     assert [url for url in requests if not url.startswith(("data:", "file:"))] == []
+
+
+def test_a_step_counts_one_tick_and_escape_first_gives_up_an_edit(page, live):
+    page.goto(live.url)
+    expect(page.locator("#speed")).to_have_text("3×")
+    for count in (1, 2, 3):
+        page.keyboard.press("s")
+        expect(page.locator("#clock")).to_contain_text(re.compile(f"tick {count}$"))
+    page.get_by_label("angle", exact=True).fill("77")
+    page.keyboard.press("Escape")
+    expect(page.get_by_label("angle", exact=True)).to_have_value("20")
+    page.keyboard.press("s")
+    expect(page.locator("#clock")).to_contain_text(re.compile("tick 4$"))
+    page.keyboard.press("Escape")
+    expect(page.locator("#phase")).to_have_text("stopped")

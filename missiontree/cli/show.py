@@ -48,7 +48,7 @@ def show(
                 {loaded.tree_id: root} | {each.tree_id: each.build_or_raise() for each in loaded.others()}
             )
         elif form == "svg":
-            text = top_down_svg(root) if top_down else diagrams.as_svg(root)
+            text = top_down_svg(root, with_subtrees=True) if top_down else diagrams.as_svg(root)
         else:
             text = diagrams.as_text(root) if form == "text" else diagrams.as_mermaid(root, top_down)
 

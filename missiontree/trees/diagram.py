@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from contextlib import suppress
+from itertools import zip_longest
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from py_trees.behaviour import Behaviour
@@ -47,14 +47,16 @@ def columns(text: str) -> int:
     return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
 
 
-def top_down_svg(root: Behaviour, with_outcomes: bool = False) -> str:
-    """A subtree is drawn shut, unless a failure lies in it."""
-    top = _Box(root, with_outcomes, is_root=True)
-    levels: list[float] = []
-    for box, depth in top.walk():
-        levels += [0.0] * (depth + 1 - len(levels))
-        levels[depth] = max(levels[depth], box.height + _DROP)
-    width, height = f"{top.span + _GAP:.0f}", f"{sum(levels) - _DROP + 2 * _PAD:.0f}"
+def top_down_svg(root: Behaviour, with_outcomes: bool = False, with_subtrees: bool = False) -> str:
+    """A subtree is drawn shut, unless a failure lies in it. `with_subtrees` draws each once below."""
+    subtrees = {
+        getattr(node, "tree_id", type_of(node)): node
+        for node in reversed(list(root.iterate()) if with_subtrees else [])
+        if category_of(node) == "SubTree" and node is not root and node.children
+    }
+    tops = [_Box(each, with_outcomes, is_root=True) for each in (root, *subtrees.values())]
+    width = f"{max(top.span for top in tops) + _GAP:.0f}"
+    height = f"{sum(sum(top.levels()) for top in tops) - _DROP + 2 * _PAD:.0f}"
     svg = Element(
         "svg", {"xmlns": "http://www.w3.org/2000/svg", "font-family": "monospace", "font-size": "12"}
     )
@@ -66,7 +68,10 @@ def top_down_svg(root: Behaviour, with_outcomes: bool = False) -> str:
     }
     SubElement(svg, "title").text = printable(root.name)
     SubElement(svg, "rect", width="100%", height="100%", fill="white")
-    top.draw(svg, _GAP / 2, _PAD, levels)
+    y = float(_PAD)
+    for top in tops:
+        top.draw(svg, (int(width) - top.span) / 2, y, top.levels())
+        y += sum(top.levels())
     return tostring(svg, encoding="unicode") + "\n"
 
 
@@ -84,10 +89,10 @@ class _Box:
         self.height = _LINE * len(self._lines) + _PAD + 2
         self.span: float = max(self._width + _GAP, sum(child.span for child in self._children))
 
-    def walk(self, depth: int = 0) -> "Iterator[tuple[_Box, int]]":
-        yield self, depth
-        for child in self._children:
-            yield from child.walk(depth + 1)
+    def levels(self) -> list[float]:
+        """The height of each row, from its own down."""
+        below = zip_longest(*(child.levels() for child in self._children), fillvalue=0.0)
+        return [self.height + _DROP, *map(max, below)]
 
     def draw(self, svg: Element, left: float, top: float, levels: list[float]) -> float:
         """Returns where its middle is."""

@@ -104,3 +104,10 @@ def test_new_never_overwrites(cli, write):
     kept = write("taken/nodes.py", "mine")
     assert cli("new", "taken").returncode == cli("new", 'a"b').returncode == 2
     assert kept.read_text() == "mine"
+
+
+def test_show_draws_the_textbook_diagram(cli, tmp_path):
+    for _ in range(2):
+        assert cli("show", "gauntlet", "--top-down", "-o", "tree.svg").returncode == 0
+    assert "→ Touch the bucket" in (tmp_path / "tree.svg").read_text(encoding="utf-8")
+    assert cli("show", "gauntlet", "--top-down", "--format", "mermaid").stdout.startswith("flowchart TD")

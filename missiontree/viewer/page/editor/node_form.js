@@ -20,6 +20,8 @@ const SCRIPTS = {
 };
 const USUAL_CHOICES = new Map([["bool", ["true", "false"]], ["Status", ["SUCCESS", "FAILURE", "RUNNING"]]]);
 
+const plain = (/** @type {string} */ doc) => doc.replace(/`([^`]*)`/g, "“$1”");
+
 /** Every key that the trees or the briefing mention, in braces. */
 function blackboardKeys() {
   const values = store.state.files.flatMap((file) => file.nodes.flatMap((node) => Object.values(node.attributes))).join("\n");
@@ -53,7 +55,7 @@ function portRow(node, port) {
   return fieldRow({
     ...field,
     unit: port.unit,
-    hint: [port.doc, limits, port.direction === "input" ? "" : "It is written, so give a {key}."].filter(Boolean).join(" "),
+    hint: [plain(port.doc), limits, port.direction === "input" ? "" : "It is written, so give a {key}."].filter(Boolean).join(" "),
     placeholder: port.required ? "required" : port.default ?? "",
     choices: choices && ["", ...choices, ...blackboardKeys()],
     list: "keys",
@@ -81,7 +83,7 @@ function build(node) {
   details.open = Object.keys(SCRIPTS).some((name) => name in node.attributes) && !node.isDisabled;
   return [
     element("h3", "", node.depth ? node.type : "Tree"),
-    element("p", "faint", node.depth ? type?.summary ?? "" : "It holds one node, which is usually a Sequence."),
+    element("p", "faint", node.depth ? plain(type?.summary ?? "") : "It holds one node, which is usually a Sequence."),
     element("div", "tools", "", ...buttons),
     ...(node.type === "SubTree" || !node.depth ? [fieldRow({ ...attribute(node, "ID"), choices: node.depth ? trees : undefined })] : []),
     ...(type?.ports.map((port) => portRow(node, port)) ?? []),

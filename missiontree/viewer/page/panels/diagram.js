@@ -9,9 +9,11 @@ import { panAndZoom } from "#gestures";
  * @property {Shape[]} children
  */
 
-const [LEVEL, HEIGHT, GAP, PAD, LETTER, MARGIN] = [62, 30, 10, 9, 6.7, 14];
+const [LEVEL, HEIGHT, GAP, PAD, MARGIN] = [58, 30, 10, 11, 14];
 const LONGEST_NAME = 24;
 const SMALLEST_FIT = 0.6;
+const ruler = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
+ruler.font = "12.5px system-ui, sans-serif";
 
 /** The textbook sign of a control node, or nothing. @param {string} type */
 export function symbolOf(type) {
@@ -48,6 +50,8 @@ export class Diagram {
   nodes = new Map();
   #view = { x: 0, y: 0, scale: 1 };
   #isMoved = false;
+  #extent = { width: 1, topX: 0 };
+  #revealed = -1;
   #box;
   #canvas;
 
@@ -62,6 +66,7 @@ export class Diagram {
     };
     const grab = () => (dragsNodes && svg.querySelector(".node:hover") ? { move() {}, drop() {} } : null);
     panAndZoom(box, this.#view, moved, { grab, limits: [0.1, 2.5] });
+    new ResizeObserver(() => this.#fit()).observe(box);
     svg.onclick = (event) => {
       const group = /** @type {Element} */ (event.target).closest("[data-key]");
       if (group) select(Number(group.getAttribute("data-key")));
@@ -75,7 +80,7 @@ export class Diagram {
     const links = add("path", { class: "links" }, this.#canvas);
     /** @type {Map<Shape, number>} */
     const spans = new Map();
-    const widthOf = (/** @type {Shape} */ shape) => Math.max(labelOf(shape).length * LETTER + 2 * PAD, HEIGHT + 4);
+    const widthOf = (/** @type {Shape} */ shape) => Math.max(ruler.measureText(labelOf(shape)).width + 2 * PAD, HEIGHT + 4);
     /** @type {(shape: Shape) => number} */
     const measure = (shape) => {
       const span = Math.max(widthOf(shape) + GAP, shape.children.reduce((sum, child) => sum + measure(child), 0));
@@ -103,16 +108,14 @@ export class Diagram {
       this.nodes.set(shape.key, { group, x, y });
       return x;
     };
-    const width = measure(root);
-    const top = place(root, 0, HEIGHT / 2);
+    this.#extent = { width: measure(root), topX: place(root, 0, HEIGHT / 2) };
     links.setAttribute("d", lines.join(""));
-    if (!this.#isMoved) this.#fit(width, top);
-    this.#place();
+    this.#fit();
   }
 
   /** Scrolls it into view, if it is not. @param {number} key */
   reveal(key) {
-    const node = this.nodes.get(key);
+    const node = this.nodes.get((this.#revealed = key));
     if (!node) return;
     const [view, { clientWidth: width, clientHeight: height }] = [this.#view, this.#box];
     const [x, y] = [view.x + node.x * view.scale, view.y + node.y * view.scale];
@@ -121,13 +124,15 @@ export class Diagram {
     this.#place();
   }
 
-  /** @param {number} width @param {number} topX */
-  #fit(width, topX) {
-    const { clientWidth, clientHeight } = this.#box;
+  #fit() {
+    if (this.#isMoved) return;
+    const [{ clientWidth, clientHeight }, { width, topX }] = [this.#box, this.#extent];
     const height = [...this.nodes.values()].reduce((most, { y }) => Math.max(most, y), 0) + HEIGHT / 2;
     const scale = Math.max(Math.min((clientWidth - MARGIN) / width, (clientHeight - 2 * MARGIN) / height, 1.1), SMALLEST_FIT);
     const middle = width * scale > clientWidth ? topX : width / 2;
     Object.assign(this.#view, { scale, x: clientWidth / 2 - middle * scale, y: MARGIN });
+    this.#place();
+    this.reveal(this.#revealed);
   }
 
   #place() {
