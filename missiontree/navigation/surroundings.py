@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Floats, Map, Pose, wrap_angle
+from missiontree.geometry import Cloud, Floats, Grid, Map, Pose, wrap_angle
 from missiontree.geometry.arrays import as_complex, lengths
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
@@ -174,7 +174,11 @@ class Surroundings:
         self._start_redrawing_if_due()
         list(self._redrawing)
         self._catch_up(self.look(self.floor_plan), -math.inf)
-        return self.prepare(self.floor_plan).as_map(is_crisp=True)
+        seen = self.prepare(self.floor_plan).as_map(is_crisp=True)
+        if self.floor_plan:
+            return seen
+        start = self._sightings.frame_at(-math.inf, self._localizer.frame).position
+        return _rescaled(seen, start, self._robot._tracker.lidar_scale.factor)
 
     def _start_redrawing_if_due(self) -> None:
         if self._corrections is not self._robot._loops.corrections:
@@ -231,3 +235,12 @@ class Surroundings:
         shadows = shadows[self.prepare(None).may_hide_a_wall(shadows)]
         self._robot.draw("possible walls", "points", shadows, on_map=True)
         return shadows
+
+
+def _rescaled(seen: Map, centre: Floats, factor: float) -> Map:
+    """It keeps its cells, and their size changes, unless that would move no wall by a whole cell."""
+    grid = seen.grid
+    if abs(factor - 1) * max(grid.shape) < 1:
+        return seen
+    x, y = (centre + factor * (np.array(grid.origin) - centre)).tolist()
+    return Map(Grid((x, y), round(factor * grid.resolution, 6), grid.shape), seen.occupied, seen.unknown)

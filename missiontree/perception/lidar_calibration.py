@@ -12,6 +12,7 @@ _HOPELESS = 15.0  # an age that is this much less likely than the best, as a log
 _YAW_SIGMA = math.radians(2)  # before any evidence
 _SLIDE_SIGMA, _SLIDE_PER_RADIAN = 0.003, 0.03  # m that a match strays sideways; m more for a turn
 _YAW_DISTANCE = 5.0  # m; later on, a new yaw would swing a robot that is far from its start
+_LONG_ENOUGH, _TRUST_IN_WHEELS, _MOST_EXCESS = 20.0, 0.75, 0.02  # m, and two shares
 
 
 class ScanAge:
@@ -61,3 +62,21 @@ class LidarYaw:
         # A lidar that may well be straight is left alone, so that noise does not rock the map.
         if self.angle or self._estimate**2 > self._variance:
             self.angle = self._estimate
+
+
+class LidarScale:
+    """A lidar that reads half a percent long stretches a building by 10 cm. The wheels are a second ruler."""
+
+    def __init__(self) -> None:
+        self._driven = self._gained = 0.0  # m
+
+    def weigh(self, ahead: float, gain: float) -> None:
+        """`ahead` is the step by the wheels, and `gain` what matching has added to it."""
+        self._driven += abs(ahead)
+        self._gained += gain * ((ahead > 0) - (ahead < 0))
+
+    @property
+    def factor(self) -> float:
+        """What the lidar's lengths should be multiplied by. A large difference is the wheels' slip."""
+        excess = self._gained / self._driven if self._driven > _LONG_ENOUGH else 0.0
+        return 1 / (1 + _TRUST_IN_WHEELS * excess) if abs(excess) < _MOST_EXCESS else 1.0

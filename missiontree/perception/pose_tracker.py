@@ -10,7 +10,7 @@ import numpy as np
 
 from missiontree.geometry import Cloud, Footprint, Mask, Pose, Scan
 from missiontree.geometry.arrays import as_complex, as_points
-from missiontree.perception.lidar_calibration import AGES, LidarYaw, ScanAge
+from missiontree.perception.lidar_calibration import AGES, LidarScale, LidarYaw, ScanAge
 from missiontree.perception.live_loops import LiveLoops
 from missiontree.perception.odometry import WheelOdometry
 from missiontree.perception.scan_matching import ScanMatcher
@@ -53,7 +53,7 @@ class PoseTracker:
         self.odometry = WheelOdometry(wheel_base)
         self.matcher = ScanMatcher()
         self.loops = LiveLoops(self.matcher)
-        self.scan_age, self.lidar_yaw = ScanAge(), LidarYaw()
+        self.scan_age, self.lidar_yaw, self.lidar_scale = ScanAge(), LidarYaw(), LidarScale()
         self._drift = Pose()  # takes the odometry's frame to the corrected one
         self._matcher_frame = Pose()
         self._matched_at = (0.0, Pose())  # the odometry's travel and pose
@@ -108,7 +108,8 @@ class PoseTracker:
         if self.matcher.is_mapping:
             self.loops.note(cloud, self.pose, self._matcher_frame)
         if tilt.angle < _LEVEL_ENOUGH:
-            slide = middle.inverse().compose(correction.compose(middle)).y
+            gain, slide, _ = middle.inverse().compose(correction.compose(middle))
+            self.lidar_scale.weigh(step.x, gain)
             self._learn_yaw(step, slide, place)
         return cloud
 
