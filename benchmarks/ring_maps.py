@@ -55,7 +55,7 @@ def trial(seed: int) -> tuple[float, str]:
     return share, "" if driven.passed else f"navigate: {driven.reason or driven.referee.reason}"
 
 
-def main(first: int = 10_000, count: int = 100) -> None:
+def main(first: int = 20_000, count: int = 100) -> None:
     shares, passes = [], 0
     with ProcessPoolExecutor() as pool:
         for seed, (share, fault) in enumerate(pool.map(trial, range(first, first + count)), first):
