@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-BENCHMARKS ?= simulator_speed tick_speed planning_speed measurement_speed scaling tick_jitter watching_cost
+BENCHMARKS ?= beside_the_release simulator_speed tick_speed planning_speed measurement_speed scaling tick_jitter watching_cost
 QUICK_TESTS := tests/trees --ignore tests/trees/test_against_the_peer.py tests/test_users_files.py tests/test_fuzzing.py \
 	tests/test_testing_kit.py tests/cli/test_detect.py tests/perception/test_scan_matching.py \
 	examples/01-square examples/05-two-buckets examples/11-with-py-trees
@@ -11,8 +11,9 @@ QUICK_TESTS := tests/trees --ignore tests/trees/test_against_the_peer.py tests/t
 demo: .venv/.installed
 	.venv/$(BIN)/missiontree run triple-threat
 
-# More processes than cores, since many tests wait in real time.
+# More processes than cores, since many tests wait in real time. Many also start a process, hence the bytecode.
 test: .venv-dev/.installed .venv-ros/.installed
+	.venv-dev/$(BIN)/python -m compileall -q missiontree
 	.venv-dev/$(BIN)/python -m pytest --numprocesses 4 --dist worksteal
 
 test-lowest: .venv-lowest/.installed

@@ -1,6 +1,8 @@
 """The command line, one command a file. Commands import their work late, so that --help is quick."""
 
+import atexit
 import errno
+import gc
 import os
 import sys
 
@@ -67,6 +69,10 @@ def _options(
 def main() -> None:
     # The arrays are small, so numpy's own threads would only fight the worker processes for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] in (["check"], ["show"], ["nodes"]):
+        # These do little but import, and would spend a quarter of their time on collecting garbage.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     write_utf8()
     try:
         with interrupted_by_signals():

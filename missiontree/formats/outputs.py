@@ -10,8 +10,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from PIL import Image
-
 from missiontree.errors import InputError, Location
 
 Kind = Callable[
@@ -43,7 +41,9 @@ def _is_unchanged_tree(path: Path) -> bool:
 
 
 def _is_plot(path: Path) -> bool:
-    with Image.open(path, formats=["PNG"]) as image:
+    from PIL import Image
+
+    with suppress(Image.DecompressionBombError), Image.open(path, formats=["PNG"]) as image:
         if (
             image.mode != "RGB"
             or image.info
@@ -52,6 +52,7 @@ def _is_plot(path: Path) -> bool:
         ):
             return False
         return _GRID_COLOUR in (colour for _, colour in image.getcolors(image.width * image.height) or ())
+    return False
 
 
 PLOT: Kind = _is_plot
@@ -97,7 +98,7 @@ def check_output(
         raise InputError("Cannot write here. Give a file in a folder that exists.", Location(path))
     if overwrite or not path.is_file() or not path.stat().st_size:
         return
-    with suppress(OSError, ValueError, Image.DecompressionBombError):
+    with suppress(OSError, ValueError):
         if kind and kind(path):
             return
     advice = "Choose another name, or add --overwrite."

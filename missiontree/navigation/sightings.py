@@ -6,7 +6,7 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from missiontree.geometry import Cloud, Floats, Footprint, Pose
 from missiontree.geometry.arrays import lengths
@@ -28,7 +28,7 @@ class Bend(NamedTuple):
     moves: Floats
 
     def moved(self, points: Floats) -> Floats:
-        moved: Floats = points + self.moves[KDTree(self.places).query(points)[1]]
+        moved: Floats = points + self.moves[scipy.spatial.KDTree(self.places).query(points)[1]]
         return moved
 
 

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 
 from missiontree.geometry import Floats, Pose
 from missiontree.geometry.arrays import as_complex, as_points, lengths
@@ -38,7 +38,7 @@ def best_fit(
     cells = cells[((cells >= 0) & (cells < size)).all(axis=1)]
     hits = np.zeros((size, size), dtype=np.uint8)
     hits[tuple(cells.T)] = _FULL
-    closeness = np.maximum(hits, ndimage.maximum_filter(hits, 3) // 2)
+    closeness = np.maximum(hits, scipy.ndimage.maximum_filter(hits, 3) // 2)
     windows = sliding_window_view(closeness, (2 * steps + 1, 2 * steps + 1))
     headings = guess.theta + _TURN_STEP * np.arange(-(turns := math.ceil(turn / _TURN_STEP)), turns + 1)
     turned = as_points(as_complex(points) * np.exp(1j * headings)[:, None])

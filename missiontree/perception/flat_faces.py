@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from missiontree.geometry import Cloud, Floats, Mask
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
@@ -25,7 +25,7 @@ class Faces(NamedTuple):
 
 def onto_flat_faces(points: Floats, leeways: Floats, returns: Floats, noise: float) -> Faces:
     """Each point is moved by up to its leeway. Near a corner, only the nearest returns are in line."""
-    distances = cdist(points, returns)
+    distances = scipy.spatial.distance.cdist(points, returns)
     faces = _fitted(points, leeways, returns, noise, distances < _AROUND)
     rest = ~faces.is_flat
     near = _fitted(points[rest], leeways[rest], returns, noise, distances[rest] < _AROUND / 2)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Grid, Pose
 from missiontree.geometry.arrays import as_complex
@@ -36,7 +36,9 @@ class FollowedWall:
         coarse = tuple(index // 2 for index in np.divmod(cells, size))
         empty = np.ones((size // 2, size // 2), dtype=bool)
         empty[coarse] = False
-        groups = ndimage.label(ndimage.distance_transform_edt(empty) <= _LINK / (4 * _CELL))[0][coarse]
+        groups = scipy.ndimage.label(scipy.ndimage.distance_transform_edt(empty) <= _LINK / (4 * _CELL))[0][
+            coarse
+        ]
         distances = np.abs(as_complex(self.points) - (self._anchor or math.inf))
         if distances.min(initial=math.inf) > _LINK:
             # A wall on the other hand also has points ahead, but its nearest one gives it away.

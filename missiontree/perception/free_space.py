@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Map, Mask
 
@@ -26,7 +26,7 @@ class FreeSpace:
         """Keep only the part that connects to this point; with none, all of it."""
         self._cells, self._listed = self._everywhere, None
         if joined_to is not None:
-            regions = ndimage.label(self._everywhere)[0]
+            regions = scipy.ndimage.label(self._everywhere)[0]
             near = regions[self._map.grid.around(self._map.frame.to_local(joined_to), self._radius)[0]]
             if near.any():
                 self._cells = regions == np.bincount(near[near > 0]).argmax()

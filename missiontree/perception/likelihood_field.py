@@ -4,8 +4,8 @@ import math
 from collections.abc import Generator
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from missiontree.geometry import Floats, Map
 from missiontree.geometry.arrays import thinned
@@ -38,7 +38,7 @@ class LikelihoodField:
         # Only a wall's face returns a beam, however thick it is drawn.
         faces = faces_of(floor_plan.occupied)
         rim = self._rim = math.ceil(_RIM / self._grid.resolution)
-        padded = ndimage.distance_transform_edt(~np.pad(faces, rim)) * self._grid.resolution
+        padded = scipy.ndimage.distance_transform_edt(~np.pad(faces, rim)) * self._grid.resolution
         self.distances: Floats = padded[rim:-rim, rim:-rim].astype(np.float32)
         self._sharp = _table(padded, max(_SHARP, 1.2 * self._grid.resolution))
         self._blurred = _table(padded, _BLURRED)

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from missiontree.geometry import Cloud, Floats, Mask, Pose, wrap_angle
 from missiontree.geometry.arrays import as_complex, dot, lengths, rotated
@@ -92,7 +92,7 @@ class LoopCloser:
         """With the drift gone, tie each keyframe to every other pass through its place, and optimise."""
         yield from self.graph.optimise()
         poses, count = self.graph.poses, len(self._keyframes)
-        index, edges = KDTree(poses[:, :2]), []
+        index, edges = scipy.spatial.KDTree(poses[:, :2]), []
         for number in range(count):
             near = np.array(index.query_ball_point(poses[number, :2], 2 * _NEARBY, return_sorted=True))
             near = near[np.abs(near - number) > _PLACE + 1]
@@ -254,7 +254,7 @@ def _have_counterparts(patches: Floats, others: Floats, reach: float) -> Mask:
     With only those patches, a fit gains nothing by sliding to where more overlaps.
     """
     probes = patches[:, None, :2] + np.arange(-reach, reach, 0.1)[:, None] * patches[:, None, 2:4]
-    gaps, nearest = KDTree(others[:, :2]).query(probes, distance_upper_bound=0.08)
+    gaps, nearest = scipy.spatial.KDTree(others[:, :2]).query(probes, distance_upper_bound=0.08)
     likeness = dot(others[:, 2:4].take(nearest, axis=0, mode="clip"), patches[:, None, 2:4])
     found: Mask = (np.isfinite(gaps) & (likeness > 0.8)).any(axis=1)
     return found

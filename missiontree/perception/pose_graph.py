@@ -4,9 +4,7 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
-from scipy.sparse.linalg import spsolve
+import scipy
 
 from missiontree.geometry import Floats, Mask, Pose
 from missiontree.geometry.arrays import lengths, rotated
@@ -64,8 +62,8 @@ class PoseGraph:
     def hops_from(self, number: int, per_radian: float) -> Floats:
         """The shortest way to each pose along the edges, in metres. Drift between two poses grows with it."""
         spans = lengths(self._steps[:, :2]) + per_radian * np.abs(self._steps[:, 2]) + 0.01
-        links = coo_array((spans, tuple(self._ends.T)), shape=(len(self.poses),) * 2)
-        hops: Floats = dijkstra(links.tocsr(), directed=False, indices=number)
+        links = scipy.sparse.coo_array((spans, tuple(self._ends.T)), shape=(len(self.poses),) * 2)
+        hops: Floats = scipy.sparse.csgraph.dijkstra(links.tocsr(), directed=False, indices=number)
         return hops
 
     def optimise(self, held: int = 1, trusts_newest: bool = False) -> Iterator[None]:
@@ -81,10 +79,10 @@ class PoseGraph:
             rows, columns = places.repeat(6, axis=1).ravel(), np.tile(places, 6).ravel()
             is_free, size = (rows >= 0) & (columns >= 0), self.poses[held:].size
             entries = (weighted @ jacobians).ravel()[is_free]
-            hessian = coo_array((entries, (rows[is_free], columns[is_free])), (size, size))
+            hessian = scipy.sparse.coo_array((entries, (rows[is_free], columns[is_free])), (size, size))
             pulls = (weighted @ errors[..., None]).reshape(-1, 6)
             gradient = np.bincount(places[places >= 0], pulls[places >= 0], size)
-            change = spsolve(hessian.tocsc(), -gradient, permc_spec="MMD_AT_PLUS_A")
+            change = scipy.sparse.linalg.spsolve(hessian.tocsc(), -gradient, permc_spec="MMD_AT_PLUS_A")
             self.poses = np.vstack((self.poses[:held], self.poses[held:] + change.reshape(-1, 3)))
             if np.abs(change).max() < _SETTLED:
                 break

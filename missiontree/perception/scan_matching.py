@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from missiontree.geometry import Cloud, Floats, Mask, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, rotated, thinned
@@ -58,7 +58,7 @@ class ScanMatcher:
         self.is_mapping = False
         self._keyframe_pose = Pose()
         self._surface: Floats = np.empty((0, 6))
-        self._index: KDTree | None = None
+        self._index: scipy.spatial.KDTree | None = None
         self._covariance: Floats = np.zeros((3, 3))
         self._veer = _VEER
         # Whether what was seen at each time is in step with the robot. The rest has drifted, and is left out.
@@ -129,7 +129,7 @@ class ScanMatcher:
         if len(surface) < _MIN_MATCHES:
             return pose, 0.0
         self._surface, self._covariance = surface, doubt
-        self._index = KDTree(surface[:, :2], balanced_tree=False, compact_nodes=False)
+        self._index = scipy.spatial.KDTree(surface[:, :2], balanced_tree=False, compact_nodes=False)
         correction, overlap = self._align(cloud, pose)
         return correction.compose(pose), overlap
 
@@ -201,7 +201,7 @@ class ScanMatcher:
             is_near &= self.is_tied(self._map[:, 5])
             self._surface = _merged(self._map[is_near], surface)
             self._map = np.concatenate((self._map[~is_near], self._surface))
-        self._index = KDTree(self._surface[:, :2], balanced_tree=False, compact_nodes=False)
+        self._index = scipy.spatial.KDTree(self._surface[:, :2], balanced_tree=False, compact_nodes=False)
 
 
 def _about(pose: Pose, x: float, y: float, theta: float) -> Pose:

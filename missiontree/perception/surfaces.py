@@ -6,7 +6,7 @@ Each row is a patch's x and y, the two parts of its normal, and its noise.
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from missiontree.geometry import Cloud, Floats
 from missiontree.geometry.arrays import as_complex, as_points, dot, lengths
@@ -48,7 +48,9 @@ def sparse_patches(cloud: Cloud, noise: Floats) -> Floats:
     walls = np.concatenate((flat_patches(cloud.points, noise), _far_walls(cloud.points, noise)))
     is_lone = cloud.ranges > _LONE_RANGE
     if len(walls):
-        is_lone &= np.isinf(KDTree(walls[:, :2]).query(cloud.points, distance_upper_bound=_LONE)[0])
+        is_lone &= np.isinf(
+            scipy.spatial.KDTree(walls[:, :2]).query(cloud.points, distance_upper_bound=_LONE)[0]
+        )
     # Of a post or a chair leg only the range is sure, so its patch faces the laser.
     normals = (cloud.points - cloud.origins)[is_lone] / cloud.ranges[is_lone, None]
     posts = np.column_stack((cloud.points[is_lone], normals, np.full(len(normals), _LONE_NOISE)))

@@ -8,6 +8,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import PIL.Image  # noqa: F401
+
+# Elsewhere scipy's parts load on first use, which keeps `check` quick but must not happen during a tick.
+import scipy.ndimage
+import scipy.sparse.csgraph
+import scipy.sparse.linalg
+import scipy.spatial  # noqa: F401
 from py_trees.behaviour import Behaviour
 
 from missiontree.errors import HardwareError, Problems

@@ -1,4 +1,4 @@
-from scipy import ndimage
+import scipy
 
 from missiontree.hal import Sensor
 from missiontree.onboard.leaves import RobotAction
@@ -25,6 +25,6 @@ class WatchDoors(RobotAction):
         times.shortest_open, times.longest_open = self.shortest_open, self.longest_open
         for tick, _ in enumerate(self.wait(self.longest_open + 0.2)):
             if tick % 10 == 0:
-                self.feedback_message = f"doors seen: {ndimage.label(times.doors)[1]}"
+                self.feedback_message = f"doors seen: {scipy.ndimage.label(times.doors)[1]}"
             yield
         return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from missiontree.formats.logs.laser_log import LoggedScan
 from missiontree.geometry import Floats, Pose
@@ -36,7 +36,8 @@ def laid_over(sweeps: list[Sweep], track: Floats, is_well_timed: bool = False) -
     def mismatch(trial: tuple[float, float]) -> float:
         clouds = [[_in_odometry(sweep, track, *trial) for sweep in pair] for pair in pairs]
         return math.fsum(
-            np.minimum(KDTree(first).query(second[::3])[0], 0.2).mean() for first, second in clouds
+            np.minimum(scipy.spatial.KDTree(first).query(second[::3])[0], 0.2).mean()
+            for first, second in clouds
         )
 
     if len(pairs) >= 5 and not is_well_timed:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from missiontree.errors import InputError, Location
 from missiontree.formats.maps.map_file import MapFile, check_size
@@ -19,6 +18,8 @@ _DEFAULT_SCALE = 0.05
 
 def read_greys(path: Path) -> tuple[NDArray[np.uint8], Mask]:
     """Brightness and transparency, indexed [x, y] from the bottom left. Colours are averaged, as in ROS."""
+    from PIL import Image
+
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
             check_size(*image.size, Location(path))

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
-from PIL import Image
 
 from missiontree.errors import InputError, Location, quoted, suggest
 from missiontree.formats.maps.image import read_greys
@@ -71,6 +70,8 @@ def check_ros_map_output(
 
 def write_ros_map(floor_plan: Map, path: Path) -> None:
     """Writes the YAML file, and a PGM image of the same name beside it."""
+    from PIL import Image
+
     greys = np.select([floor_plan.occupied, floor_plan.unknown], [_OCCUPIED, _UNKNOWN], _FREE).astype(
         np.uint8
     )

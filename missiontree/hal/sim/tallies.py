@@ -4,8 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from PIL import Image, ImageDraw
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Footprint, Grid, Map, Mask, Pose
 from missiontree.hal.sim.course import Course, Cover, Follow
@@ -93,15 +92,17 @@ def _reachable(corners: Floats, course: Course, radius: float, start: Pose) -> t
     near = shapes.near((low + high) / 2, math.dist(low, high) / 2)[0]
     drawn = Map.of_shapes(near, np.array((low, high)), cell)
     grid, is_free = drawn.grid, ~drawn.occupied
-    fits = ndimage.distance_transform_edt(is_free) * cell > radius if drawn.occupied.any() else is_free
-    regions = ndimage.label(fits)[0]
+    fits = scipy.ndimage.distance_transform_edt(is_free) * cell > radius if drawn.occupied.any() else is_free
+    regions = scipy.ndimage.label(fits)[0]
     around = regions[grid.around(start.position, 2 * cell)[0]]
     is_connected = np.isin(regions, around[around > 0])
-    is_under = ndimage.distance_transform_edt(~is_connected) * cell <= radius
+    is_under = scipy.ndimage.distance_transform_edt(~is_connected) * cell <= radius
     return grid, is_under & _filled(corners, grid)
 
 
 def _filled(corners: Floats, grid: Grid) -> Mask:
+    from PIL import Image, ImageDraw
+
     image = Image.new("1", grid.shape)
     ImageDraw.Draw(image).polygon([(i, j) for i, j in grid.cells_of(corners).tolist()], fill=1)
     return np.array(image).T

@@ -2,7 +2,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
+import scipy
 
 from missiontree.geometry import Pose
 from missiontree.hal.sim.course import Course, Disc, Door, Placement, StopIn
@@ -24,7 +24,9 @@ def door_maze_course(rng: np.random.Generator) -> Course:
     gaps = spanning_links(_CELLS, rng)
     shut = [link for link in links_between(_CELLS) if link not in gaps]
     gaps += [shut.pop(rng.integers(len(shut))) for _ in range(_LOOPS)]
-    previous = breadth_first_order(as_graph(_CELLS, gaps, np.ones(len(gaps))), 0, directed=False)[1]
+    previous = scipy.sparse.csgraph.breadth_first_order(
+        as_graph(_CELLS, gaps, np.ones(len(gaps))), 0, directed=False
+    )[1]
     shortest = [(_CELLS[min(pair)], _CELLS[max(pair)]) for pair in pairwise(chain(previous, len(_CELLS) - 1))]
     others = [link for link in gaps if link not in shortest]
     places = [

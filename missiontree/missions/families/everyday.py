@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from missiontree.geometry import Floats, Map, Path, Pose
 from missiontree.geometry.arrays import lengths, unit_vectors
@@ -90,7 +90,7 @@ def _share_a_lane(first: Person, second: Person) -> bool:
     """Paths may cross. People take no notice of each other, so they cannot pass in one lane."""
     ways = (Path(each.path[: len(each.path) // 2 + 1]) for each in (first, second))
     points = (way.at(np.arange(0, way.length, 0.1)) for way in ways)
-    return bool(0.1 * (cdist(*points).min(axis=1) < _SHOULDERS).sum() > 3 * _SHOULDERS)
+    return bool(0.1 * (scipy.spatial.distance.cdist(*points).min(axis=1) < _SHOULDERS).sum() > 3 * _SHOULDERS)
 
 
 def patrol_course(rng: np.random.Generator) -> Course:

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from missiontree.geometry import Floats, Pose
 from missiontree.geometry.arrays import unit_vectors
@@ -49,4 +49,8 @@ def _winding_line(rng: np.random.Generator) -> Floats:
 
 def _keeps_apart(points: Floats) -> bool:
     along = _STEP * np.arange(len(points))
-    return bool((cdist(points, points)[np.abs(along[:, None] - along) > 2 * _APART] > _APART).all())
+    return bool(
+        (
+            scipy.spatial.distance.cdist(points, points)[np.abs(along[:, None] - along) > 2 * _APART] > _APART
+        ).all()
+    )

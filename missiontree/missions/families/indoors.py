@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Map, Pose
 from missiontree.hal.sim.course import Box, Course, Disc, Placement, Polygon, StopIn
@@ -81,7 +81,7 @@ def is_one_space(course: Course, outline: Polygon, goal: np.ndarray) -> bool:
     """Whether the goal can be reached with room to spare from wherever the robot might be put down."""
     drawn = Map.of_shapes(course.shapes, resolution=0.05)
     room = clearance(drawn.occupied, 0.05)
-    regions = ndimage.label(room > _PASSAGE - 0.05)[0]
+    regions = scipy.ndimage.label(room > _PASSAGE - 0.05)[0]
     home = regions.flat[drawn.grid.flat_indices(goal)]
     strays = (
         drawn.grid.centres_of(np.argwhere(regions == label)[0])
@@ -89,6 +89,6 @@ def is_one_space(course: Course, outline: Polygon, goal: np.ndarray) -> bool:
         if label != home
     )
     is_clear = room.flat[drawn.grid.flat_indices(goal)] > 0.35 and not course.is_buried(goal)
-    return bool(is_clear and ndimage.label(room > _PASSAGE)[1] <= regions.max()) and not any(
+    return bool(is_clear and scipy.ndimage.label(room > _PASSAGE)[1] <= regions.max()) and not any(
         outline.contains(point) and not course.is_buried(point) for point in strays
     )

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Map, Pose
 from missiontree.geometry.segments import inside_polygon
@@ -20,7 +20,7 @@ def kidnapped_course(rng: np.random.Generator) -> Course:
         room = np.where(inside_polygon(centres, outline), shapes.distances(centres), 0.0)
         # Every place that the robot might be put down must join the one roomy part.
         if (
-            all(ndimage.label(room > radius)[1] == 1 for radius in (0.11, _PASSAGE))
+            all(scipy.ndimage.label(room > radius)[1] == 1 for radius in (0.11, _PASSAGE))
             and (room > _PASSAGE).mean() > 0.15
         ):
             break

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import minimum_spanning_tree
+import scipy
 
 from missiontree.geometry import Floats
 
@@ -16,14 +15,16 @@ def links_between(cells: list[Cell]) -> list[Link]:
     return [((x, y), other) for x, y in cells for other in ((x + 1, y), (x, y + 1)) if other in cells]
 
 
-def as_graph(cells: list[Cell], links: Iterable[Link], weights: Floats) -> csr_array:
+def as_graph(cells: list[Cell], links: Iterable[Link], weights: Floats) -> "scipy.sparse.csr_array":
     first, second = np.array([[cells.index(cell) for cell in link] for link in links], dtype=np.int32).T
-    return csr_array((weights, (first, second)), shape=(len(cells),) * 2)
+    return scipy.sparse.csr_array((weights, (first, second)), shape=(len(cells),) * 2)
 
 
 def spanning_links(cells: list[Cell], rng: np.random.Generator) -> list[Link]:
     links = links_between(cells)
-    tree = minimum_spanning_tree(as_graph(cells, links, rng.uniform(1, 2, len(links)))).toarray()
+    tree = scipy.sparse.csgraph.minimum_spanning_tree(
+        as_graph(cells, links, rng.uniform(1, 2, len(links)))
+    ).toarray()
     return [link for link in links if (tree + tree.T)[cells.index(link[0]), cells.index(link[1])]]
 
 

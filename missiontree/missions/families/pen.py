@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Grid, Pose
 from missiontree.geometry.arrays import lengths
@@ -71,7 +71,7 @@ def _connects(shapes: Shapes, bucket: Cylinder, entry: Floats, half_width: float
     width, height = ((high - low) / cell).astype(int)
     grid = Grid((low[0], low[1]), cell, (width, height))
     centres = grid.centres()
-    regions, _ = ndimage.label(shapes.distances(centres) > half_width, np.ones((3, 3)))
+    regions, _ = scipy.ndimage.label(shapes.distances(centres) > half_width, np.ones((3, 3)))
     home = regions.reshape(-1)[grid.flat_indices(entry)]
     beside_bucket = lengths(centres - (bucket.x, bucket.y)) < bucket.radius + half_width + cell
     return bool(home and (regions[beside_bucket] == home).any())

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Map, Pose
 from missiontree.hal import SonarSpec
@@ -39,7 +39,9 @@ class BySonar(Localizer):
         self.model = SonarModel(
             shapes, sonar.half_cone, sonar.max_incidence, sonar.max_range, complex(sonar.x, sonar.y)
         )
-        self._distances = ndimage.distance_transform_edt(~floor_plan.occupied) * floor_plan.grid.resolution
+        self._distances = (
+            scipy.ndimage.distance_transform_edt(~floor_plan.occupied) * floor_plan.grid.resolution
+        )
         self.space = FreeSpace(floor_plan, self._distances, robot.spec.footprint.radius)
         self.filter = ParticleFilter(
             _WITH_GYRO if robot.has_good_gyro else _WHEELS_ALONE,

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
-from scipy.spatial.distance import cdist
+import scipy
 
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
@@ -43,7 +42,7 @@ class Window:
     def from_trail(self) -> Floats:
         if not self.trail.any():
             return np.full(self.grid.shape, REACH)
-        distances: Floats = ndimage.distance_transform_edt(~self.trail) * self.grid.resolution
+        distances: Floats = scipy.ndimage.distance_transform_edt(~self.trail) * self.grid.resolution
         return distances
 
 
@@ -98,7 +97,9 @@ class Costmap:
         """These returns have turned out to be a person's. Whatever was guessed beside them goes too."""
         around = as_points((as_complex(points)[:, None] + _ERASER).reshape(-1))
         self._fine.erase(around)
-        self.suspects = self.suspects[cdist(self.suspects, points).min(axis=1) > _NEAR_A_PERSON]
+        self.suspects = self.suspects[
+            scipy.spatial.distance.cdist(self.suspects, points).min(axis=1) > _NEAR_A_PERSON
+        ]
         self._note_change(around)
 
     def may_hide_a_wall(self, points: Floats) -> Mask:
@@ -155,7 +156,7 @@ class Costmap:
         )
         self._walls = floor_plan.occupied[np.ix_(rows, columns)]
         self._walls.reshape(-1)[grid.flat_indices(source.centres_of(np.argwhere(floor_plan.occupied)))] = True
-        self._barred = ndimage.binary_opening(floor_plan.unknown[np.ix_(rows, columns)], _SPECK)
+        self._barred = scipy.ndimage.binary_opening(floor_plan.unknown[np.ix_(rows, columns)], _SPECK)
         self._barred |= self._walls
         self._walls = faces_of(self._walls)
         self._update(np.s_[0 : self._coarse.shape[0], 0 : self._coarse.shape[1]], 0)
@@ -204,7 +205,7 @@ class Costmap:
         part = self._fine.grid.window((rows.start, columns.start), (solid.shape[0], solid.shape[1]))
         centres = as_complex(part.centres())
         surfaces = np.where(is_hit, as_complex(self._fine.surface[rows, columns]), centres)
-        i, j = ndimage.distance_transform_edt(~solid, return_distances=False, return_indices=True)
+        i, j = scipy.ndimage.distance_transform_edt(~solid, return_distances=False, return_indices=True)
         nearest = surfaces.take(i * solid.shape[1] + j)
         quarters = _quarters(centres[inner])
         spots, room = self._roomiest(part, nearest, quarters, _quarters(nearest[inner]))

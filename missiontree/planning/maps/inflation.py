@@ -1,7 +1,7 @@
 """From obstacles to the cost of a body being in each cell."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Grid, Mask
 from missiontree.geometry.arrays import lengths
@@ -14,7 +14,7 @@ def clearance(blocked: Mask, resolution: float) -> Floats:
     """From each cell's middle to the edge of the nearest blocked cell; negative inside one."""
     if not blocked.any():
         return np.full(blocked.shape, np.inf)
-    room: Floats = (ndimage.distance_transform_edt(~blocked) - 0.5) * resolution
+    room: Floats = (scipy.ndimage.distance_transform_edt(~blocked) - 0.5) * resolution
     return room
 
 

@@ -5,8 +5,8 @@ import mmap
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from missiontree.geometry import Cloud, Floats, Grid, Ints, Map, Mask
 from missiontree.geometry.arrays import as_complex, as_points, cross, expand_runs
@@ -93,7 +93,7 @@ class OccupancyGrid:
             is_fringe = self._fringe(window)[i:k, j:m]
             occupied, unknown = (
                 occupied & ~is_fringe,
-                unknown | (is_fringe & ndimage.maximum_filter(unknown, 3)),
+                unknown | (is_fringe & scipy.ndimage.maximum_filter(unknown, 3)),
             )
         return Map(part.window((int(i), int(j)), (occupied.shape[0], occupied.shape[1])), occupied, unknown)
 

@@ -4,8 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from scipy import ndimage
-from scipy.spatial import KDTree
+import scipy
 
 from missiontree.geometry import Floats, Ints, Mask
 from missiontree.planning.maps.inflation import clearance
@@ -50,8 +49,8 @@ class Room:
         cells = np.argwhere(is_narrow)
         cells = cells[_is_on_a_ridge(room, cells)]
         if len(cells):
-            faces = np.argwhere(blocked & ~ndimage.binary_erosion(blocked))
-            rooms = (KDTree(faces).query(cells[:, None] + _SPOTS)[0] - 0.5) * resolution
+            faces = np.argwhere(blocked & ~scipy.ndimage.binary_erosion(blocked))
+            rooms = (scipy.spatial.KDTree(faces).query(cells[:, None] + _SPOTS)[0] - 0.5) * resolution
             fits = rooms.max(axis=1) >= radius
             cells, rooms = cells[fits], rooms[fits].round(9)
             # The least offset that fits, so that the way through a straight door is straight.

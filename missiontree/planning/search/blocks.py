@@ -4,9 +4,7 @@ A node is one connected piece of one block, so no gap is missed. The route is cl
 """
 
 import numpy as np
-from scipy import ndimage
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from missiontree.geometry import Floats, Ints
 from missiontree.planning.search.cost_to_go import CellGraph, chain
@@ -30,8 +28,12 @@ class BlockGraph:
         self._blocks = np.vstack((pairs.reshape(-1, 3), goal_row))[firsts, 1:]
         links = _with_short_cuts(nodes[:-1].reshape(-1, 2), len(self._labels))
         spans = np.hypot(*(self._blocks[links.row] - self._blocks[links.col]).T) + 1e-3
-        graph = csr_array((spans, (links.row.astype(np.int32), links.col.astype(np.int32))), links.shape)
-        self._totals, self._next = dijkstra(graph, indices=nodes[-1], return_predecessors=True)
+        graph = scipy.sparse.csr_array(
+            (spans, (links.row.astype(np.int32), links.col.astype(np.int32))), links.shape
+        )
+        self._totals, self._next = scipy.sparse.csgraph.dijkstra(
+            graph, indices=nodes[-1], return_predecessors=True
+        )
 
     def cells_from(self, start: Ints) -> Ints | None:
         """Every cell on the way from the start to the goal, or None."""
@@ -70,7 +72,9 @@ def _pieces_of(costs: Floats) -> Ints:
     is_open = np.pad(np.isfinite(costs), [(0, -size % _SIDE) for size in costs.shape])
     within_a_block = np.zeros((3, 3, 3, 3), dtype=bool)
     within_a_block[1, :, 1, 1] = within_a_block[1, 1, 1, :] = True
-    pieces: Ints = ndimage.label(is_open.reshape(len(is_open) // _SIDE, _SIDE, -1, _SIDE), within_a_block)[0]
+    pieces: Ints = scipy.ndimage.label(
+        is_open.reshape(len(is_open) // _SIDE, _SIDE, -1, _SIDE), within_a_block
+    )[0]
     return pieces
 
 
@@ -87,9 +91,9 @@ def _touching(pieces: Ints, axis: int) -> Ints:
     return np.stack(ends, axis=1).astype(np.int32)
 
 
-def _with_short_cuts(pairs: Ints, count: int) -> coo_array:
+def _with_short_cuts(pairs: Ints, count: int) -> "scipy.sparse.coo_array":
     """Links both ways, and those of two steps, without which a diagonal would seem 41 % too long."""
     ends = np.vstack((pairs, pairs[:, ::-1]))
-    links = csr_array((np.ones(len(ends), dtype=np.float32), tuple(ends.T)), (count, count))
+    links = scipy.sparse.csr_array((np.ones(len(ends), dtype=np.float32), tuple(ends.T)), (count, count))
     through = np.flatnonzero(np.diff(links.indptr) <= _FEW_LINKS)
-    return coo_array(links + links[:, through] @ links[through])
+    return scipy.sparse.coo_array(links + links[:, through] @ links[through])

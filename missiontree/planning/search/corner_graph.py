@@ -8,8 +8,7 @@ Koenig and Hernández.
 import math
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from missiontree.geometry import Floats, Ints, Mask
 from missiontree.planning.search.cost_to_go import chain
@@ -44,8 +43,8 @@ class CornerGraph:
             first, second = first[order], second[order]
             starts = first.searchsorted(np.arange(len(self._cells) + 1)).astype(np.int32)
             lengths = self._distances(self._cells[first], self._cells[second])
-            graph = csr_array((lengths, second, starts), shape=(len(self._cells),) * 2)
-            self._totals, self._next = dijkstra(
+            graph = scipy.sparse.csr_array((lengths, second, starts), shape=(len(self._cells),) * 2)
+            self._totals, self._next = scipy.sparse.csgraph.dijkstra(
                 graph, directed=False, indices=target, return_predecessors=True
             )
 

@@ -7,9 +7,7 @@ corner of a barred cell.
 import math
 
 import numpy as np
-from scipy import ndimage
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from missiontree.geometry import Floats, Grid, Ints
 
@@ -50,8 +48,12 @@ class CellGraph:
     def search(self, source: int, weights: Floats, limit: float = math.inf) -> tuple[Floats, Ints]:
         count, row = self.targets.shape
         starts = np.arange(0, count * row + 1, row, dtype=np.int32)
-        matrix = csr_array((weights.reshape(-1), self.targets.reshape(-1), starts), shape=(count, count))
-        totals, previous = dijkstra(matrix, indices=source, return_predecessors=True, limit=limit)
+        matrix = scipy.sparse.csr_array(
+            (weights.reshape(-1), self.targets.reshape(-1), starts), shape=(count, count)
+        )
+        totals, previous = scipy.sparse.csgraph.dijkstra(
+            matrix, indices=source, return_predecessors=True, limit=limit
+        )
         return totals, previous
 
     def cells_on(self, nodes: list[int]) -> Ints:
@@ -96,7 +98,7 @@ class CostToGo:
 
 
 def without_staircase(route: Floats) -> Floats:
-    route[1:-1] = ndimage.uniform_filter1d(route, 3, axis=0, mode="nearest")[1:-1]
+    route[1:-1] = scipy.ndimage.uniform_filter1d(route, 3, axis=0, mode="nearest")[1:-1]
     return route
 
 

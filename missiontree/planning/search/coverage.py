@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Grid, Mask, Pose
 from missiontree.geometry.arrays import as_complex, as_points, thinned
@@ -68,10 +68,10 @@ class Floor:
         if leaves_edges:
             is_wanted &= self._is_known & (self._room > self._width - _OVERLAP / 2)
         wanted = is_wanted.astype(np.float32)
-        gains = ndimage.correlate1d(wanted, np.ones(_BAND), axis=1, mode="constant")
+        gains = scipy.ndimage.correlate1d(wanted, np.ones(_BAND), axis=1, mode="constant")
         bridge = np.ones((round(_BRIDGED / self._cell), 1))
-        runs, count = ndimage.label(
-            ((gains > 0) | ndimage.binary_closing(gains > 0, bridge)) & self._can_turn, _ALONG
+        runs, count = scipy.ndimage.label(
+            ((gains > 0) | scipy.ndimage.binary_closing(gains > 0, bridge)) & self._can_turn, _ALONG
         )
         if not count:
             return None
@@ -115,20 +115,24 @@ class Floor:
         is_edge = (
             self._is_left & (self._room < _EDGE_BAND * self._width) & self._can_turn_within(reach - _TO_PASS)
         )
-        is_edge &= ~ndimage.binary_dilation(self._is_swept)  # a strip so thin may be an error of the map
-        pieces, _ = ndimage.label(is_edge, np.ones((3, 3)))
+        is_edge &= ~scipy.ndimage.binary_dilation(
+            self._is_swept
+        )  # a strip so thin may be an error of the map
+        pieces, _ = scipy.ndimage.label(is_edge, np.ones((3, 3)))
         least = _LEAST_EDGE * (self._width / self._cell) ** 2
         is_edge &= np.bincount(pieces.reshape(-1))[pieces] >= least
         if not is_edge.any():
             return None
-        stands = ndimage.distance_transform_edt(~self._roomy(), return_distances=False, return_indices=True)
+        stands = scipy.ndimage.distance_transform_edt(
+            ~self._roomy(), return_distances=False, return_indices=True
+        )
         cells = np.argwhere(is_edge)
         to_wall = self._nearest[is_edge] / np.abs(self._nearest[is_edge])
         behind = np.clip(
             cells + np.rint(as_points(-3j * to_wall)).astype(int), 0, np.array(is_edge.shape) - 1
         )
         rows, columns = stands[:, is_edge]
-        is_mid_edge = ndimage.binary_dilation(is_edge)[behind[:, 0], behind[:, 1]]
+        is_mid_edge = scipy.ndimage.binary_dilation(is_edge)[behind[:, 0], behind[:, 1]]
         best = int((self._costs[rows, columns] / _USUAL_COST + _MID_EDGE_COST * is_mid_edge).argmin())
         is_near = np.abs(as_complex(cells - cells[best])) * self._cell < self._width
         return self._points[rows[best], columns[best]], self._points[is_edge][is_near]
@@ -136,13 +140,13 @@ class Floor:
     def _roomy(self) -> Mask:
         """Where it can turn; but clear of any dark end that a wall may have, wherever there is the room."""
         is_roomy = self._can_turn & (self._room > self._survey.costmap.footprint.turning_radius + _DARK_END)
-        is_roomiest: Mask = self._room >= ndimage.maximum_filter(self._room, 3) - self._cell / 4
+        is_roomiest: Mask = self._room >= scipy.ndimage.maximum_filter(self._room, 3) - self._cell / 4
         return is_roomy | (self._can_turn & is_roomiest)
 
     def _can_turn_within(self, distance: float) -> Mask:
         if not self._can_turn.any():
             return self._can_turn
-        is_near: Mask = ndimage.distance_transform_edt(~self._can_turn) * self._cell < distance
+        is_near: Mask = scipy.ndimage.distance_transform_edt(~self._can_turn) * self._cell < distance
         return is_near
 
 
@@ -178,6 +182,8 @@ def _room_from(obstacles: Floats, frame: Pose, grid: Grid) -> tuple[Floats, np.n
     local = local[grid.contains(grid.cells_of(local))]
     surfaces = np.full(grid.shape, complex(math.inf))
     surfaces.reshape(-1)[grid.flat_indices(local)] = as_complex(local)
-    i, j = ndimage.distance_transform_edt(np.isinf(surfaces), return_distances=False, return_indices=True)
+    i, j = scipy.ndimage.distance_transform_edt(
+        np.isinf(surfaces), return_distances=False, return_indices=True
+    )
     offsets = surfaces[i, j] - as_complex(grid.centres())
     return np.abs(offsets), offsets

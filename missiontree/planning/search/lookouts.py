@@ -1,7 +1,7 @@
 """Where to go next in order to see more: a frontier of the map, or a place that may hide something."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Ints, Mask
 from missiontree.geometry.arrays import lengths
@@ -25,7 +25,7 @@ def choose_frontier(survey: Survey) -> Ints | None:
     window, footprint = survey.window, survey.costmap.footprint
     unseen = ~window.seen & (window.room > footprint.turning_radius)
     # Eroding drops the thin wedges that lost beams leave unknown.
-    edges = ndimage.minimum_filter(unseen, 2) & ndimage.maximum_filter(window.seen, 5)
+    edges = scipy.ndimage.minimum_filter(unseen, 2) & scipy.ndimage.maximum_filter(window.seen, 5)
     is_new = window.from_trail > _FRONTIER_VISITED * footprint.radius
     return _cheapest(np.where(edges & is_new, survey.field.totals, np.inf))
 
@@ -53,7 +53,7 @@ def choose_lookout(survey: Survey, in_bounds: Mask, current: Floats | None) -> I
     candidates = in_bounds & window.seen & (window.room > footprint.turning_radius)
     candidates &= np.isfinite(survey.field.totals) & (window.from_trail > _LOOKOUT_VISITED * footprint.radius)
     for hiding, reach in ((_open_shadows, _SHADOW_REACH), (_nooks, _NOOK_REACH)):
-        nearby = ndimage.uniform_filter((hiding(window) & in_bounds).astype(float), reach) * reach**2
+        nearby = scipy.ndimage.uniform_filter((hiding(window) & in_bounds).astype(float), reach) * reach**2
         if (lookouts := candidates & (nearby > 0.5)).any():
             reward = _WORTH_OF_A_CELL * np.minimum(nearby, _MOST_CELLS)
             break
@@ -75,8 +75,8 @@ def _cheapest(totals: Floats) -> Ints | None:
 def _open_shadows(window: Window) -> Mask:
     """The edges of wide unseen areas."""
     clear = window.room > _FROM_OBSTACLES
-    edges: Mask = ~window.seen & clear & ndimage.maximum_filter(window.seen & clear, 3)
-    wide: Mask = ndimage.maximum_filter(ndimage.minimum_filter(~window.seen, 2), 2, origin=-1)
+    edges: Mask = ~window.seen & clear & scipy.ndimage.maximum_filter(window.seen & clear, 3)
+    wide: Mask = scipy.ndimage.maximum_filter(scipy.ndimage.minimum_filter(~window.seen, 2), 2, origin=-1)
     return edges & wide
 
 
@@ -87,5 +87,5 @@ def _nooks(window: Window) -> Mask:
         counts = window.seen.cumsum(axis=axis)
         between |= (counts > 0) & (counts < counts.max(axis=axis, keepdims=True))
     clear = window.room > _FROM_OBSTACLES * 0.7
-    edges: Mask = ~window.seen & between & clear & ndimage.maximum_filter(window.seen & clear, 3)
+    edges: Mask = ~window.seen & between & clear & scipy.ndimage.maximum_filter(window.seen & clear, 3)
     return edges

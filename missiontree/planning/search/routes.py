@@ -3,8 +3,8 @@
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from missiontree.geometry import Floats, Ints, Map
 from missiontree.planning.maps.inflation import inflate, with_escape
@@ -123,7 +123,7 @@ class Planner:
         return CornerGraph(self._open, self._grid.cells_of(goal))
 
     def _why_not(self, start: Floats, goal: Floats) -> str:
-        regions = ndimage.label(self._map.free)[0].reshape(-1)[
+        regions = scipy.ndimage.label(self._map.free)[0].reshape(-1)[
             self._grid.flat_indices(np.array((start, goal)))
         ]
         if regions[0] == regions[1]:

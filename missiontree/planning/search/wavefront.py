@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from missiontree.geometry import Floats, Grid, Ints, Map, Mask
 
@@ -17,7 +17,7 @@ def wavefront(is_open: Mask, goals: Mask) -> Floats:
     front, count = goals & is_open, 0
     while front.any():
         steps[front] = count
-        front, count = ndimage.binary_dilation(front) & is_open & np.isinf(steps), count + 1
+        front, count = scipy.ndimage.binary_dilation(front) & is_open & np.isinf(steps), count + 1
     return steps
 
 
