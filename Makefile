@@ -32,6 +32,7 @@ bench: .venv-bench/.installed
 
 docs: .venv-dev/.installed
 	.venv-dev/$(BIN)/missiontree nodes --markdown --output docs/nodes.md
+	.venv-dev/$(BIN)/python -m tools.manual
 
 clean:
 	rm -rf .venv .venv-* dist node_modules

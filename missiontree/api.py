@@ -56,6 +56,10 @@ def run(
     `view` and `groot` may be addresses. A page stays up until Ctrl-C, so `on_result` hears the result first.
     Bad input raises InputError before anything moves.
     """
+    if isinstance(mission, Behaviour) and any(vars(node).get("_is_started") for node in mission.iterate()):
+        raise InputError(
+            "This tree is still running. Call stop() on what start() gave you, or make a new tree."
+        )
     loaded = load_mission(mission, tree, nodes)
 
     from missiontree.hal.link.driver import Driver

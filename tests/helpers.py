@@ -89,8 +89,11 @@ def follow_manual(page, folder):
             if program == "cd":
                 folder /= arguments[0]
                 continue
+            arguments, target = (arguments[:-2], arguments[-1]) if ">" in arguments else (arguments, None)
             command = [sys.executable, *([] if program == "python" else ["-m", program]), *arguments]
             done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=os.environ)
             assert done.returncode == 0, done.stdout + done.stderr
             output += done.stdout
+            if target:
+                (folder / target).write_text(done.stdout)
     return output

@@ -50,8 +50,10 @@ def test_a_course_may_be_a_dict():
 
 
 def test_a_started_run_can_be_stopped_and_bad_input_raises_at_once():
-    live = missiontree.start(Sleep(msec=900_000))
+    live = missiontree.start(tree := Sleep(msec=900_000))
     assert live.is_running
+    with pytest.raises(InputError, match="still running"):
+        missiontree.start(tree)
     live.close()
     assert live.wait().reason == "emergency stop"
     assert "mission" not in [thread.name for thread in threading.enumerate()]

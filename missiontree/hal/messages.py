@@ -70,6 +70,8 @@ class Cliff:
 
 @dataclass(frozen=True)
 class Battery:
+    """How much of a full charge is left."""
+
     time: float
     percent: float
 

@@ -40,7 +40,7 @@ class Publisher:
         truth = (lambda: (simulator.true_pose, moving_parts_of(simulator))) if simulator else None
         self.snapshots = Snapshots(job.runner, start, origin, truth)
         sonar = job.robot.spec.sonar
-        self._view = {
+        self.view = {
             "mission": name,
             "seed": job.seed,
             "robot": job.robot.spec.name,
@@ -76,7 +76,7 @@ class Publisher:
             snapshot = self.snapshots.capture()
             for sink in self.sinks:
                 if not self._has_started:
-                    sink.start(self._view)
+                    sink.start(self.view)
                 sink.add(snapshot)
             self._has_started = True
         except Exception as error:  # whatever a leaf has stored, watching it must not end the run

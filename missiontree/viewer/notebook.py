@@ -82,6 +82,8 @@ class StartedRun:
         return f"<{'running' if self.is_running else 'ended'}: {self.url}>"
 
     def _repr_html_(self) -> str:
+        if self._is_released.is_set() and self._result:
+            return self._result._repr_html_() or ""
         url = escape(self.url)
         frame = (
             f'<iframe src="{url}" title="The live page" width="100%" height="640" style="border: 0"></iframe>'
@@ -90,17 +92,25 @@ class StartedRun:
 
     def _begin(self, url: str, runner: Runner) -> None:
         self.url, self._runner = url, runner
+        self._mark_nodes(True)
         self._has_begun.set()
 
     def _stay_up(self, result: RunResult) -> None:
         self._result = result
+        self._mark_nodes(False)
         self._has_ended.set()
         self._is_released.wait()
+
+    def _mark_nodes(self, is_started: bool) -> None:
+        """So that no other run takes them meanwhile."""
+        for node in self._runner.cycle.tree.behaviours if self._runner else ():
+            vars(node)["_is_started"] = is_started
 
     def _work(self, run: "Callable[[StartedRun], object]") -> None:
         try:
             run(self)
         except BaseException as error:
             self._error = error
+            self._mark_nodes(False)
         self._has_ended.set()
         self._has_begun.set()

@@ -4,6 +4,7 @@ import copy
 import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -25,6 +26,14 @@ def values_in(text: str) -> Any:
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"A course of over {MOST_CHARACTERS:,} characters can be run here, but not edited.")
     return _lowered(parse_yaml(_readable(text), "course", MOST_CHARACTERS).plain())
+
+
+def typed_value(text: str) -> Any:
+    """As it would be read in the file, or else as plain text."""
+    with suppress(InputError):
+        if (value := parse_yaml(text, "value", MOST_CHARACTERS).plain()) is not None:
+            return value
+    return text
 
 
 def with_value(text: str, keys: Keys, value: Any) -> str:
@@ -70,7 +79,7 @@ def _replaced(text: str, node: Any, owner: Any, keys: Keys, value: Any) -> str:
     old = values_in(text)
     for key in keys:
         old = old[key]
-    if old == value:
+    if old == value and (keys[0] != "briefing" or type(old) is type(value)):  # there, 2 and 2.0 differ
         return text
     if isinstance(old, dict) and isinstance(value, dict) and old.keys() & value.keys():
         for key in {**value, **old}:

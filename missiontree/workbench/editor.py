@@ -58,6 +58,7 @@ class Editor:
             draft = project.draft(project.course_name)
             with project.changing(request.get("subject")):
                 for keys, value in request["changes"]:
+                    value = course_edits.typed_value(value) if request.get("isTyped") else value
                     draft.text = course_edits.with_value(draft.text, keys, value)
         else:
             return self._edit_tree(request)
@@ -89,6 +90,8 @@ class Editor:
                     raise InputError("Copy a node first.")
                 return edits.insert(self._clipboard, tag, _place(tag, request))
             case "delete" | "cut":
+                if [each for each in tags if each.tree is each] == [tag]:
+                    raise InputError("A file keeps at least one tree. Delete the node in it instead.")
                 return edits.delete(tag)
         tag = _below_the_top(tag)
         match request["do"]:

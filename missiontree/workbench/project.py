@@ -119,11 +119,14 @@ class Project:
             self.version, self._last_subject = self.version + 1, None
 
     def look_at_disk(self) -> None:
-        has_changed = False
-        with self.changing():
-            for draft in self.drafts.values():
-                with suppress(InputError):  # an editor may be in the middle of replacing it
-                    has_changed |= draft.look_at_disk()
+        before, has_changed = self._snapshot(), False
+        for draft in self.drafts.values():
+            with suppress(InputError):  # an editor may be in the middle of replacing it
+                has_changed |= draft.look_at_disk()
+        if (
+            self._snapshot() != before
+        ):  # going back past this would quietly take out what was written elsewhere
+            self._past, self._future, self._last_subject = [], [], None
         if has_changed:
             self._add_includes()
             self.version += 1

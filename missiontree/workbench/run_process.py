@@ -25,7 +25,7 @@ class _Outbox:
         self._stream = stream
 
     def start(self, view: Mapping[str, Any]) -> None:
-        self.say(dumps({"header": view}))
+        """The page has had the header since before the first tick, so that STOP works even if that hangs."""
 
     def add(self, snapshot: Snapshot) -> None:
         self.say(snapshot.text)
@@ -61,6 +61,7 @@ def main() -> None:
         except (InputError, HardwareError) as error:
             outbox.say(dumps({"summary": str(error).splitlines()}))
             return
+        outbox.say(dumps({"header": publisher.view}))
         publisher.sinks.append(outbox)
         threading.Thread(target=_obey, args=(inbox, job.runner), daemon=True).start()
         print_warnings(publisher.run().traceback.splitlines())

@@ -21,6 +21,7 @@ from missiontree.viewer.server import PageServer
 
 SEEDS = 20
 _GRACE = 2.0  # s for a run to end, before each harsher way of ending it
+_LOADING_TIME = 60.0  # s
 _DIED = "The run's process ended without a result. A leaf may have hung or crashed; see the terminal."
 
 
@@ -32,15 +33,22 @@ class LiveRuns:
         self._spare = start_process("missiontree.workbench.run_process")
         self._running: subprocess.Popen[str] | None = None
         self._relay: threading.Thread | None = None
-        self._is_closed = False
+        self._is_closed = self._is_real = False
 
     def start(self, trial: Trial, speed: float) -> None:
-        """Ends the one before, and waits for the first tick. Raises InputError if there is none."""
+        """Ends the one before, and waits until the mission is loaded. Raises InputError if it cannot be."""
+        if self._is_real and self._running and self._running.poll() is None:
+            raise InputError("The robot is still running. Stop it first.")
         self._stop_and_wait()
         process = self._running = self._spare
+        self._is_real = trial.robot is not None
         assert process.stdout is not None
         self._send(process, {"trial": asdict(trial), "name": Path(trial.mission).stem, "speed": speed})
+        patience = threading.Timer(_LOADING_TIME, process.kill)
+        patience.daemon = True
+        patience.start()
         first = json.loads(process.stdout.readline() or "{}")
+        patience.cancel()
         if not self._is_closed:
             self._spare = start_process("missiontree.workbench.run_process")
         if "header" not in first:
@@ -75,6 +83,7 @@ class LiveRuns:
         for line in process.stdout:
             if line.endswith("\n"):
                 self._page.write(last := line.rstrip())
+        self._is_real &= process is not self._running
         if not last.startswith('{"result"'):
             self._page.write(dumps({"result": {"status": "FAULT", "passed": False}, "summary": [_DIED]}))
 

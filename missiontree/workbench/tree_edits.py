@@ -164,7 +164,9 @@ def tag_at(text: str, at: int) -> Tag:
 def _need_format_4(tag: Tag) -> None:
     root = tag.tree.parent if tag.tree else None
     if root is None or (root.get("BTCPP_format") or "").strip() != "4":
-        raise InputError('This needs format 4. "missiontree show FILE -o NEW.xml" writes the tree in it.')
+        raise InputError(
+            'This needs format 4. "missiontree show FILE -o NEW.xml" writes a copy in it, with no comments.'
+        )
 
 
 def _with_comments(tag: Tag) -> tuple[int, int]:

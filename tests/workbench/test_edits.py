@@ -259,3 +259,21 @@ def test_every_part_of_every_shipped_course_can_be_changed_added_and_removed():
 def test_an_alias_is_not_changed_in_two_places():
     with pytest.raises(InputError, match="Use a text editor"):
         with_value("start: &s {at: [0, 0]}\nkidnaps: [{to: *s}]\n", ["start", "at"], [1, 1])
+
+
+def test_undo_does_not_take_out_a_change_made_on_disk(write):
+    do(editor := opened(write, TREE), "delete", node=4)
+    do(editor, "save")
+    theirs = write("tree.xml", TREE.replace("90", "45")).read_bytes()
+    editor.project.look_at_disk()
+    do(editor, "undo")
+    assert editor.project.drafts["tree.xml"].data == theirs
+
+
+@pytest.mark.parametrize(
+    ("typed", "written"), [("2.0", "2.0"), (".5", "0.5"), ("[1, 2", '"[1, 2"'), ("", '""')]
+)
+def test_a_briefing_keeps_the_type_that_was_typed(write, typed, written):
+    write("tree.yaml", "briefing: {n: 2}\n")
+    do(editor := opened(write, TREE), "course", changes=[[["briefing", "n"], typed]], isTyped=True)
+    assert editor.project.drafts["tree.yaml"].text == f"briefing: {{n: {written}}}\n"

@@ -197,9 +197,22 @@ def test_only_the_missions_own_files_are_written_and_a_robot_needs_a_confirmatio
     page.keyboard.press("Enter")
     expect(page.locator("#question")).to_be_hidden()
     page.click("#run-robot")
-    expect(page.locator("#complaint")).to_be_hidden()
+    expect(page.locator("#to-watch")).to_be_disabled()
     page.click("#agree")
-    expect(page.locator("#complaint")).to_contain_text("no-such-port")
+    expect(page.locator("#notice")).to_contain_text("no-such-port")
+
+
+def test_a_first_tick_that_hangs_can_be_stopped_and_quick_typing_is_kept(page, editor, write):
+    write("errand.xml", TREE.replace("<DriveDistance distance='0.3'", "<Hang"))
+    write("nodes.py", "import time, missiontree\n\n@missiontree.action\ndef hang():\n    time.sleep(900)\n")
+    page.goto(editor("errand.xml").url)
+    expect(page.locator("#problem-count")).to_contain_text("No problems")
+    page.keyboard.type("aSleep\n\n1350\n")
+    expect(line(page, "Sleep")).to_contain_text("msec=1350")
+    page.click("#run")
+    expect(page.locator("#phase")).to_have_text("starting")
+    page.click("#stop")
+    expect(page.locator("#phase")).to_have_text("stopped")
 
 
 def test_a_shipped_mission_is_copied_first(cli, editor, tmp_path):

@@ -81,12 +81,14 @@ class Page {
     this.#isDue = true;
     requestAnimationFrame(() => {
       this.#isDue = false;
-      if (this.run?.last >= 0) this.#draw();
+      if (this.run) this.#draw();
     });
   }
 
   #draw() {
     const { run } = this;
+    byId("watch").style.visibility = byId("time").style.visibility = run.last < 0 ? "hidden" : "";
+    if (run.last < 0) return this.#drawHeader(-1);
     if (this.#playing !== null) {
       const origin = this.#playing;
       this.seek(lastAtMost(run.times, performance.now() / 1000 - origin + 1e-3));
@@ -106,7 +108,7 @@ class Page {
     const result = this.isLatest && run.ending?.result;
     const isLost = run.canSteer && !this.isConnected;
     const hit = run.nodes[run.at("hit", tick)];
-    let [phase, status] = [run.at("phase", tick), run.at("phase", tick) === "running" ? 1 : 0];
+    let [phase, status] = [run.at("phase", tick) ?? "starting", run.at("phase", tick) === "running" ? 1 : 0];
     if (result) [phase, status] = result.passed ? ["passed", 2] : [result.status === "INTERRUPTED" ? "stopped" : "failed", 3];
     if (isLost) [phase, status] = ["reconnecting", 3];
     setText(byId("phase"), this.isLatest ? phase : `rewound: ${phase}`);
@@ -151,14 +153,15 @@ byId("latest").onclick = () => page.seek(Infinity);
 new ResizeObserver(() => page.redraw()).observe(byId("watch"));
 
 addEventListener("keydown", (event) => {
-  if (event.defaultPrevented || document.querySelector("dialog[open]")) return;
-  if (event.key === "Escape" && event.target.matches("input[type=search], input:not([type]), input[type=number]")) {
+  const isTaken = event.defaultPrevented || document.querySelector("dialog[open]");
+  if (event.key === "Escape" && event.target.matches("input:not([type=checkbox], dialog *)")) {
     event.target.blur(); // that gives the edit up, and Esc again is the stop
     return page.redraw();
   }
   const maySteer = page.run ? page.run.canSteer : !byId("editor");
-  if (event.key === "Escape" && maySteer) return void page.act({ do: "emergency_stop" });
-  if (!page.run || !byId("watch").offsetParent || event.target.matches("input") || event.ctrlKey || event.metaKey || event.altKey) return;
+  // With a real robot moving, an Esc that closes a dialog or drops a tool stops it too.
+  if (event.key === "Escape" && maySteer && !(isTaken && page.run?.simulated)) return void page.act({ do: "emergency_stop" });
+  if (isTaken || !page.run || !byId("watch").offsetParent || event.target.matches("input") || event.ctrlKey || event.metaKey || event.altKey) return;
   const stride = event.shiftKey ? 20 : 1;
   const ticks = { ArrowLeft: page.tick - stride, ArrowRight: page.tick + stride, Home: 0, End: Infinity };
   if (event.key in ticks) page.seek(ticks[event.key]);

@@ -1,6 +1,6 @@
 import { ask } from "#fields";
 import { nextPlace, openPalette } from "#palette";
-import { edit, hasRoom, parentOf, selectedNode } from "#store";
+import { edit, hasRoom, parentOf, selectedNode, store } from "#store";
 
 /** @typedef {import("#store").TreeNode} TreeNode */
 
@@ -19,7 +19,11 @@ const move = (choose) => () => edit(() => {
 async function extract() {
   const suggestion = selectedNode()?.attributes.name?.replace(/(?:^|\s+)(\S)/g, (_, letter) => letter.toUpperCase());
   const name = await ask("What is the new subtree called?", "Extract", suggestion ?? "Part");
-  if (name) edit(() => ({ do: "extract", name }));
+  if (!name) return;
+  edit(() => {
+    if (store.types.has(`tree ${name}`)) throw new Error(`There is already a tree named “${name}”.`);
+    return { do: "extract", name };
+  });
 }
 
 /** What can be done to the selected node: the button's text, the keys in the outline, and the deed. @type {[string, string, () => void][]} */

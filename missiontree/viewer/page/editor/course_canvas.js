@@ -194,6 +194,7 @@ canvas.addEventListener("keydown", (event) => {
   else return;
   event.preventDefault();
 });
+canvas.addEventListener("blur", () => points.length && finish()); // so that a line is not lost for want of a last click
 document.addEventListener("keydown", (event) => {
   if (event.key !== "Escape" || !tool) return;
   event.preventDefault();

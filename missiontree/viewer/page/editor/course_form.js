@@ -26,16 +26,7 @@ const KINDS = {
     show: (value) => listOf(value).map((point) => listOf(point).join(", ")).join("; "),
     parse: (text) => (text.split(";").every(pairIn) ? text.split(";").map(pairIn) : undefined),
   },
-  any: {
-    show: (value) => (typeof value === "string" ? value : JSON.stringify(value)),
-    parse(text) {
-      try {
-        return JSON.parse(text);
-      } catch {
-        return text;
-      }
-    },
-  },
+  any: { show: (value) => (typeof value === "string" ? value : JSON.stringify(value)), parse: (text) => text }, // the server reads it
 };
 
 /** Each key's kind, its unit, and what it means if it may be left out. @type {Record<string, [string, string, string?]>} */
@@ -64,7 +55,7 @@ function row(name, keys, [kind, unit, usual], choices) {
     },
     write(text) {
       const value = !text.trim() && usual !== undefined ? null : parse(text);
-      if (value !== undefined) edit(() => ({ do: "course", changes: [[keys, value]], subject: keys.join() }));
+      if (value !== undefined) edit(() => ({ do: "course", changes: [[keys, value]], subject: keys.join(), isTyped: kind === "any" && value !== null }));
       return value !== undefined;
     },
   });
@@ -119,7 +110,8 @@ function revealRow(what, hint) {
 function settingsForm() {
   const addKey = async () => {
     const key = await ask("Which key should go on the blackboard?", "Add", "");
-    if (key) editCourse([["briefing", key], 0]);
+    if (key && !(key in (courseValues().briefing ?? {}))) await editCourse([["briefing", key], 0]);
+    document.getElementById(`field-${key}`)?.focus();
   };
   return [
     row("robot", ["robot"], ["text", "", "neato"], store.review.models),

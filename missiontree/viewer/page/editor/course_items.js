@@ -103,10 +103,14 @@ export function handlesOf(value) {
 /** A goal in a tree is in the course's frame once the robot knows its place there, and else in its starting frame. */
 export function goalFrame() {
   const { start, reveal } = courseValues();
-  const placers = store.state.files.flatMap((file) => file.nodes).filter((node) => /^(SetPose|Relocalize)$/.test(node.type));
-  const isPlaced = listOf(reveal).includes("start") || placers.length > 0 || !isPoint(start?.at);
-  const [origin, heading] = isPlaced ? [[0, 0], 0] : [start.at, headingOf(start)];
+  const earlier = store.file.nodes.filter((node) => node.number < store.node && !node.isDisabled);
+  const node = selectedNode();
+  const places = node?.type === "SetPose" || node?.attributes.map || earlier.some(({ type }) => /^(SetPose|Relocalize)$/.test(type));
+  const isPlaced = places || listOf(reveal).includes("start");
+  const [origin, heading] = isPlaced || !isPoint(start?.at) ? [[0, 0], 0] : [start.at, headingOf(start)];
+  const caveat = isPoint(start?.at) ? "It is written as seen from the start." : "The start is random, so the robot cannot find it unless you reveal the start in Settings.";
   return {
+    caveat: isPlaced ? "" : caveat,
     toLocal: (/** @type {Point} */ [x, y]) => rounded(placed([0, 0], -heading, [x - origin[0], y - origin[1]])),
     toWorld: (/** @type {Point} */ point) => placed(origin, heading, point),
   };

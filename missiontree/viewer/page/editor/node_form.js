@@ -45,7 +45,7 @@ function attribute({ number }, name, empty = null) {
 function portRow(node, port) {
   const field = attribute(node, port.name);
   const takesMany = port.type === "list[Point]";
-  const pick = () => pickPoint(`Click where “${port.name}” should be${takesMany ? ", to add to it" : ""}.`, (place) => {
+  const pick = () => pickPoint(`Click where “${port.name}” should be${takesMany ? ", to add to it" : ""}. ${goalFrame().caveat}`, (place) => {
     const [earlier, point] = [field.read(), goalFrame().toLocal(place).join(",")];
     const heading = port.type === "Pose" ? `,${earlier.split(",")[2] ?? 0}` : "";
     field.write(takesMany && earlier && !earlier.startsWith("{") ? `${earlier};${point}` : point + heading);

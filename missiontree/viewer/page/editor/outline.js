@@ -14,6 +14,8 @@ const diagram = new Diagram(byId("sketch"), (key) => select(key), true);
 /** @type {unknown[]} */
 let drawnFor = [];
 let revealed = -1;
+/** @type {string[] | null} */
+let typedAhead = null;
 
 const nameOf = (/** @type {TreeNode} */ { attributes, type }) => attributes.name || attributes.ID || type;
 
@@ -76,6 +78,18 @@ function draw() {
   diagram.reveal(revealed);
 }
 
+/** The form may still be waiting for an edit, and what is typed meanwhile is meant for it. */
+async function openForm() {
+  const keys = (typedAhead = /** @type {string[]} */ ([]));
+  await inTurn(async () => {});
+  const [input, text] = [byId("form").querySelector("input"), keys.filter((key) => key.length === 1).join("")];
+  typedAhead = null;
+  input?.focus();
+  input?.select();
+  if (input && text) Object.assign(input, { value: text }).dispatchEvent(new Event("input"));
+  if (keys.includes("Enter")) outline.focus();
+}
+
 /** @param {Event} event */
 const nodeAt = (event) => store.nodes.get(Number(/** @type {Element} */ (event.target).closest("[data-key]")?.getAttribute("data-key") ?? -1));
 
@@ -90,8 +104,9 @@ outline.addEventListener("keydown", (event) => {
   const keys = keysOf(event);
   const stride = { Up: -1, Down: 1, Home: -Infinity, End: Infinity }[keys];
   const command = COMMANDS.find((each) => each[1] === keys);
-  if (command) command[2]();
-  else if (keys === "Enter") inTurn(async () => byId("form").querySelector("input")?.focus());
+  if (typedAhead && !keys.startsWith("Ctrl")) typedAhead.push(event.key);
+  else if (command) command[2]();
+  else if (keys === "Enter") openForm();
   else if (stride) {
     inTurn(async () => {
       const { nodes } = store.file;

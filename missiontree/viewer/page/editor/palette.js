@@ -18,7 +18,8 @@ let [current, shownFor] = [0, ""];
 /** Into the selected node if it has room, and else after it or the nearest node above that may have a sibling. */
 export function nextPlace() {
   let node = selectedNode();
-  if (!node || hasRoom(node)) return { node: node?.number, where: "into" };
+  if (!node) throw new Error("This file has no tree to add to.");
+  if (hasRoom(node)) return { node: node.number, where: "into" };
   for (let parent = parentOf(node); parent; [node, parent] = [parent, parentOf(parent)]) {
     if (hasRoom(parent)) return { node: node.number, where: "after" };
   }

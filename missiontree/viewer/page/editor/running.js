@@ -17,21 +17,28 @@ let [shownSeeds, triedVersion] = ["null", -1];
 export function showMode(mode) {
   document.body.dataset.mode = mode;
   for (const each of ["edit", "watch"]) byId(`to-${each}`).ariaPressed = String(each === mode);
-  setText(byId("run"), mode === "watch" ? "↻ Restart" : "▶ Run");
+  labelButtons();
   page.redraw();
   notify();
 }
 
 /** @param {object} options */
-export function run(options = {}) {
-  inTurn(async () => {
-    const earlier = page.run;
-    await post("run", { seed: Number(seed.value), rough: rough.checked, speed: 1, ...options });
-    store.complaint = "";
-    for (let waits = 0; page.run === earlier && waits < 50; waits += 1) await new Promise((resume) => setTimeout(resume, 10));
-    showMode("watch");
-    if (document.activeElement instanceof HTMLElement) document.activeElement.blur(); // so that Space pauses and Esc stops
-  });
+export async function run(options = {}) {
+  await inTurn(async () => {}); // it comes after the edits so far, but holds up no later one
+  const earlier = page.run;
+  const request = { seed: Number(seed.value), rough: rough.checked, speed: 1, ...options };
+  store.complaint = await post("run", request).then(() => "", (error) => error.message);
+  if (store.complaint) return notify();
+  for (let waits = 0; page.run === earlier && waits < 50; waits += 1) await new Promise((resume) => setTimeout(resume, 10));
+  showMode("watch");
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur(); // so that Space pauses and Esc stops
+}
+
+function labelButtons() {
+  const isRobotMoving = Boolean(page.run?.canSteer && !page.run.simulated);
+  for (const id of ["run", "run-robot", "try-seeds"]) byId(id).toggleAttribute("disabled", isRobotMoving);
+  byId("to-watch").toggleAttribute("disabled", !page.run);
+  setText(byId("run"), robot ? "▶ Simulate" : document.body.dataset.mode === "watch" ? "↻ Restart" : "▶ Run");
 }
 
 /** @param {SeedResult[]} results */
@@ -57,7 +64,7 @@ function seedRow(results) {
 export function showNews(news) {
   robot = news.robot;
   byId("run-robot").hidden = !robot;
-  /** @type {HTMLButtonElement} */ (byId("to-watch")).disabled = !page.run;
+  labelButtons();
   const subject = JSON.stringify([news.seeds, triedVersion === store.state.version]);
   if (news.seeds && subject !== shownSeeds) byId("seeds").replaceChildren(...seedRow(news.seeds));
   shownSeeds = subject;

@@ -166,7 +166,10 @@ async function askForReview() {
 export async function poll() {
   const answer = await post("state", { version: store.state.version });
   if (answer.state) take(answer.state);
-  else if (answer.code !== code) askForReview();
+  else if (answer.code !== code) {
+    store.complaint = "";
+    askForReview();
+  }
   code = answer.code;
   if (answer.state) notify();
   return answer;

@@ -1,4 +1,4 @@
-"""Makes docs/workbench.gif, the README's animation, from a real use of the page."""
+"""Makes docs/pictures/workbench.gif, the README's animation, from a real use of the page."""
 
 import io
 import tempfile
@@ -86,7 +86,7 @@ def main() -> None:
         film.drag(within(page.locator("#timeline"), 0.97), within(page.locator("#timeline"), 0.35), 10)
         film.hold(1500)
         page.click("#save")
-        film.save(Path(__file__).parents[1] / "docs" / "workbench.gif")
+        film.save(Path(__file__).parents[1] / "docs" / "pictures" / "workbench.gif")
 
 
 if __name__ == "__main__":
