@@ -16,7 +16,7 @@ from w9_pathfinding import envs, pf
 from benchmarks.data import DATA
 from missiontree.formats.maps import read_map
 from missiontree.geometry import Map
-from missiontree.planning import Planner
+from missiontree.planning import CostToGo, Planner
 
 Query = Callable[[tuple[int, int], tuple[int, int]], Any]
 SCENARIOS = 6
@@ -25,6 +25,32 @@ SCENARIOS = 6
 def ours(floor_plan: Map) -> Query:
     planner = Planner(floor_plan)
     return lambda start, goal: planner.route(start, goal, smoothed=False)
+
+
+def missions(floor_plan: Map) -> Query:
+    """The search that missions use. It takes a cost for each cell, and serves every start at once."""
+    costs, fields = np.where(floor_plan.free, 1.0, np.inf), {}
+
+    def query(start: tuple[int, int], goal: tuple[int, int]) -> Any:
+        if goal not in fields:
+            fields[goal] = CostToGo(floor_plan.grid, costs, np.array(goal, dtype=float))
+        return fields[goal].cells_from(np.array(start, dtype=float))
+
+    return query
+
+
+def libtcod_field(floor_plan: Map) -> Query:
+    """tcod's way from every cell at once. It cuts corners too."""
+    costs, fields = floor_plan.free.astype(np.int8), {}
+
+    def query(start: tuple[int, int], goal: tuple[int, int]) -> Any:
+        if goal not in fields:
+            fields[goal] = tcod.path.maxarray(costs.shape)
+            fields[goal][goal] = 0
+            tcod.path.dijkstra2d(fields[goal], costs, 70, 99, out=fields[goal])
+        return tcod.path.hillclimb2d(fields[goal], start, True, True)
+
+    return query
 
 
 def pure_python(floor_plan: Map) -> Query:
@@ -50,7 +76,8 @@ def libtcod(floor_plan: Map) -> Query:
 
 
 def main() -> None:
-    planners = {"pathfinding": pure_python, "tcod": libtcod, "w9-pathfinding": w9, "missiontree": ours}
+    planners = {"pathfinding": pure_python, "tcod": libtcod, "w9-pathfinding": w9, "ours, in plan": ours}
+    planners |= {"tcod, all cells": libtcod_field, "ours, missions": missions}
     for name in ("8room_000.map", "maze512-32-9.map"):
         floor_plan = read_map(DATA / "movingai" / name).map
         rows = [line.split() for line in (DATA / "movingai" / f"{name}.scen").read_text().splitlines()[1:]]
