@@ -185,3 +185,17 @@ def test_a_log_is_read_as_a_stream(write):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 30_000_000
+
+
+def test_a_reset_in_a_carmen_log_is_bridged(write):
+    angles, times = np.radians(np.arange(-90, 91)), np.arange(0, 20, 0.5)
+    logged = [pose_at(t) if t < 9 else pose_at(8.7).inverse().compose(pose_at(t)) for t in times]
+    lines = [flaser(pose, ranges_from(pose_at(t), angles)) for pose, t in zip(logged, times, strict=True)]
+    assert_on_the_walls(read_log(write("a.log", "\n".join(lines))))
+
+
+def test_a_ros_1_bag_that_a_crash_left_opens_up_to_the_cut(public_data, write):
+    whole = (public_data / "rosbags" / "neato_drive_square.bag").read_bytes()
+    log = read_log(write("run.bag.active", whole[: len(whole) // 2]))
+    assert 40 < len(log.scans) < 100
+    assert "cut short" in log.warnings[0]

@@ -15,6 +15,8 @@ import zstandard
 from mcap.exceptions import EndOfFile
 from mcap.reader import NonSeekingReader
 
+from missiontree.formats.logs.ros1_bag import is_ros1, ros1_rows
+
 _WANTED = ("laserscan", "odometry", "tfmessage")
 _STORAGE_SUFFIXES = (".db3", ".mcap")
 _ZSTD_MARK = b"\x28\xb5\x2f\xfd"
@@ -32,8 +34,11 @@ def bag_messages(path: Path, warnings: list[str]) -> Iterator[BagMessage]:
     """Its laser scans, odometry and transforms. Raises whatever the storage libraries raise."""
     from rosbags.typesys import Stores, get_typestore
 
+    if is_ros1(path):
+        yield from _ros1_messages(path, warnings)
+        return
     types = get_typestore(Stores.ROS2_HUMBLE)
-    is_part = path.suffix.lower() != ".bag" and path.is_file() and (path.parent / "metadata.yaml").is_file()
+    is_part = path.is_file() and (path.parent / "metadata.yaml").is_file()
     path = path.parent if is_part else path
     files = _storage_files(path, warnings)
     if not files:
@@ -44,6 +49,17 @@ def bag_messages(path: Path, warnings: list[str]) -> Iterator[BagMessage]:
             if data.startswith(_ZSTD_MARK):
                 data = zstandard.decompress(data, _LARGEST_MESSAGE)
             yield _message(topic, name, nanoseconds, types.deserialize_cdr(data, name))
+
+
+def _ros1_messages(path: Path, warnings: list[str]) -> Iterator[BagMessage]:
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+    types = get_typestore(Stores.EMPTY)
+    for (topic, type_name, definition), nanoseconds, data in ros1_rows(path, warnings):
+        if _kind(name := type_name.replace("/", "/msg/")) in _WANTED:
+            if name not in types.types:
+                types.register(get_types_from_msg(definition, name))
+            yield _message(topic, name, nanoseconds, types.deserialize_ros1(data, name))
 
 
 def _kind(type_name: str) -> str:
@@ -90,12 +106,10 @@ def _mcap_rows(file: Path, warnings: list[str]) -> Iterator[tuple[str, str, int,
 
 
 def _through_rosbags(path: Path, types: Any) -> Iterator[BagMessage]:
-    """ROS 1 bags, and ROS 2 bags whose files were compressed whole."""
+    """ROS 2 bags whose files were compressed whole."""
     from rosbags.highlevel import AnyReader
 
     with AnyReader([path], default_typestore=types) as reader:
-        for index in getattr(reader.readers[0], "indexes", {}).values():
-            index.sort(key=lambda entry: (entry.chunk_pos, entry.offset))
         wanted = [connection for connection in reader.connections if _kind(connection.msgtype) in _WANTED]
         for connection, nanoseconds, data in reader.messages(wanted) if wanted else ():
             content = reader.deserialize(data, connection.msgtype)

@@ -5,12 +5,14 @@ import math
 import re
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from missiontree.errors import InputError, Location
 from missiontree.formats.logs.laser_log import LaserLog, LoggedScan
+from missiontree.formats.logs.mending import without_resets
 from missiontree.formats.text import text_stream
 from missiontree.geometry import Floats, Pose
 from missiontree.geometry.arrays import unit_vectors
@@ -50,6 +52,15 @@ def read_carmen(path: Path) -> LaserLog:
     if settings and log.scans is scans["FLASER"]:
         used = ", ".join(f"{name} is {value:g}" for name, value in settings.items())
         log.notes.append(f"The log says that {used}.")
+    notes = list[str]()
+    track = without_resets(
+        np.array([(scan.time, *scan.pose) for scan in log.scans]), notes, is_well_timed=False
+    )
+    if notes:
+        log.scans = [
+            replace(scan, pose=Pose(*row)) for scan, row in zip(log.scans, track[:, 1:].tolist(), strict=True)
+        ]
+        log.notes += notes
     return log
 
 

@@ -69,13 +69,14 @@ def _shifted(times: Floats, jumps: Ints, sizes: Floats) -> Floats:
     return shifted
 
 
-def without_resets(track: Floats, notes: list[str]) -> Floats:
+def without_resets(track: Floats, notes: list[str], is_well_timed: bool = True) -> Floats:
     """Rows of t, x, y and theta, with theta unwrapped. A leap is replaced by the step before it."""
     times, places, headings = track[:, 0], track[:, 1] + 1j * track[:, 2], np.unwrap(track[:, 3])
     steps, turns, spans = np.diff(places) * np.exp(-1j * headings[:-1]), np.diff(headings), np.diff(times)
+    spans = spans if is_well_timed else np.full(len(spans), np.inf)  # then no step is too quick
     sizes = np.abs(steps) + np.abs(turns)
-    is_at_zero = (np.abs(places[1:]) < _AT_ZERO) & (np.abs(track[1:, 3]) < _AT_ZERO)
     beside = np.maximum(np.append(sizes[1:], 0), np.append(0, sizes[:-1]))
+    is_at_zero = np.maximum(np.abs(places[1:]), np.abs(track[1:, 3])) < _AT_ZERO + beside
     leaps = np.flatnonzero(
         (np.abs(steps) > _SLACK + _FASTEST * spans)
         | (np.abs(turns) > _SLACK + _FASTEST_TURN * spans)
