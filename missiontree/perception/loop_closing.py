@@ -16,6 +16,7 @@ _SPACING, _TURN = 0.3, 0.4  # m and rad between keyframes
 _RECENT = 12  # keyframes that scan matching has already tied together
 _LONG_AGO, _NOW_AND_THEN = 60, 12  # keyframes
 _LOOSE = 40  # of the latest keyframes, that a tie to a near one may move
+_LATEST_STRETCH = 400  # keyframes
 _NEARBY = 2.5  # m within which two poses see much the same
 _MOST_PASSES = 2
 _METRES_PER_RADIAN = 1.0  # a turn makes as much drift as this much driving
@@ -50,6 +51,7 @@ class LoopCloser:
         self._places = Places(self.graph, noisiest_range)
         self._tracked: list[Pose] = []  # each keyframe, as scan matching had it
         self._unconfirmed: list[Edge] = []
+        self._all_bent_at = 0
 
     def add(self, cloud: Cloud, tracked: Pose, covariance: Floats) -> tuple[int, Pose]:
         """Takes a scan in the robot's frame, with its pose by scan matching and the covariance of that.
@@ -153,13 +155,24 @@ class LoopCloser:
         for other in waiting:
             since = _step(self.graph.pose(other.second), self.graph.pose(edge.second))
             disagreement = _step(self._implied(other).compose(since), self._implied(edge))
-            if _is_within(disagreement, _AGREEING_SHIFT, _AGREEING_TURN) and (
-                yield from self._accept(edge, self._is_tracked_on_map)
-            ):
-                yield from self._accept(other)
-                self._unconfirmed = []
-                self.loops += 1
-                return
+            if not _is_within(disagreement, _AGREEING_SHIFT, _AGREEING_TURN):
+                continue
+            for held in self._ways_to_bend(edge):
+                if (yield from self._accept(edge, self._is_tracked_on_map, held)):
+                    yield from self._accept(other, held=held)
+                    self._unconfirmed = []
+                    self.loops += 1
+                    return
+
+    def _ways_to_bend(self, edge: Edge) -> Iterator[int]:
+        """How many poses to hold still. In a long log, bending all of it is dear, and so is rationed."""
+        if self._is_tracked_on_map or edge.first >= edge.second - _LATEST_STRETCH:
+            yield 1
+            return
+        yield edge.second - _LATEST_STRETCH
+        if edge.second - self._all_bent_at > edge.second // 100:
+            self._all_bent_at = edge.second
+            yield 1
 
     def _accept(self, edge: Edge, is_urgent: bool = False, held: int = 1) -> Generator[None, None, bool]:
         correction = _step(self.graph.pose(edge.second), self._implied(edge))
