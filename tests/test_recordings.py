@@ -43,7 +43,7 @@ def test_every_shipped_mission_replays_exactly(name, tmp_path):
     """The long ones are cut short here. benchmarks/other_computers.py replays them whole."""
     mission = load_mission(name)
     course = load_course(mission.course_file, None, None, 0, ())
-    course = replace(course, time_limit=min(course.time_limit, 35.0))
+    course = replace(course, time_limit=min(course.time_limit, 15.0))
     publisher = Publisher(Run(mission, course, 0, {}), name)
     publisher.record(tmp_path / "run.mcap", False, [])
     result = publisher.run()
