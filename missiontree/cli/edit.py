@@ -1,6 +1,5 @@
 import sys
-import time
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -28,6 +27,7 @@ def edit(
     view_address: common.ViewAddressOption = None,
 ) -> None:
     """Edit a mission and its course in the browser, and run it there."""
+    from missiontree.viewer.watching import stay_up
     from missiontree.workbench.project import Project
     from missiontree.workbench.server import WorkbenchServer
 
@@ -45,10 +45,7 @@ def edit(
     if project.can_undo:
         warn("Your unsaved changes from last time are back. Undo takes them away.")
     with closing(WorkbenchServer(project, view_address, robot, tuple(nodes or ()))) as server:
-        warn(f"Edit {path} until Ctrl-C at {server.url}")
-        with suppress(KeyboardInterrupt):
-            while True:
-                time.sleep(0.2)
+        stay_up(server.url, f"Edit {path} until Ctrl-C at")
     if project.keep_unsaved():
         warn("Your unsaved changes are kept for the next time that you edit this mission.")
 

@@ -73,6 +73,12 @@ class Pose(NamedTuple):
         return wrap_angle(math.atan2(point[1] - self.y, point[0] - self.x) - self.theta)
 
 
+def step_between(first: Pose, second: Pose) -> Pose:
+    """The second as seen from the first, with its heading wrapped."""
+    step = first.inverse().compose(second)
+    return step._replace(theta=wrap_angle(step.theta))
+
+
 class Point(NamedTuple):
     """A place, as a port takes it: [x, y] or "x,y"."""
 

@@ -53,10 +53,9 @@ class Sightings:
     def bend_for(self, corrections: Corrections, frame_now: Pose, time: float) -> Bend | None:
         """None if these corrections would make no difference."""
         base = self._base(frame_now)
+        visits = list(zip(corrections.times, corrections.places, strict=True))
         old, new = (
-            base.to_world(
-                np.array([each.at(t).to_world(place) for t, place in zip(*corrections[::2], strict=True)])
-            )
+            base.to_world(np.array([each.at(then).to_world(place) for then, place in visits]))
             for each in (self.corrections, corrections)
         )
         if lengths(new - old).max() < _NEGLIGIBLE:

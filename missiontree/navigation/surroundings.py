@@ -143,7 +143,7 @@ class Surroundings:
             self._felt.clear()
         if robot.cloud is self._mapped:
             return costmap
-        self._mapped, pose = robot.cloud, localizer.frame.compose(robot.pose)
+        self._mapped, pose = robot.cloud, self.pose
         radius = robot.spec.footprint.radius
         if localizer.is_placed and localizer.confidence < _SURE_ENOUGH:
             # The scans may be misplaced on the map, but they still show what is beside the robot.

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import ndimage
 
 from missiontree.formats.logs import LoggedScan
-from missiontree.geometry import Floats, Map, Pose, wrap_angle
+from missiontree.geometry import Floats, Map, Pose
 from missiontree.geometry.arrays import lengths
+from missiontree.geometry.pose import step_between
 
 GOOD_AGREEMENT = 0.75  # clutter and people cost a good map up to a fifth; a scramble gets about half
 _ON_A_WALL = 0.1  # m
@@ -57,5 +58,4 @@ def likely_cause(scans: list[LoggedScan], poses: list[Pose], were_trusted: bool)
 
 
 def _steps(poses: list[Pose]) -> Floats:
-    steps = (first.inverse().compose(second) for first, second in pairwise(poses))
-    return np.array([(step.x, step.y, wrap_angle(step.theta)) for step in steps]).reshape(-1, 3)
+    return np.array([step_between(*pair) for pair in pairwise(poses)]).reshape(-1, 3)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from missiontree.geometry import Cloud, Floats, Mask, Pose, wrap_angle
+from missiontree.geometry import Cloud, Floats, Mask, Pose
 from missiontree.geometry.arrays import lengths
+from missiontree.geometry.pose import step_between
 from missiontree.perception.places import FEWEST_POINTS, PLACE, Places
 from missiontree.perception.pose_graph import Edge, PoseGraph
 
@@ -63,7 +64,7 @@ class LoopCloser:
             self.graph.add_pose(tracked)
         else:
             before = self._tracked[last]
-            step = _step(before, tracked)
+            step = step_between(before, tracked)
             if _is_within(step, _SPACING, _TURN):
                 return last, step
             self.graph.add_pose(self.graph.pose(last).compose(step))
@@ -132,11 +133,11 @@ class LoopCloser:
             return None
         latest = self.graph.pose(len(self._tracked) - 1)
         gaps = np.where(self.tied_to_latest(), np.inf, lengths(self.graph.poses[:, :2] - latest.position))
-        return _step(latest, self.graph.pose(int(gaps.argmin()))) if gaps.min() < 3 * _NEARBY else None
+        return step_between(latest, self.graph.pose(int(gaps.argmin()))) if gaps.min() < 3 * _NEARBY else None
 
     def _tie(self, old: int, new: int) -> Iterator[None]:
         if self._is_tracked_on_map:  # the tracker has matched the two already
-            step = _step(self.graph.pose(old), self.graph.pose(new))
+            step = step_between(self.graph.pose(old), self.graph.pose(new))
             self.graph.add_edge(Edge(old, new, step, np.linalg.inv(4 * _LEAST_DOUBT)))
         elif edge := self._matched(old, new, self.graph.pose(new)):
             yield from self._accept(edge, held=max(new - _LOOSE, 1))
@@ -146,15 +147,15 @@ class LoopCloser:
         if overlap < (_LEAST_OVERLAP_ON_A_MAP if self._is_tracked_on_map else _LEAST_OVERLAP):
             return None
         anchor = self.graph.pose(old)
-        return Edge(old, new, _step(anchor, pose), _information(covariance, anchor))
+        return Edge(old, new, step_between(anchor, pose), _information(covariance, anchor))
 
     def _confirm(self, edge: Edge) -> Iterator[None]:
         """A loop is closed once a second keyframe calls for the same correction."""
         waiting = [each for each in self._unconfirmed if edge.second - each.second <= _CONFIRM_WITHIN]
         self._unconfirmed = [*waiting, edge]
         for other in waiting:
-            since = _step(self.graph.pose(other.second), self.graph.pose(edge.second))
-            disagreement = _step(self._implied(other).compose(since), self._implied(edge))
+            since = step_between(self.graph.pose(other.second), self.graph.pose(edge.second))
+            disagreement = step_between(self._implied(other).compose(since), self._implied(edge))
             if not _is_within(disagreement, _AGREEING_SHIFT, _AGREEING_TURN):
                 continue
             for held in self._ways_to_bend(edge):
@@ -175,7 +176,7 @@ class LoopCloser:
             yield 1
 
     def _accept(self, edge: Edge, is_urgent: bool = False, held: int = 1) -> Generator[None, None, bool]:
-        correction = _step(self.graph.pose(edge.second), self._implied(edge))
+        correction = step_between(self.graph.pose(edge.second), self._implied(edge))
         if is_urgent or not _is_within(correction, _SMALL_SHIFT, _SMALL_TURN):
             return (yield from self.graph.try_loop(edge, _MOST_STRAIN, held))
         self.graph.add_edge(edge)
@@ -183,11 +184,6 @@ class LoopCloser:
 
     def _implied(self, edge: Edge) -> Pose:
         return self.graph.pose(edge.first).compose(edge.step)
-
-
-def _step(first: Pose, second: Pose) -> Pose:
-    step = first.inverse().compose(second)
-    return step._replace(theta=wrap_angle(step.theta))
 
 
 def _is_within(step: Pose, shift: float, turn: float) -> bool:

@@ -53,8 +53,8 @@ def show_recording(recording: Recording, address: str | None) -> None:
         stay_up(server.url)
 
 
-def stay_up(url: str) -> None:
+def stay_up(url: str, saying: str = "The page stays up until Ctrl-C:") -> None:
     with suppress(KeyboardInterrupt):
-        print_warnings([f"The page stays up until Ctrl-C: {url}"])
+        print_warnings([f"{saying} {url}"])
         while True:
             time.sleep(0.2)

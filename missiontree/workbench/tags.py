@@ -7,6 +7,7 @@ from typing import NamedTuple
 from xml.sax.saxutils import unescape
 
 from missiontree.formats.text import without_stray_bytes
+from missiontree.trees.xml.builder import EXPLICIT_TAGS
 from missiontree.workbench.lines import count_lines
 
 _TOKEN = re.compile(
@@ -16,7 +17,6 @@ _TOKEN = re.compile(
 )
 _ATTRIBUTE = re.compile(r"""[\s\u200b\u2060\ufeff]+([\w:.-]+)\s*=\s*("[^"]*"|'[^']*')""")
 _CHARACTER = re.compile(r"&#(x[0-9a-fA-F]{1,5}|[0-9]{1,6});")
-_EXPLICIT = ("Action", "Condition", "Control", "Decorator")
 
 
 class Attribute(NamedTuple):
@@ -56,7 +56,7 @@ class Tag:
     @property
     def is_explicit(self) -> bool:
         """Written as <Action ID="Turn"/>."""
-        return self.name in _EXPLICIT
+        return self.name in EXPLICIT_TAGS
 
     @property
     def tree(self) -> "Tag | None":

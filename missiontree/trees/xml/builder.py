@@ -18,7 +18,7 @@ from missiontree.trees.xml.stand_ins import StandIn, compare_with_model, stand_i
 
 NodeTypes = Mapping[str, type[Node]]
 
-_EXPLICIT_TAGS = ("Action", "Condition", "Control", "Decorator")
+EXPLICIT_TAGS = ("Action", "Condition", "Control", "Decorator")
 _BASES = ("Node", "Action", "Condition", "Control", "Decorator", "RobotAction", "RobotCondition")
 _SUBTREE_FLAGS = {"_autoremap": "autoremap", "__shared_blackboard": "shared"}
 _FROM_FORMAT_3 = {
@@ -110,7 +110,7 @@ class Builder:
                 node.bindings[port] = BROKEN
 
     def _node(self, element: Element, attributes: dict[str, str], children: list[Node]) -> Node:
-        is_explicit = element.tag in (*_EXPLICIT_TAGS, "SubTree")
+        is_explicit = element.tag in (*EXPLICIT_TAGS, "SubTree")
         type_name = element.attributes.get("ID", "") if is_explicit else element.tag
         ports = {key: text for key, text in attributes.items() if key[0] != "_"}
         node_type = self._type_for(element, type_name, ports)
