@@ -9,6 +9,8 @@ from missiontree.behaviors.covering.follow_edge import FollowEdge
 from missiontree.behaviors.covering.mark_swept import MarkSwept
 from missiontree.behaviors.covering.plan_edge import PlanEdge
 from missiontree.behaviors.covering.plan_lane import PlanLane
+from missiontree.behaviors.covering.plan_nook import PlanNook
+from missiontree.behaviors.covering.sweep_nook import SweepNook
 from missiontree.behaviors.hills.ascend_gradient import AscendGradient
 from missiontree.behaviors.hills.calibrate_tilt import CalibrateTilt
 from missiontree.behaviors.hills.descend_and_align import DescendAndAlign
@@ -127,6 +129,7 @@ __all__ = [
     "PathBlocked",
     "PlanEdge",
     "PlanLane",
+    "PlanNook",
     "PlanRoute",
     "PlanWavefront",
     "Relocalize",
@@ -143,6 +146,7 @@ __all__ = [
     "Slipped",
     "Stop",
     "SumCharges",
+    "SweepNook",
     "SweepTurret",
     "TrackBySonar",
     "TrackPerson",

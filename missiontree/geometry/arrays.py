@@ -59,5 +59,17 @@ def expand_runs(counts: Ints) -> tuple[Ints, Ints]:
 
 def thinned(points: Floats, spacing: float) -> Floats:
     """The first point in each square of this size, in their order."""
-    squares = np.floor(points / spacing) @ (1_000_003.0, 1.0)
-    return points[np.sort(np.unique(squares, return_index=True)[1])]
+    squares = squares_of(points, spacing)
+    order = squares.argsort(kind="stable")  # as np.unique, whose checks cost more than this work
+    ordered = squares[order]
+    is_first = np.ones(len(order), dtype=bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    firsts: Ints = order[is_first]
+    firsts.sort()
+    return points[firsts]
+
+
+def squares_of(points: Floats, spacing: float) -> Floats:
+    """A number for the square of this size that each point lies in."""
+    squares: Floats = np.floor(points / spacing) @ (1_000_003.0, 1.0)
+    return squares

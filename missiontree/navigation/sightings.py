@@ -75,7 +75,7 @@ class Sightings:
             yield
             for cloud in waiting:
                 placed = cloud.moved(base.compose(corrections.at(cloud.time)))
-                costmap.add(placed, *hidden_surfaces(placed, footprint))
+                costmap.add(placed, hidden_surfaces(placed, footprint))
                 if len(placed):
                     costmap.add_visit(placed.origins[-1])
             drawn_until = waiting[-1].time

@@ -47,7 +47,16 @@ class Surroundings:
         self.bends: list[Bend] = []  # one for each time that a loop has made it draw the map again
         self.looks = 0  # counts the times that it has learnt something new
         self.obstacles: Floats = _NO_POINTS  # near the robot
-        self.suspects: Floats = _NO_POINTS  # surfaces that lost beams may hide there
+        self._suspects: Floats = _NO_POINTS
+        self._shadows_are_due = False
+
+    @property
+    def suspects(self) -> Floats:
+        """Surfaces that lost beams may hide near the robot. Shadows are only searched when asked for."""
+        if self._shadows_are_due:
+            self._shadows_are_due = False
+            self._suspects = np.concatenate((self._suspects, self._near(self._shadows())))
+        return self._suspects
 
     @property
     def is_in_use(self) -> bool:
@@ -143,7 +152,7 @@ class Surroundings:
             self._felt.clear()
         if robot.cloud is self._mapped:
             return costmap
-        self._mapped, pose = robot.cloud, self.pose
+        self._mapped, pose, self._shadows_are_due = robot.cloud, self.pose, False
         radius = robot.spec.footprint.radius
         if localizer.is_placed and localizer.confidence < _SURE_ENOUGH:
             # The scans may be misplaced on the map, but they still show what is beside the robot.
@@ -151,7 +160,9 @@ class Surroundings:
         else:
             # The odometry has drifted since any older scans, so they would mislead a search.
             self._catch_up(costmap, (robot.recent_clouds or [robot.cloud])[0].time)
-            suspects = np.concatenate((self._add(costmap, robot.cloud), costmap.suspects, self._shadows()))
+            suspects = np.concatenate((self._add(costmap, robot.cloud), costmap.suspects))
+            self._shadows_are_due = self.floor_plan is None  # a floor plan would show a thin wall
+            self._edge_on.note(robot.cloud, robot.pose)
             costmap.add_visit(pose.position)
             mapped = costmap.obstacles_near(pose.position, _NEAR * radius)
         nearest = robot.cloud.points[
@@ -160,7 +171,7 @@ class Surroundings:
         standing = [_NO_POINTS, *(person.returns for person in robot.people if person.still_for > _STANDS)]
         costmap.bystanders = localizer.frame.to_world(np.concatenate(standing))
         self.obstacles = np.concatenate((mapped, localizer.frame.to_world(nearest[::2]), costmap.bystanders))
-        self.suspects = suspects[lengths(suspects - pose.position) < _NEAR * radius]
+        self._suspects = self._near(suspects)
         self.looks += 1
         return costmap
 
@@ -217,15 +228,16 @@ class Surroundings:
     def _add(self, costmap: Costmap, cloud: Cloud) -> Floats:
         """Returns the points where a wall may run on unseen."""
         cloud = cloud.moved(self._sightings.frame_at(cloud.time, self._localizer.frame))
-        holes, onward = hidden_surfaces(cloud, self._robot.spec.footprint)
-        costmap.add(cloud, holes, onward)
-        return onward
+        hidden = hidden_surfaces(cloud, self._robot.spec.footprint)
+        costmap.add(cloud, hidden)
+        return hidden.onward
+
+    def _near(self, points: Floats) -> Floats:
+        return points[lengths(points - self.pose.position) < _NEAR * self._robot.spec.footprint.radius]
 
     def _shadows(self) -> Floats:
-        """Where a thin wall may point at the lidar. A floor plan would show it."""
-        if self.floor_plan:
-            return _NO_POINTS
-        shadows = self._edge_on.see(self._robot.cloud, self._robot.pose)
+        """Where a thin wall may point at the lidar."""
+        shadows = self._edge_on.suspects()
         for person in self._robot.people:  # nobody walks through a wall, or is seen through one
             way = np.concatenate(
                 (person.trail, np.linspace(complex(*self._robot.pose[:2]), person.place, 12))

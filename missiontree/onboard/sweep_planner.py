@@ -8,9 +8,11 @@ from missiontree.navigation.routing.route import Route, path_through, point_of
 from missiontree.onboard.leaves import RobotAction
 from missiontree.planning.maps.costmap import REACH
 from missiontree.planning.maps.swept import Swept
-from missiontree.planning.search.coverage import wall_heading
+from missiontree.planning.search.floor import wall_heading
 from missiontree.planning.search.survey import Survey, survey
 from missiontree.trees import Memory, Output
+
+EFFORT = "Leave small patches once it has driven this many times the swept area divided by its width."
 
 
 class SweepPlanner(RobotAction):

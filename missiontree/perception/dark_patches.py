@@ -1,11 +1,12 @@
 """What a run of lost beams may be hiding. Dark or shiny patches return nothing, and look like gaps."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Footprint
-from missiontree.geometry.arrays import as_complex, as_points, expand_runs
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, expand_runs
 from missiontree.perception.scans import angles_to_next
 
 _NEAR = 1.3  # m; farther off, the beams are too sparse to tell
@@ -14,14 +15,20 @@ _LOST_RUN = 2.5  # beam steps
 _NO_GAP = 0.105  # m beyond the width of the body; a narrower hole is no way through, patch or not
 _LONGEST_PATCH = 0.21  # m
 _SPACING = 0.04  # m
+_ONWARD = np.arange(0.03, _LONGEST_PATCH + 0.01, 0.03)  # m
 _RUN_UP, _LONGEST_RUN_UP = 4, 24  # points that give a wall's direction
 _CHORD_PER_NOISE = 9.0
 
 
-def hidden_surfaces(cloud: Cloud, footprint: Footprint, widest: float = math.inf) -> tuple[Floats, Floats]:
-    """Points across each narrow hole in a wall; and, less surely, points where a wall may run on unseen."""
+class Hidden(NamedTuple):
+    holes: Floats  # points across each narrow hole in a wall
+    onward: Floats  # less surely, points where a wall may run on unseen
+    ways: Complexes  # for each of those that is past a wall's open end, the way that it runs; else 0
+
+
+def hidden_surfaces(cloud: Cloud, footprint: Footprint, widest: float = math.inf) -> Hidden:
     if len(cloud) <= 2 * _RUN_UP:
-        return np.empty((0, 2)), np.empty((0, 2))
+        return Hidden(np.empty((0, 2)), np.empty((0, 2)), np.empty(0, dtype=complex))
     points = as_complex(cloud.points)
     beams = points - as_complex(cloud.origins)
     lost = angles_to_next(cloud)
@@ -38,7 +45,8 @@ def hidden_surfaces(cloud: Cloud, footprint: Footprint, widest: float = math.inf
     # The line across a narrow hole would cut off a corner that is dark on both faces.
     runs_on = ~is_narrow | ((np.abs(holes) > _SPACING) & (np.abs(beams[before]) < _CLOSE))
     edges = np.concatenate((before[runs_on], after[runs_on]))
-    lost = np.tile(lost[before[runs_on]], 2)
+    lost = lost[before[runs_on]]
+    lost, is_open = np.concatenate((lost, lost)), ~np.concatenate((is_narrow[runs_on],) * 2)
     sides = np.repeat((1, -1), len(edges) // 2)
     # Near a noisy lidar, a few neighbouring points span less than their own errors.
     spacings = np.abs(beams[edges]) * cloud.beam_step
@@ -49,11 +57,11 @@ def hidden_surfaces(cloud: Cloud, footprint: Footprint, widest: float = math.inf
     sides = sides[is_wall]
     lost = lost[is_wall]
     directions = chords[is_wall] / np.abs(chords[is_wall])
-    onward = np.arange(_SPACING, _LONGEST_PATCH, _SPACING) * directions[:, None]
+    onward = _ONWARD * directions[:, None]
     rays = beams[edges, None] + onward
     turned = sides[:, None] * np.angle(rays * beams[edges, None].conj())
     # A glancing beam is lost anyway, and so says nothing.
     is_square = np.abs((rays * directions[:, None].conj()).imag) > 0.4 * np.abs(rays)
-    return as_points(across), as_points(
-        (points[edges, None] + onward)[(turned > 0) & (turned < lost[:, None]) & is_square]
-    )
+    rows, columns = ((turned > 0) & (turned < lost[:, None]) & is_square).nonzero()
+    places = points[edges[rows]] + onward[rows, columns]
+    return Hidden(as_points(across), as_points(places), (directions * is_open[is_wall])[rows])

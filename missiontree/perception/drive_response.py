@@ -1,12 +1,12 @@
 """How the wheels really answer commands: how late, how briskly, and from what least speed."""
 
 import math
-from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Twist
+from missiontree.perception.history import History
 
 # Each pair of these is a guess at the drive. The first of each is the robot's description.
 _EXTRA_DELAYS = np.array((0.0, -0.03, 0.03, 0.06, 0.09, 0.12, 0.15, 0.18, 0.22, 0.26, 0.3))  # s
@@ -34,7 +34,8 @@ class DriveResponse:
         self._delays = np.maximum(told.command_delay + _EXTRA_DELAYS, 0.0)
         self._asked = (0.0, 0.0)
         self._speeds: Floats = np.zeros((len(_ACCELERATION_FACTORS), 2))  # left and right in each model
-        self._modelled: deque[tuple[float, Floats]] = deque()  # time, and the travel in each model
+        self._travels = np.zeros_like(self._speeds)
+        self._modelled = History(self._travels.size, _MEMORY)
         self._counted: list[tuple[float, float, float]] = []  # time, left and right since the last review
         self._misfits = np.zeros((len(_EXTRA_DELAYS), len(_ACCELERATION_FACTORS)))
         self._best = (0, 0)
@@ -65,25 +66,25 @@ class DriveResponse:
         return self.told.twist(*self._wheels_on_their_way().tolist())
 
     def _wheels_on_their_way(self) -> Floats:
-        (delay, model), (now, travel) = self._best, self._modelled[-1]
-        earlier = self._travel_at(np.array([now - self._delays[delay]]))
-        travels: Floats = travel[model] - earlier[0, model]
+        delay, model = self._best
+        earlier = self._modelled.at(self._modelled.time - self._delays.item(delay))
+        travels: Floats = self._travels[model] - earlier[2 * model : 2 * model + 2]
         return travels
 
     def _run_models(self, now: float) -> None:
-        then, travel = self._modelled[-1] if self._modelled else (now, np.zeros_like(self._speeds))
-        if self._modelled and now <= then:
+        if now <= self._modelled.time:
             return
+        elapsed = now - self._modelled.time if self._modelled else 0.0
         changes = self._asked - self._speeds
-        ramps = np.minimum(np.abs(changes) / self._accelerations, now - then)
+        ramps = np.minimum(np.abs(changes) / self._accelerations, elapsed)
         gains = np.copysign(ramps * self._accelerations, changes)
-        self._speeds = self._speeds + gains
-        self._modelled.append((now, travel + self._speeds * (now - then) - gains * ramps / 2))
-        while len(self._modelled) > 2 and self._modelled[1][0] < now - _MEMORY:
-            self._modelled.popleft()
+        self._speeds += gains
+        self._travels += self._speeds * elapsed - gains * ramps / 2
+        self._modelled.add(now, self._travels.reshape(-1))
 
     def _travel_at(self, times: Floats) -> Floats:
-        known_at, travels = (np.array(column) for column in zip(*self._modelled, strict=True))
+        rows = self._modelled.rows
+        known_at, travels = rows[:, 0], rows[:, 1:].reshape(len(rows), -1, 2)
         places = np.interp(times, known_at, np.arange(len(known_at)))
         before = places.astype(int)
         shares = (places - before)[..., None, None]
@@ -94,7 +95,7 @@ class DriveResponse:
     def _review(self) -> None:
         counted = np.array(self._counted)
         errors = self._travel_at(counted[:, 0] - self._delays[:, None]) - counted[:, None, 1:]
-        speed_errors = np.diff(errors, axis=1) / np.diff(counted[:, 0])[:, None, None]
+        speed_errors = (errors[:, 1:] - errors[:, :-1]) / (counted[1:, 0] - counted[:-1, 0])[:, None, None]
         misfits = (speed_errors**2).sum(axis=(1, 3))
         # At a steady speed every guess fits alike, and what they all miss is no evidence.
         self._misfits = _FADING * self._misfits + misfits - misfits.min()

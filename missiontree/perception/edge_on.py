@@ -3,6 +3,8 @@
 import cmath
 import math
 from collections import deque
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +29,15 @@ _VIEWS_PER_SEARCH = 2  # the evidence builds over many
 _FEWEST_POINTS = 10
 
 
+@dataclass(eq=False)
+class _View:
+    cloud: Cloud
+
+    @cached_property
+    def beams(self) -> Complexes:
+        return _with_lost_beams(self.cloud)
+
+
 class EdgeOnWalls:
     """Walls mostly meet square, so it tries lines ahead that run as the walls in view do.
 
@@ -35,25 +46,23 @@ class EdgeOnWalls:
     """
 
     def __init__(self) -> None:
-        self._beams: deque[Complexes] = deque(maxlen=_SCANS)
+        self._views: deque[_View] = deque(maxlen=_SCANS)
         self._seen_from = Pose(math.inf)
-        self._views = 0
+        self._unsearched = _VIEWS_PER_SEARCH - 1
         self._suspects: Floats = np.empty((0, 2))
 
-    def see(self, cloud: Cloud, pose: Pose) -> Floats:
-        """Take in a scan, and return points where such a wall may stand."""
-        points = as_complex(cloud.points)
-        if len(points) < _FEWEST_POINTS:
-            return self._suspects
-        if (
-            pose.distance_to(self._seen_from) > _NEW_PLACE
-            or abs(pose.theta - self._seen_from.theta) > _NEW_HEADING
-        ):
+    def note(self, cloud: Cloud, pose: Pose) -> None:
+        has_turned = abs(pose.theta - self._seen_from.theta) > _NEW_HEADING
+        if len(cloud) >= _FEWEST_POINTS and (has_turned or pose.distance_to(self._seen_from) > _NEW_PLACE):
             self._seen_from = pose
-            self._beams.append(_with_lost_beams(cloud))
-            self._views += 1
-            if self._views % _VIEWS_PER_SEARCH == 1:
-                self._suspects = self._search(points, pose)
+            self._views.append(_View(cloud))
+            self._unsearched += 1
+
+    def suspects(self) -> Floats:
+        """Points where such a wall may stand."""
+        if self._unsearched >= _VIEWS_PER_SEARCH:
+            self._unsearched = 0
+            self._suspects = self._search(as_complex(self._views[-1].cloud.points), self._seen_from)
         return self._suspects
 
     def _search(self, points: Complexes, pose: Pose) -> Floats:
@@ -61,7 +70,7 @@ class EdgeOnWalls:
         if along is None:
             return np.empty((0, 2))
         here = complex(pose.x, pose.y)
-        origins, beams, worths = np.concatenate(self._beams, axis=1)
+        origins, beams, worths = np.concatenate([view.beams for view in self._views], axis=1)
         back = along.conjugate()
         totals = _crossings((origins - here) * back, beams * back, worths.real).cumsum(axis=1)
         lines, pieces = (totals[:, _SHORTEST:] - totals[:, :-_SHORTEST] >= _CONVINCING).nonzero()
@@ -75,9 +84,10 @@ def _with_lost_beams(cloud: Cloud) -> Complexes:
     beams = as_complex(cloud.points) - origins
     gaps = angles_to_next(cloud)
     ranges = np.abs(beams)
-    nearer, farther = np.sort((ranges, np.roll(ranges, -1)), axis=0)
+    following = np.arange(1 - len(cloud), 1)
+    nearer, farther = np.minimum(ranges, ranges[following]), np.maximum(ranges, ranges[following])
     has_backdrop = (nearer < _NEAR_BACKDROP) | (farther < np.minimum(nearer + _ONE_SURFACE, _FAR_BACKDROP))
-    is_shadow = (gaps < _WIDEST_SHADOW) & has_backdrop & ~(cloud.is_moving | np.roll(cloud.is_moving, -1))
+    is_shadow = (gaps < _WIDEST_SHADOW) & has_backdrop & ~(cloud.is_moving | cloud.is_moving[following])
     counts = np.where(is_shadow, np.maximum(np.rint(gaps / cloud.beam_step) - 1, 0), 0)
     before, steps = expand_runs(counts.astype(int))
     lost = 3 * (beams / ranges)[before] * np.exp(1j * cloud.beam_step * (steps + 1))

@@ -7,10 +7,11 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Cloud, Floats, Mask
-from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, squares_of, thinned
 
 _AROUND = 0.15  # m
 _FEWEST, _LEAST_SPREAD = 10, 0.02  # returns; m of standard deviation along the surface
+_FAR, _LEAST_FAR_SPREAD = 0.35, 0.04  # m
 _ROUGHNESS, _SIGMAS = 0.0035, 1.1  # m, and range errors, of standard deviation across it
 _LOPSIDED = 0.04  # m from a point to the middle of the returns around it, at the end of a face
 _ONWARD = np.arange(0.02, 0.37, 0.02)  # m that a dark patch or two may run on
@@ -29,11 +30,21 @@ def onto_flat_faces(points: Floats, leeways: Floats, returns: Floats, noise: flo
     faces = _fitted(points, leeways, returns, noise, distances < _AROUND)
     rest = ~faces.is_flat
     near = _fitted(points[rest], leeways[rest], returns, noise, distances[rest] < _AROUND / 2)
-    faces.points[rest] = near.points
+    # Ahead of the robot a wall is seen too glancingly to return a beam, so the part beside it must serve.
+    far = _fitted(points[rest], leeways[rest], returns, noise, distances[rest] < _FAR, _LEAST_FAR_SPREAD)
+    faces.points[rest] = np.where(far.is_flat[:, None], far.points, near.points)
+    faces.is_flat[rest], faces.outward[rest] = far.is_flat, far.outward
     return faces
 
 
-def _fitted(points: Floats, leeways: Floats, returns: Floats, noise: float, neighbours: Mask) -> Faces:
+def _fitted(
+    points: Floats,
+    leeways: Floats,
+    returns: Floats,
+    noise: float,
+    neighbours: Mask,
+    least_spread: float = _LEAST_SPREAD,
+) -> Faces:
     weights = neighbours.astype(float)
     origin = points[:1].sum(axis=0)
     places, (x, y) = as_complex(points - origin), (returns - origin).T
@@ -43,9 +54,7 @@ def _fitted(points: Floats, leeways: Floats, returns: Floats, noise: float, neig
     total, stretch = xx + yy - np.abs(means) ** 2, xx - yy + 2j * xy - means**2
     along = np.exp(0.5j * np.angle(stretch))
     offsets = (places - means) * along.conj()
-    is_flat = (
-        (sums[:, 0] >= _FEWEST) & (np.abs(stretch) > _LEAST_SPREAD**2) & (np.abs(offsets.imag) < leeways)
-    )
+    is_flat = (sums[:, 0] >= _FEWEST) & (np.abs(stretch) > least_spread**2) & (np.abs(offsets.imag) < leeways)
     is_flat &= (total - np.abs(stretch)) / 2 < (_ROUGHNESS + _SIGMAS * noise) ** 2
     outward = along * np.sign(offsets.real) * (is_flat & (np.abs(offsets.real) > _LOPSIDED))
     return Faces(origin + as_points(places - is_flat * offsets.imag * 1j * along), is_flat, outward)
@@ -53,9 +62,7 @@ def _fitted(points: Floats, leeways: Floats, returns: Floats, noise: float, neig
 
 def run_on(ends: Floats, outward: Complexes, clouds: Iterable[Cloud]) -> tuple[Floats, Floats]:
     """A face is taken to run on past its last return until a beam has gone through. Also gives where."""
-    firsts = np.unique(
-        np.floor(ends / _LOPSIDED) @ (1_000_003.0, 1.0) + np.rint(np.angle(outward)) / 8, return_index=True
-    )[1]
+    firsts = np.unique(squares_of(ends, _LOPSIDED) + np.rint(np.angle(outward)) / 8, return_index=True)[1]
     starts, outward = as_complex(ends[firsts])[:, None], outward[firsts, None]
     reach = np.full(len(starts), np.inf)
     for cloud in clouds if len(starts) else ():

@@ -2,9 +2,11 @@
 
 from collections import deque
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from missiontree.geometry import Cloud, Floats, Ints, Mask
 from missiontree.geometry.arrays import Complexes, as_complex, as_points
@@ -121,20 +123,16 @@ class EarlierViews:
     def times_seen(self, legs: Legs, kept: Iterable[Cloud]) -> Ints:
         """About how many scans showed something other than a person where each cluster is."""
         rows, times = np.arange(len(legs.faces)), np.zeros(len(legs.faces), dtype=int)
-        for view in self._older_than(legs.cloud.time):
-            if not len(rows):
-                break
-            scenery = as_complex(view.cloud.still_points)
-            apart = np.abs(legs.faces[rows, None] - scenery).min(axis=1, initial=np.inf)
-            times[rows] += apart < legs.tolerances[rows]
-            rows = rows[times[rows] < OFTEN]
+        views = self._older_than(legs.cloud.time)
+        for batch in (views[:OFTEN], views[OFTEN : 2 * OFTEN], views[2 * OFTEN :]):  # the first settles most
+            if len(rows) and (scenery := [each for view in batch if len(each := view.cloud.still_points)]):
+                starts = list(accumulate(map(len, scenery[:-1]), initial=0))
+                is_there = np.logical_or.reduceat(_are_together(legs, rows, scenery), starts, axis=1)
+                times[rows] += is_there.sum(axis=1)
+                rows = rows[times[rows] < OFTEN]
         oldest = self.views[0].cloud.time if self.views else -np.inf
         if len(rows) and (older := [cloud.still_points for cloud in kept if cloud.time < oldest][-_KEPT:]):
-            is_there = (
-                np.abs(legs.faces[rows, None] - as_complex(np.concatenate(older)))
-                < legs.tolerances[rows, None]
-            )
-            times[rows] += is_there.sum(axis=1) // _RETURNS_A_SCAN
+            times[rows] += _are_together(legs, rows, older).sum(axis=1) // _RETURNS_A_SCAN
         return times
 
     def signs_of_motion(self, legs: Legs, rows: Ints) -> Floats:
@@ -158,11 +156,20 @@ class EarlierViews:
         return [view for view in reversed(self.views) if now - view.cloud.time > _OLD_ENOUGH]
 
 
+def _are_together(legs: Legs, rows: Ints, scans: list[Floats]) -> Mask:
+    """For each of these clusters and each return, whether the two are at one place."""
+    squares = scipy.spatial.distance.cdist(as_points(legs.faces[rows]), np.concatenate(scans), "sqeuclidean")
+    are_together: Mask = squares < legs.tolerances[rows, None] ** 2
+    return are_together
+
+
 def _emptiness(cloud: Cloud, places: Complexes) -> Floats:
     if not len(cloud):
         return np.zeros(len(places))
     points = as_points(places)
     beyond, ranges = beyond_returns(cloud, points), np.abs(from_lidar(cloud, points))
+    if not (beyond < -_PASSED).any():
+        return np.zeros(len(places))
     is_telling = is_in_field(cloud, points) & (ranges > _SURE_OF_EMPTY[0]) & (ranges < _SURE_OF_EMPTY[1])
     has_a_beam = np.isfinite(beyond_returns(cloud, points, 0.6 * cloud.beam_step))
     return np.where(has_a_beam, 1.0, _EMPTY_WORTH * is_telling) * (beyond < -_PASSED)

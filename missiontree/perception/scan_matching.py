@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Cloud, Floats, Mask, Pose
-from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, rotated, thinned
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, dot, rotated, squares_of, thinned
 from missiontree.perception.scans import range_noise
 from missiontree.perception.surfaces import flat_patches, sparse_patches
 
@@ -25,6 +25,7 @@ _MAP_SPACING = 0.04  # m
 _VEER, _VEER_WHEN_MAPPING = 0.05, 0.3
 _ROUGH_PRIOR = np.array((1.5, 1.5, 0.18))  # the cost of a squared metre or radian away from the odometry
 _PLACING_ERROR = 0.02  # m that the odometry alone may misplace a point by
+_ENOUGH_POINTS = 110  # of a noisy lidar's scan, which are matched; more would only cost time
 _INDEPENDENT_POINTS = 5  # neighbouring points share their errors, so a whole scan is worth only this many
 
 
@@ -158,8 +159,10 @@ class ScanMatcher:
         if self._index is None or len(cloud) < _MIN_MATCHES:
             return Pose(), 0.0
         # Turning about the robot, not the origin, keeps the three unknowns nearly independent.
-        arms = as_complex(cloud.points) - complex(pose.x, pose.y)
-        own_variances = _MODEL_ERROR**2 + self._noise(cloud) ** 2
+        is_precise = math.isfinite(self._noisiest_range)
+        stride, settled = (1, 1e-3) if is_precise else (max(len(cloud) // _ENOUGH_POINTS, 1), 4e-3)
+        arms = as_complex(cloud.points)[::stride] - complex(pose.x, pose.y)
+        own_variances = _MODEL_ERROR**2 + self._noise(cloud)[::stride] ** 2
         prior = np.linalg.inv(self._covariance)
         estimate: Floats = np.zeros(3) if rough is None else np.subtract(rough.compose(pose), pose)
         for _ in range(6):
@@ -168,7 +171,7 @@ class ScanMatcher:
             points = turned + complex(pose.x + x, pose.y + y)
             gaps, nearest = self._index.query(as_points(points), distance_upper_bound=_PAIRING_DISTANCE)
             paired = np.isfinite(gaps).nonzero()[0]
-            if len(paired) < _MIN_MATCHES:
+            if len(paired) * stride < _MIN_MATCHES:
                 return Pose(), 0.0
             surface = self._surface.take(nearest[paired], axis=0)
             places, normals = surface[:, :4].view(complex).T
@@ -176,11 +179,11 @@ class ScanMatcher:
             variances = own_variances[paired] + surface[:, 4] ** 2 + (0.1 * gaps[paired]) ** 2
             jacobian = np.array((normals.real, normals.imag, (turned[paired].conj() * normals).imag))
             # Cauchy weights; the errors of neighbouring beams are far from independent, hence the 4.
-            weighted = jacobian / (4 * (variances + errors**2))
+            weighted = jacobian / (4 / stride * (variances + errors**2))
             information = prior + weighted @ jacobian.T
             step = np.linalg.solve(information, -(weighted @ errors) - prior @ estimate)
             estimate += step
-            if np.abs(step).max() < 1e-3:
+            if np.abs(step).max() < settled:
                 break
         self._covariance = np.linalg.inv(information)
         return _about(pose, *estimate.tolist()), len(paired) / len(arms)
@@ -214,6 +217,6 @@ def _merged(old: Floats, new: Floats) -> Floats:
     both = np.concatenate((old, new))
     blur = np.concatenate((old[:, 4], 2 * new[:, 4])).round(9)  # so that ties are ties on every computer
     both = both[np.argsort(blur, kind="stable")]
-    squares = np.floor(both[:, :2] / _MAP_SPACING) @ (1_000_003.0, 1.0)
+    squares = squares_of(both[:, :2], _MAP_SPACING)
     merged: Floats = both[np.unique(squares, return_index=True)[1]]
     return merged

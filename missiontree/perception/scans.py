@@ -80,7 +80,7 @@ def angles_to_next(cloud: Cloud) -> Floats:
     Across a sector where the lidar sends no beams it is 0.
     """
     beams = as_complex(cloud.points) - as_complex(cloud.origins)
-    angles: Floats = np.angle(np.roll(beams, -1) * beams.conj()) % math.tau
+    angles: Floats = np.angle(np.concatenate((beams[1:], beams[:1])) * beams.conj()) % math.tau
     for first, width in cloud.blind_sectors:
         angles[(first + width / 2 - np.angle(beams)) % math.tau < angles] = 0.0
     return angles

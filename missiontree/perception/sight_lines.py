@@ -8,6 +8,7 @@ from missiontree.geometry import Cloud, Floats, Mask
 from missiontree.geometry.arrays import Complexes, as_complex
 
 _SAME_BEARING = math.radians(6.1)  # a return this near a point's bearing may be of a surface in front of it
+_NEXT_BEAM = 1.3  # beam steps
 
 
 def from_lidar(cloud: Cloud, points: Floats) -> Complexes:
@@ -25,10 +26,23 @@ def is_in_field(cloud: Cloud, points: Floats) -> Mask:
 
 def beyond_returns(cloud: Cloud, points: Floats, within: float = _SAME_BEARING) -> Floats:
     """How far each point lies past the returns on either side of its bearing; minus infinity with none."""
-    returns, offsets = from_lidar(cloud, cloud.points), from_lidar(cloud, points)
-    returns = returns[np.argsort(np.angle(returns))]
-    after = np.angle(returns).searchsorted(np.angle(offsets))
-    neighbours = returns.take(np.stack((after - 1, after)), mode="wrap")
-    is_beside = np.abs(np.angle(neighbours * offsets.conj())) < within
-    beyond: Floats = np.abs(offsets) - np.where(is_beside, np.abs(neighbours), np.inf).min(axis=0)
+    offsets = from_lidar(cloud, points)
+    beyond: Floats = np.abs(offsets) - _ranges_beside(cloud, offsets, within, np.inf).min(axis=0)
     return beyond
+
+
+def is_seen_through(cloud: Cloud, points: Floats, by: float) -> Mask:
+    """Whether the very next beam on each side of a point went on past it by so many metres."""
+    offsets = from_lidar(cloud, points)
+    ranges = _ranges_beside(cloud, offsets, _NEXT_BEAM * cloud.beam_step, 0.0)
+    is_passed: Mask = ranges.min(axis=0) > np.abs(offsets) + by
+    return is_passed
+
+
+def _ranges_beside(cloud: Cloud, offsets: Complexes, within: float, otherwise: float) -> Floats:
+    returns = from_lidar(cloud, cloud.points)
+    bearings = np.angle(returns)
+    order = bearings.argsort()
+    after = bearings[order].searchsorted(np.angle(offsets))
+    neighbours = returns[order.take(np.array((after - 1, after)), mode="wrap")]
+    return np.where(np.abs(np.angle(neighbours * offsets.conj())) < within, np.abs(neighbours), otherwise)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from missiontree.geometry.arrays import Complexes, Floats, as_complex
+from missiontree.perception.history import History
 from missiontree.perception.odometry import WheelOdometry
 
 _STEP = 0.05  # s; readings and positions are resampled this far apart
@@ -53,7 +54,7 @@ class TiltEstimator:
         self._started_at = math.inf
         self.is_calibrated = False  # by a leaf, and not by that guess
         self._to_body = np.eye(3)
-        self._samples: deque[tuple[float, float, float, float]] = deque()  # time, and the force felt
+        self._samples = History(3, _LAGS[-1])  # of the force felt
         self._roughness: deque[Floats] = deque(maxlen=_REVIEWS_KEPT)  # (m/s²)² for each averaging time
         self._reviewed_at = -math.inf
         self._averaging, self._half_window = 0, _NARROWEST  # steps
@@ -83,17 +84,15 @@ class TiltEstimator:
         x, y, z = up
         skew = np.array(((0, 0, -x), (0, 0, -y), (x, y, 0)))
         self._to_body = np.eye(3) + skew + skew @ skew / (1 + z)
-        self._samples.clear()
+        self._samples = History(3, _LAGS[-1])
         self.margin, self.latest, self._due = _MARGIN_CALIBRATED, Tilt(), None
 
     def update(self, time: float, reading: Sequence[float], odometry: WheelOdometry) -> None:
         """Take in a reading in m/s², once the odometry has had this tick's encoders."""
-        if not self._samples or time > self._samples[-1][0]:
+        if time > self._samples.time:
             x, y, z = (self._to_body @ reading).tolist()
             level = complex(x, y) * cmath.rect(1, odometry.pose_at(time - self._averaging * _STEP / 2).theta)
-            self._samples.append((time, level.real, level.imag, z))
-        while len(self._samples) > 1 and self._samples[1][0] <= time - _LAGS[-1]:
-            self._samples.popleft()
+            self._samples.add(time, (level.real, level.imag, z))
         self._due = (time, odometry)
         if self._first_tilts is not None:
             self._guess_offset(self._first_tilts, time)
@@ -106,7 +105,7 @@ class TiltEstimator:
         return self.latest
 
     def _work_out(self, time: float, odometry: WheelOdometry) -> Tilt:
-        times, samples = min(time, odometry.time) - _LAGS, np.array(self._samples)
+        times, samples = min(time, odometry.time) - _LAGS, self._samples.rows
         forces = np.interp(times, samples[:, 0], as_complex(samples[:, 1:3]))
         places = odometry.places_at(times)
         is_moving = places[0] != places[2 * _WIDEST + _AVERAGINGS[-1]]

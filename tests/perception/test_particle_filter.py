@@ -63,7 +63,7 @@ def test_a_dark_patch_is_not_a_gap_and_a_dark_end_is_suspected(fake_robot):
     fake_robot.see_wall("front", 0.5, length=1.0)
     scan = fake_robot.read().scan
     lit = valid_beams(scan) & ~np.isin(np.arange(360), [*range(350, 360), *range(0, 5), *range(28, 45)])
-    holes, onward = hidden_surfaces(to_cloud(scan, lit), fake_robot.spec.footprint)
+    holes, onward, _ = hidden_surfaces(to_cloud(scan, lit), fake_robot.spec.footprint)
     assert holes[:, 0] == pytest.approx(0.59)
     assert len(holes) >= 3
     assert onward[:, 1].max() == pytest.approx(0.5, abs=0.03)

@@ -1,5 +1,6 @@
 from missiontree.onboard.sweep_planner import SweepPlanner
-from missiontree.planning.search.coverage import Floor
+from missiontree.planning.search.coverage import choose_edge
+from missiontree.planning.search.floor import Floor
 from missiontree.trees import Steps
 
 
@@ -9,7 +10,7 @@ class PlanEdge(SweepPlanner):
     def steps(self) -> Steps:
         surveyed, heading = yield from self._survey()
         yield
-        if (edge := Floor(surveyed, self.swept, heading).best_edge()) is None:
+        if (edge := choose_edge(Floor(surveyed, self.swept, heading))) is None:
             return self.fail("no edge is left")
         start, floor = edge
         self.swept.note_try(floor, 2)

@@ -21,8 +21,16 @@
                   <ForceSuccess><SubTree ID="Recover" name="Recover" goal="" map=""/></ForceSuccess>
                 </Fallback>
               </Sequence>
+              <Sequence name="A nook">
+                <PlanNook effort="{effort}" route="{route}" goal="{nook}"/>
+                <SubTree ID="DriveIt" name="Drive to the nook" route="{route}" speed="{speed}"/>
+                <Fallback name="In and out, or get clear">
+                  <SweepNook goal="{nook}" gap="{gap}"/>
+                  <ForceSuccess><SubTree ID="Recover" name="Recover" goal="" map=""/></ForceSuccess>
+                </Fallback>
+              </Sequence>
               <Sequence name="A patch that was missed">
-                <PlanLane name="Mop up" leave_edges="false" route="{route}"/>
+                <PlanLane name="Mop up" leave_edges="false" effort="{effort}" route="{route}"/>
                 <SubTree ID="DriveIt" name="Drive over it" route="{route}" speed="{speed}"/>
               </Sequence>
             </Fallback>
@@ -51,10 +59,11 @@
     <SubTree ID="Cover">
       <input_port name="speed" default="0.28">Top speed, in metres a second.</input_port>
       <input_port name="gap" default="0.01">How near the body passes to walls and furniture, in metres.</input_port>
+      <input_port name="effort" default="1.8">Small patches are left once it has driven this many times the area divided by its width.</input_port>
       <input_port name="save_map" default="">A new .yaml file for the map.</input_port>
     </SubTree>
     <SubTree ID="DriveIt">
-      <inout_port name="route">From PlanLane or PlanEdge.</inout_port>
+      <inout_port name="route">From PlanLane, PlanEdge or PlanNook.</inout_port>
       <input_port name="speed" default="0.28">Top speed, in metres a second.</input_port>
     </SubTree>
   </TreeNodesModel>

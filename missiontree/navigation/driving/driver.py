@@ -56,7 +56,7 @@ class Driver:
         if robot.cloud is self._looked_at:
             return False
         self._looked_at = robot.cloud
-        holes, onward = hidden_surfaces(robot.cloud, robot.spec.footprint)
+        holes, onward, _ = hidden_surfaces(robot.cloud, robot.spec.footprint)
         self._hidden.append(onward)
         points = np.concatenate((robot.recent_points(_SCANS), holes))
         points = points[lengths(points - robot.pose.position) < reach]

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats
-from missiontree.geometry.arrays import lengths, thinned
+from missiontree.geometry.arrays import as_points, lengths, thinned
 from missiontree.navigation.owner import Navigation
 from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.perception.flat_faces import onto_flat_faces, run_on
@@ -15,7 +15,9 @@ _REACH = 0.33  # m beyond the turning radius
 _DARK_PATCH, _HOLE_SCANS = 0.24, 3  # m at most; scans in which one is looked for
 _SPACING = 0.016  # m between the points that are kept
 _RETURN_LEEWAY, _LEEWAY_SIGMAS, _MAPPED_LEEWAY = 0.008, 3.0, 0.08  # m; range errors; m, off a flat face
+_PAST_THE_MAP = 0.022  # m by which a face may run on beyond its last mapped point
 _UNEVEN_GAP, _PERSONAL_GAP = 0.012, 0.15  # m more than from the middle of a flat face
+_FIRST_GAP, _SETTLED_AFTER = 0.03, 3.0  # m more until the lidar's yaw and lag are learnt; m driven by then
 _GAP_SIGMAS = 0.15  # range errors more
 
 
@@ -38,7 +40,7 @@ class EdgeView:
             return False
         self._looked_at = cloud
         self._clouds.appendleft(cloud)
-        self._holes.append(self._near(hidden_surfaces(cloud, self._robot.spec.footprint, _DARK_PATCH)[0]))
+        self._holes.append(self._near(hidden_surfaces(cloud, self._robot.spec.footprint, _DARK_PATCH).holes))
         returns = self._near(np.concatenate([each.still_points for each in self._clouds]))
         seen, mapped = thinned(returns, _SPACING), np.concatenate((self._mapped(), *self._holes))
         leeways = (_RETURN_LEEWAY + _LEEWAY_SIGMAS * cloud.noise_floor, _MAPPED_LEEWAY)
@@ -50,6 +52,8 @@ class EdgeView:
         )
         ends = outward[: len(seen)].nonzero()[0]
         unseen, tips = map(self._near, run_on(points[ends], outward[ends], list(self._clouds)[::2]))
+        ends = len(seen) + outward[len(seen) :].nonzero()[0]
+        unseen = np.concatenate((unseen, points[ends] + _PAST_THE_MAP * as_points(outward[ends])))
         groups = (
             (thinned(np.concatenate((points[is_flat], unseen)), _SPACING), _GAP_SIGMAS * cloud.noise_floor),
             (np.concatenate((points[~is_flat], tips)), _UNEVEN_GAP),
@@ -57,6 +61,7 @@ class EdgeView:
         )
         self.points = np.concatenate([points for points, _ in groups])
         self.extra_gaps = np.concatenate([np.full(len(points), gap) for points, gap in groups])
+        self.extra_gaps += _FIRST_GAP * max(1 - self._robot.travelled / _SETTLED_AFTER, 0.0)
         return True
 
     def _mapped(self) -> Floats:
@@ -64,6 +69,7 @@ class EdgeView:
         navigation, reach = self._navigation, self._robot.spec.footprint.turning_radius + _REACH
         costmap = navigation.surroundings.look(navigation.known_map)
         points = costmap.obstacles_near(navigation.map_pose.position, reach, with_guesses=False)
+        points = np.concatenate((points, costmap.dark_ends))
         return self._near(navigation.localizer.frame.to_local(points))
 
     def _near(self, points: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Pose, Twist
 from missiontree.geometry.arrays import Complexes, as_complex, as_points
+from missiontree.planning.control.arcs import seen_after
 from missiontree.planning.control.steering import SENSING_DELAY, approach_speed
 
 # Gaps allow for the errors of sensing, so they are the same for a body of any size.
@@ -149,7 +150,8 @@ class _View:
     def __init__(self, footprint: Footprint, points: Complexes, slack: Floats) -> None:
         self._footprint = footprint
         self._points = points
-        gaps, is_suspect = footprint.gaps(as_points(points)) + slack, slack > 0
+        gaps = footprint.gaps(as_points(points)) + slack
+        is_suspect = (slack > 0) | (gaps < 0)  # nothing real is inside the body
         # A body that is already too close may do anything that brings it no closer. Being close to a mere
         # suspect must not let it get as close to what it has seen.
         self.floor = min(_LEAST_GAP, float(gaps[~is_suspect].min(initial=math.inf)) - _CLOSING_TOLERANCE)
@@ -158,16 +160,11 @@ class _View:
 
     def gaps_after(self, along: Floats, turns: Floats) -> Floats:
         """The body's least gap at the end of each arc."""
-        local = as_points(self._seen_from(along, turns))
+        local = as_points(seen_after(self._points, along, turns))
         gaps: Floats = (self._footprint.gaps(local) + self._slack).min(axis=-1)
         return gaps
 
     def room_after(self, along: Floats, turns: Floats) -> Floats:
         """The axle's distance from the nearest obstacle at the end of each arc."""
-        room: Floats = (np.abs(self._seen_from(along, turns)) + self._slack).min(axis=-1)
+        room: Floats = (np.abs(seen_after(self._points, along, turns)) + self._slack).min(axis=-1)
         return room
-
-    def _seen_from(self, along: Floats, turns: Floats) -> Complexes:
-        ends = along * np.sinc(turns / math.tau) * np.exp(0.5j * turns)
-        local: Complexes = (self._points - ends[..., None]) * np.exp(-1j * turns)[..., None]
-        return local

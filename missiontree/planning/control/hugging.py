@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Twist
-from missiontree.geometry.arrays import Complexes
+from missiontree.geometry.arrays import Complexes, as_points
+from missiontree.planning.control.arcs import seen_after
 from missiontree.planning.control.steering import above_friction, stopping_speed
 
 _LOOKS = np.array((0.008, 0.02, 0.035, 0.055, 0.085, 0.12))  # m along each arc, at which the body is placed
+_HELD = 0.085  # m of a bend to the right, after which it goes straight
 _LEFTMOST = 1.6  # of the curvature that goes round a post
 _SHARES = (
     np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 27)) / 14
@@ -40,14 +42,16 @@ def hug(
     left on the spot, so that a D-shaped body never has to back out of anywhere.
     """
     curvatures = _SHARES / (footprint.radius + 0.02)
-    turns = curvatures[:, None] * _LOOKS
-    ends = _LOOKS * np.sinc(turns / math.tau) * np.exp(0.5j * turns)
     is_near = np.abs(points) < footprint.turning_radius + _LOOKS[-1] + np.maximum(gaps, _TURNING_GAP)
     near, gaps = points[is_near], gaps[is_near]
-    later = (near - ends[..., None]) * np.exp(-1j * turns)[..., None]
+    held = np.minimum(_LOOKS, _HELD)
+    later = seen_after(near, held, curvatures[:, None] * held)
+    # A bend to the right need not be kept up, or it would close on each wall long after the corner.
+    rest = _LOOKS - held
+    later = seen_after(later, rest, np.maximum(curvatures, 0.0)[:, None] * rest)
     # A longer nose closes on a wall at a shallower angle, and a bend is driven less exactly than a line.
     longer = replace(footprint, front=footprint.front and footprint.front + _LONGER_NOSE)
-    spare, spare_now = (longer.gaps(_as_rows(each)) - gaps for each in (later, near))
+    spare, spare_now = (longer.gaps(as_points(each)) - gaps for each in (later, near))
     is_clear = _keeps(
         spare - _BEND_GAP * np.maximum(-_SHARES, 0)[:, None, None] * _LOOKS[:, None] / _LOOKS[-1],
         spare_now,
@@ -59,8 +63,8 @@ def hug(
     if not fits.any():
         if speed > _BRAKED:
             return Twist()
-        turned = footprint.gaps(_as_rows(near * np.exp(-1j * _TURNS)[:, None])) - gaps
-        if (turned >= np.minimum(footprint.gaps(_as_rows(near)) - gaps - _CLOSING, 0.0)).all():
+        turned = footprint.gaps(as_points(near * np.exp(-1j * _TURNS)[:, None])) - gaps
+        if (turned >= np.minimum(footprint.gaps(as_points(near)) - gaps - _CLOSING, 0.0)).all():
             return Twist(0.0, _TURN_RATE)
         if not (fits := is_clear & (np.abs(_SHARES) < 0.5)).any():
             return None
@@ -113,7 +117,3 @@ def _spare_to_turn(footprint: Footprint, points: Complexes, gaps: Floats) -> Flo
         points.real / footprint.nose, 0, 1
     )
     return np.where(is_swept, np.abs(points) - footprint.turning_radius - np.maximum(gaps, _TURNING_GAP), 1.0)
-
-
-def _as_rows(points: Complexes) -> Floats:
-    return np.stack((points.real, points.imag), axis=-1)

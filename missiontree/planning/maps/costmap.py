@@ -9,9 +9,11 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
-from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+from missiontree.geometry.arrays import Complexes, as_complex, as_points
 from missiontree.geometry.faces import faces_of
+from missiontree.perception.dark_patches import Hidden
 from missiontree.planning.maps.occupancy import GUESS, RESOLUTION, TRUSTED_RANGE, OccupancyGrid, lazy_zeros
+from missiontree.planning.maps.suspects import Suspects
 
 REACH = 50.0  # m from its start that a robot with no floor plan can map
 _AMPLE_ROOM = 2.05  # turning radii; more room is worth nothing
@@ -19,7 +21,6 @@ _BORDER = 4.8  # body radii of unknown that a window keeps round what has been s
 _NEARLY_FITS = (-0.04, 0.08)  # m of room beyond the body's radius, within which it must be known exactly
 _OPPOSITE = 0.8  # cosine; two obstacles that face each other this squarely make a passage
 _CELLS_PER_SLICE = 20_000  # coarse cells; about 10 ms
-_MOST_SUSPECTS = 300
 _ERASER = 0.04 * np.array((0, 1, -1, 1j, -1j))  # m
 _NEAR_A_PERSON = 0.25  # m
 _SPECK = np.ones((3, 3))  # a smaller unknown patch of a floor plan is where no beam happened to pass
@@ -68,7 +69,7 @@ class Costmap:
         self._seen, self._trail = (lazy_zeros((width, height), np.bool_) for _ in range(2))
         self._touched: Floats = start.position[None]  # corners of what was ever seen
         self._stale: Floats = np.empty((0, 2))  # and of what was seen lately
-        self.suspects: Floats = np.empty((0, 2))  # until a beam passes through them
+        self._suspects = Suspects()
         self.snags: list[Floats] = []  # where the robot got stuck
         self.bystanders: Floats = np.empty((0, 2))  # the legs of people who stand still
         if floor_plan:
@@ -77,15 +78,22 @@ class Costmap:
     def contains(self, point: Floats) -> bool:
         return bool(self._coarse.contains(self._coarse.cells_of(point)))
 
-    def add(self, cloud: Cloud, holes: Floats, suspects: Floats) -> None:
-        """A surface that returned no beam is likely at the `holes`, and possible at the `suspects`."""
+    @property
+    def suspects(self) -> Floats:
+        """Where a wall may run on unseen."""
+        return self._suspects.points
+
+    @property
+    def dark_ends(self) -> Floats:
+        """Those suspects that lie past the open end of a wall."""
+        return self._suspects.dark_ends
+
+    def add(self, cloud: Cloud, hidden: Hidden) -> None:
         if not len(cloud):
             return
         self._fine.add(cloud)
-        self._fine.add_guesses(holes)
-        if len(self.suspects) or len(suspects):
-            suspects = thinned(np.concatenate((self.suspects[-_MOST_SUSPECTS:], suspects)), RESOLUTION / 2)
-            self.suspects = suspects[~self._fine.seen.reshape(-1)[self._fine.grid.flat_indices(suspects)]]
+        self._fine.add_guesses(hidden.holes)
+        self._suspects.see(cloud, hidden, self._fine)
         shares = np.minimum(TRUSTED_RANGE / cloud.ranges, 1.0)[:, None]
         self._note_change(cloud.origins + shares * (cloud.points - cloud.origins))
 
@@ -97,9 +105,7 @@ class Costmap:
         """These returns have turned out to be a person's. Whatever was guessed beside them goes too."""
         around = as_points((as_complex(points)[:, None] + _ERASER).reshape(-1))
         self._fine.erase(around)
-        self.suspects = self.suspects[
-            scipy.spatial.distance.cdist(self.suspects, points).min(axis=1) > _NEAR_A_PERSON
-        ]
+        self._suspects.erase(points, _NEAR_A_PERSON)
         self._note_change(around)
 
     def may_hide_a_wall(self, points: Floats) -> Mask:
@@ -112,7 +118,7 @@ class Costmap:
         """All but the floor plan."""
         self._fine = OccupancyGrid(self._fine.grid)
         self._trail = lazy_zeros(self._coarse.shape, np.bool_)
-        self._stale, self.snags, self.suspects = self._touched, [], np.empty((0, 2))
+        self._stale, self.snags, self._suspects = self._touched, [], Suspects()
 
     def obstacles_near(self, position: Floats, reach: float, with_guesses: bool = True) -> Floats:
         window, part = self._fine.grid.around(position, reach)

@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import NDArray
 
 from missiontree.geometry import Cloud, Floats, Grid, Ints, Map, Mask
-from missiontree.geometry.arrays import as_complex, as_points, cross, expand_runs
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, cross, expand_runs
 
 RESOLUTION = 0.05  # m
 TRUSTED_RANGE = 3.2  # m; a Neato's farther returns are too noisy to place
@@ -57,7 +57,7 @@ class OccupancyGrid:
         hit = (cells[:, 0] * self.grid.shape[1] + cells[:, 1])[trusted]
         passed, beam_numbers = self._cells_passed(cloud.origins, beams, ranges)
         self.seen.reshape(-1)[passed] = True
-        directions = (np.arctan2(beams[:, 1], beams[:, 0]) % math.pi * (8 / math.pi)).astype(np.uint8) % 8
+        directions = _eighths(as_complex(beams))
         self._directions.reshape(-1)[passed] |= np.left_shift(np.uint8(1), directions).take(beam_numbers)
 
         evidence, tangents = self.evidence.reshape(-1), self._tangents.reshape(-1, 2)
@@ -119,6 +119,12 @@ class OccupancyGrid:
         is_crisscrossed: Mask = (bits & (twice >> 3 | twice >> 4)) > 0
         return is_crisscrossed
 
+    def is_crossed(self, points: Floats, ways: Complexes) -> Mask:
+        """Whether a beam has passed each point's cell at 45 degrees or more to its way."""
+        bits = self._directions.reshape(-1)[self.grid.flat_indices(points)].astype(int)
+        is_crossed: Mask = ((bits | bits << 8) >> _eighths(ways)) & 0b111000 > 0
+        return is_crossed
+
     def erase(self, points: Floats) -> None:
         self.evidence.reshape(-1)[self.grid.flat_indices(points)] = 0.0
 
@@ -141,6 +147,11 @@ class OccupancyGrid:
         places = starts.repeat(counts, axis=1) + strides.repeat(counts, axis=1) * steps.astype(np.float32)
         i, j = places.astype(np.intp)
         return np.ravel_multi_index((i, j), self.grid.shape, mode="clip"), beam_numbers
+
+
+def _eighths(directions: Complexes) -> NDArray[np.uint8]:
+    """Which eighth of a half turn each lies in."""
+    return (np.arctan2(directions.imag, directions.real) % math.pi * (8 / math.pi)).astype(np.uint8) % 8
 
 
 def _tangents(points: Floats, beams: Floats) -> Floats:

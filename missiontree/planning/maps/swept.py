@@ -21,6 +21,7 @@ class Swept:
         self._tries: Ints = np.zeros((1, 1), dtype=np.int8)
         self._marked_at: Pose | None = None
         self.area = 0.0  # m²
+        self.driven = 0.0  # m
         self.bends = 0  # of the map, that it has followed
         self.wall_heading: float | None = None
         self.lane_heading: float | None = None  # of the latest lane
@@ -35,6 +36,7 @@ class Swept:
             )
         elif pose.distance_to(last) + reach * abs(pose.theta - last.theta) < _CELL:
             return
+        self.driven += pose.distance_to(last) if last else 0.0
         self._marked_at = pose
         window, part = self._grid.around(pose.position, reach)
         is_new = (footprint.gaps(pose.to_local(part.centres())) < 0) & ~self._cells[window]

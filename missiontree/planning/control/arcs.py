@@ -1,0 +1,13 @@
+import math
+
+import numpy as np
+
+from missiontree.geometry import Floats
+from missiontree.geometry.arrays import Complexes
+
+
+def seen_after(points: Complexes, along: Floats, turns: Floats) -> Complexes:
+    """Points in the body's frame, as they will be after each arc of this length and turn."""
+    ends = along * np.sinc(turns / math.tau) * np.exp(0.5j * turns)
+    later: Complexes = (points - ends[..., None]) * np.exp(-1j * turns)[..., None]
+    return later

@@ -1,0 +1,46 @@
+"""Steering into a space that is too narrow to turn in, and backing out of it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from missiontree.geometry import Floats, Footprint
+from missiontree.geometry.arrays import Complexes, as_points
+from missiontree.planning.control.arcs import seen_after
+
+_CURVATURES = np.array((0.0, 0.25, -0.25, 0.6, -0.6, 1.1, -1.1, 1.8, -1.8))  # 1/m
+_LOOKS = np.array((0.0, 0.006, 0.015, 0.03, 0.05, 0.075, 0.1, 0.13, 0.17, 0.21))  # m along each arc
+_SOON = slice(1, 5)  # of those
+_NOSE_GAP = 0.008  # m more ahead than beside
+_CLOSING = 0.001  # m by which a body that is already too close may come closer
+_SWERVE_COST, _CRAMP_COST = 0.02, 12.0  # m of run: for each 1/m off the wanted arc; for each metre too close
+_HEADINGS = np.radians(np.arange(-15, 16))
+_ASIDE_COST, _ROOM_WORTH = 0.15, np.array((1.0, 0.3))  # m of run for a radian; with just the gaps, and more
+_MORE_ROOM = np.array((0.0, 0.012))[:, None, None]  # m
+
+
+def nosing_arc(
+    footprint: Footprint, points: Complexes, gaps: Floats, wanted: float, to_go: float
+) -> tuple[float, float]:
+    """A curvature near the wanted one that keeps each point's gap, and how far it does so.
+
+    The points are in the body's frame. With a negative `to_go`, it is backing.
+    """
+    is_near = np.abs(points) < footprint.turning_radius + _LOOKS[-1] + gaps
+    along = np.copysign(_LOOKS, to_go)
+    later = seen_after(points[is_near], along, _CURVATURES[:, None] * along)
+    longer = replace(footprint, front=footprint.front and footprint.front + _NOSE_GAP * (to_go > 0))
+    spare = longer.gaps(as_points(later)) - gaps[is_near]
+    keeps = (spare >= np.minimum(spare[:, :1] - _CLOSING, 0.0)).all(axis=2)
+    runs = np.minimum(_LOOKS[np.logical_and.accumulate(keeps, axis=1).sum(axis=1) - 1], abs(to_go))
+    cramped = -spare[:, _SOON].min(axis=2, initial=0.0).mean(axis=1)
+    best = int((runs - _SWERVE_COST * np.abs(_CURVATURES - wanted) - _CRAMP_COST * cramped).argmax())
+    return float(_CURVATURES[best]), float(runs[best])
+
+
+def best_way_in(footprint: Footprint, points: Complexes, gaps: Floats, bearing: float, depth: float) -> float:
+    """The bearing near this one along which the body gets deepest, by the middle of any opening."""
+    turned = points * np.exp(-1j * (bearing + _HEADINGS))[:, None]
+    is_in_the_way = (turned.real > 0) & (np.abs(turned.imag) < footprint.radius + gaps + _MORE_ROOM)
+    runs = np.where(is_in_the_way, turned.real, np.inf).min(axis=2, initial=depth + footprint.nose)
+    return bearing + float(_HEADINGS[(_ROOM_WORTH @ runs - _ASIDE_COST * np.abs(_HEADINGS)).argmax()])
