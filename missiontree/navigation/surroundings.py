@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Grid, Map, Pose, wrap_angle
-from missiontree.geometry.arrays import as_complex, lengths
+from missiontree.geometry.arrays import as_complex, as_points, lengths
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
 from missiontree.navigation.sightings import Bend, Sightings
@@ -160,6 +160,9 @@ class Surroundings:
         else:
             # The odometry has drifted since any older scans, so they would mislead a search.
             self._catch_up(costmap, (robot.recent_clouds or [robot.cloud])[0].time)
+            for person in robot.people:
+                if person.is_walking and person.plainly_seen_at == robot.cloud.time:
+                    costmap.tread(localizer.frame.to_world(as_points(person.place)))
             suspects = np.concatenate((self._add(costmap, robot.cloud), costmap.suspects))
             self._shadows_are_due = self.floor_plan is None  # a floor plan would show a thin wall
             self._edge_on.note(robot.cloud, robot.pose)

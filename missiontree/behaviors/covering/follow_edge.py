@@ -46,6 +46,7 @@ class FollowEdge(EdgeAction):
                 travelled = self._came_out_at = robot.travelled
             elif twist := hug(footprint, points, gaps, self.speed, robot.velocity.linear, robot.dynamics):
                 self.drive(*driver.give_way(twist))
+                swept.note_edge(footprint, robot.map_pose)
             else:
                 return self.fail("there is no room to go on or to turn")
             yield

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
-from missiontree.geometry.arrays import Complexes, as_complex, as_points
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, lengths
 from missiontree.geometry.faces import faces_of
 from missiontree.perception.dark_patches import Hidden
 from missiontree.planning.maps.occupancy import GUESS, RESOLUTION, TRUSTED_RANGE, OccupancyGrid, lazy_zeros
@@ -22,7 +22,7 @@ _NEARLY_FITS = (-0.04, 0.08)  # m of room beyond the body's radius, within which
 _OPPOSITE = 0.8  # cosine; two obstacles that face each other this squarely make a passage
 _CELLS_PER_SLICE = 20_000  # coarse cells; about 10 ms
 _ERASER = 0.04 * np.array((0, 1, -1, 1j, -1j))  # m
-_NEAR_A_PERSON = 0.25  # m
+_NEAR_A_PERSON, _UNDERFOOT = 0.25, 0.17  # m from their returns; from their middle
 _SPECK = np.ones((3, 3))  # a smaller unknown patch of a floor plan is where no beam happened to pass
 
 Slices = tuple[slice, slice]
@@ -107,6 +107,12 @@ class Costmap:
         self._fine.erase(around)
         self._suspects.erase(points, _NEAR_A_PERSON)
         self._note_change(around)
+
+    def tread(self, place: Floats) -> None:
+        """Someone is walking here, so whatever is marked was only their legs on an earlier pass."""
+        window, part = self._fine.grid.around(place, _UNDERFOOT)
+        self._fine.evidence[window][lengths(part.centres() - place) < _UNDERFOOT] = 0.0
+        self._suspects.erase(place[None], _UNDERFOOT)
 
     def may_hide_a_wall(self, points: Floats) -> Mask:
         return ~self._fine.is_crisscrossed(points)

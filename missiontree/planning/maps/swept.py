@@ -6,10 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from missiontree.geometry import Floats, Footprint, Grid, Ints, Mask, Pose
+from missiontree.geometry.arrays import as_points
 from missiontree.planning.maps.costmap import REACH
 from missiontree.planning.maps.occupancy import lazy_zeros
 
 _CELL, _TRIED_CELL = 0.025, 0.1  # m
+_BESIDE = np.arange(0.0, 0.14, _CELL / 2)  # m; more would reach the floor behind a thin wall
 
 
 class Swept:
@@ -18,6 +20,7 @@ class Swept:
     def __init__(self) -> None:
         self._grid = self._tried_grid = Grid((0.0, 0.0), _CELL, (1, 1))
         self._cells: Mask = np.zeros((1, 1), dtype=bool)
+        self._hugged: Mask = np.zeros((1, 1), dtype=bool)
         self._tries: Ints = np.zeros((1, 1), dtype=np.int8)
         self._marked_at: Pose | None = None
         self.area = 0.0  # m²
@@ -30,10 +33,8 @@ class Swept:
         last, reach = self._marked_at, footprint.turning_radius
         if last is None:
             self._grid, self._tried_grid = (_around(pose, cell) for cell in (_CELL, _TRIED_CELL))
-            self._cells, self._tries = (
-                lazy_zeros(self._grid.shape, np.bool_),
-                lazy_zeros(self._tried_grid.shape, np.int8),
-            )
+            self._cells, self._hugged = (lazy_zeros(self._grid.shape, np.bool_) for _ in range(2))
+            self._tries = lazy_zeros(self._tried_grid.shape, np.int8)
         elif pose.distance_to(last) + reach * abs(pose.theta - last.theta) < _CELL:
             return
         self.driven += pose.distance_to(last) if last else 0.0
@@ -45,7 +46,11 @@ class Swept:
 
     def bend(self, moved: Callable[[Floats], Floats]) -> None:
         """Follow the map, when closing a loop has moved its parts."""
-        for grid, cells in ((self._grid, self._cells), (self._tried_grid, self._tries)):
+        for grid, cells in (
+            (self._grid, self._cells),
+            (self._grid, self._hugged),
+            (self._tried_grid, self._tries),
+        ):
             flat = cells.reshape(-1)
             marked = np.flatnonzero(flat)
             centres = grid.centres_of(np.column_stack(np.unravel_index(marked, cells.shape)))
@@ -55,6 +60,15 @@ class Swept:
     def holds(self, points: Floats) -> Mask:
         is_swept: Mask = self._cells.reshape(-1)[self._grid.flat_indices(points)]
         return is_swept
+
+    def note_edge(self, footprint: Footprint, pose: Pose) -> None:
+        """The body is as near to what is on its right as it can get."""
+        beside = pose.to_world(as_points(-1j * (footprint.radius + _BESIDE)))
+        self._hugged.reshape(-1)[self._grid.flat_indices(beside)] = True
+
+    def was_hugged(self, points: Floats) -> Mask:
+        was_hugged: Mask = self._hugged.reshape(-1)[self._grid.flat_indices(points)]
+        return was_hugged
 
     def tries_at(self, points: Floats) -> Ints:
         tries: Ints = self._tries.reshape(-1)[self._tried_grid.flat_indices(points)]

@@ -90,7 +90,8 @@ def choose_edge(floor: Floor) -> tuple[Floats, Floats] | None:
     is_edge = (
         floor.is_left & (floor.room < _EDGE_BAND * floor.width) & floor.can_turn_within(reach - _TO_PASS)
     )
-    is_edge &= ~scipy.ndimage.binary_dilation(floor.is_swept)  # a strip so thin may be an error of the map
+    # A strip so thin may be an error of the map, and following an edge again would leave the same bits.
+    is_edge &= ~scipy.ndimage.binary_dilation(floor.is_swept) & ~floor.was_hugged
     pieces, _ = scipy.ndimage.label(is_edge, np.ones((3, 3)))
     least = _LEAST_EDGE * (floor.width / floor.cell) ** 2
     is_edge &= np.bincount(pieces.reshape(-1))[pieces] >= least

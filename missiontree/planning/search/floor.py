@@ -45,7 +45,7 @@ class Floor:
         self.is_known = is_known.reshape(-1)[cells]
         self.can_turn = self.is_known & (self.room > footprint.turning_radius + TO_TURN)
         self.spare_distance = effort * (swept.area + self.width**2) / self.width - swept.driven
-        self.is_swept = swept.holds(self.points)
+        self.is_swept, self.was_hugged = swept.holds(self.points), swept.was_hugged(self.points)
         self.is_left = (self.room > _UNSWEEPABLE) & ~self.is_swept
         self.is_left &= swept.tries_at(self.points) < _MOST_TRIES
 

@@ -16,7 +16,7 @@ _TURNS = np.exp(1j * np.radians(np.arange(0, 360, 7.5)))[:, None]  # from the wa
 _ASIDE = np.linspace(-0.6, 0.6, 21)[:, None]  # the lines that are tried
 _BEFORE = np.arange(0.0, 3.0, 0.15)  # where along each it may start
 _NEARBY = 4.0
-_TO_PASS, _TO_STOP = 0.014, 0.03  # m beside the body; m before it
+_TO_STOP = 0.03  # m before the body. None is asked beside it, since the map draws walls too thick
 _LEAST_GAIN, _LEAST_YIELD = 0.2, 0.02  # of the width squared; of the floor driven over for it
 _ON_THE_WAY = 1.5  # m of driving that is not worth saving
 _MOST_PATCHES, _MOST_CELLS = 8, 200
@@ -57,7 +57,7 @@ def _best_run(floor: Floor, patch: Complexes) -> Nook:
     seen = floor.costmap.obstacles_near(as_points(middle), _NEARBY * width, with_guesses=False)
     walls = as_complex(np.concatenate((seen, floor.costmap.dark_ends))) - middle
     walls = (walls[np.abs(walls) < _NEARBY * width] / ways)[:, None]
-    is_in_the_way = (walls.real > before) & (np.abs(walls.imag - aside) < footprint.radius + _TO_PASS)
+    is_in_the_way = (walls.real > before) & (np.abs(walls.imag - aside) < footprint.radius)
     stops = np.where(is_in_the_way, walls.real - _TO_STOP, np.inf).min(axis=2, initial=np.inf, keepdims=True)
     cells = ((beside_room - middle) / ways)[:, None]
     is_swept = (cells.real > before) & (cells.real < stops) & (np.abs(cells.imag - aside) < footprint.radius)
