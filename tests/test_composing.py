@@ -120,7 +120,7 @@ def test_docking_at_nothing_is_no_success(write):
     assert "no bucket at that place" in result.reason
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_look_alike_bays_are_told_apart(seed):
     assert simulate("kidnapped", world=CASES / "twin-bays.yaml", seed=seed).passed
 

@@ -22,6 +22,7 @@ _KEPT_SCANS = 2000  # that wait in case the map is saved; about 300 m
 _KEPT_BUMPS, _KEPT_SNAGS = 20, 2
 _UNSURE_SCANS = 6  # that stand in for the map while the pose is in doubt
 _SHARP_WITHIN = 3.0  # body radii; the map rounds corners off, so the nearest returns are kept as they came
+_DRAW_EVERY = 0.45  # s
 _IN_USE_FOR = 5.0  # s after a look
 _STANDS = 1.0  # s; someone who has only turned round is not yet worth a detour
 _TRODDEN = 0.35  # m from where a person has just walked
@@ -39,7 +40,8 @@ class Surroundings:
         self._unmapped: deque[Cloud] = deque(maxlen=_KEPT_SCANS)  # in the starting frame, as are the next two
         self._felt: list[Floats] = []
         self._kept = self._mapped = robot.cloud
-        self._looked_at = -math.inf
+        self._looked_at = self._drawn_at = -math.inf
+        self._onward = _NO_POINTS  # where a wall may run on unseen, by the scan that was last drawn
         self._edge_on = EdgeOnWalls()
         self._sightings, self._corrections = Sightings(), robot._loops.corrections
         self._redrawing: Iterator[None] = iter(())
@@ -128,7 +130,7 @@ class Surroundings:
         self._felt.clear()
         self._sightings.clear()
         self._redrawing = iter(())
-        self._mapped = Cloud(_NO_POINTS, _NO_POINTS)
+        self._mapped, self._drawn_at = Cloud(_NO_POINTS, _NO_POINTS), -math.inf
 
     def forget_obstacles(self) -> None:
         """The same, except for where the robot last got stuck, which it would else try again at once."""
@@ -158,12 +160,8 @@ class Surroundings:
             # The scans may be misplaced on the map, but they still show what is beside the robot.
             mapped, suspects = localizer.frame.to_world(robot.recent_points(_UNSURE_SCANS)), _NO_POINTS
         else:
-            # The odometry has drifted since any older scans, so they would mislead a search.
-            self._catch_up(costmap, (robot.recent_clouds or [robot.cloud])[0].time)
-            for person in robot.people:
-                if person.is_walking and person.plainly_seen_at == robot.cloud.time:
-                    costmap.tread(localizer.frame.to_world(as_points(person.place)))
-            suspects = np.concatenate((self._add(costmap, robot.cloud), costmap.suspects))
+            self._draw_latest(costmap)
+            suspects = np.concatenate((self._onward, costmap.suspects))
             self._shadows_are_due = self.floor_plan is None  # a floor plan would show a thin wall
             self._edge_on.note(robot.cloud, robot.pose)
             costmap.add_visit(pose.position)
@@ -211,7 +209,7 @@ class Surroundings:
         self._costmaps[None], self._sightings.corrections = costmap, corrections
         localizer.frame = bend.robot_shift.compose(localizer.frame)
         self._unmapped.clear()
-        self._mapped = Cloud(_NO_POINTS, _NO_POINTS)
+        self._mapped, self._drawn_at = Cloud(_NO_POINTS, _NO_POINTS), -math.inf
         self.bends.append(bend._replace(time=robot.time))
         self.look(None)
 
@@ -219,6 +217,18 @@ class Surroundings:
         self.forget()
         self._unmapped.extend(self._robot.recent_clouds)
         self._sightings.clouds.extend(self._robot.recent_clouds)
+
+    def _draw_latest(self, costmap: Costmap) -> None:
+        """Unless people are about, the map gains little from every scan. Near returns are used anyway."""
+        robot = self._robot
+        # The odometry has drifted since any older scans, so they would mislead a search.
+        self._catch_up(costmap, (robot.recent_clouds or [robot.cloud])[0].time)
+        for person in robot.people:
+            if person.is_walking and person.plainly_seen_at == robot.cloud.time:
+                costmap.tread(self._localizer.frame.to_world(as_points(person.place)))
+        is_due = robot.cloud.time - self._drawn_at > _DRAW_EVERY or robot.cloud is self._kept
+        if is_due or robot.people_tracker.movers:
+            self._onward, self._drawn_at = self._add(costmap, robot.cloud), robot.cloud.time
 
     def _catch_up(self, costmap: Costmap, since: float) -> None:
         clouds = []

@@ -44,13 +44,19 @@ def sweep(action: RobotAction, count: int, ranges: list[float]) -> Steps:
     if failure := (yield from come_to_rest(action)):
         return failure
     if not action.robot.has_turret:
-        return (yield from _spin(action, count, ranges))
+        return (yield from _spin(action, count, ranges)) or (yield from _until_taken_in(action))
     echo = action.robot.observation.echo
     order = -1 if echo and echo.bearing > 0 else 1
     for bearing in sweep_bearings(count)[::order].tolist():
         yield from listen_at(action, bearing)
         heard = action.robot.observation.echo
         ranges.insert(len(ranges) if order > 0 else 0, heard.range if heard else math.nan)
+    return (yield from _until_taken_in(action))
+
+
+def _until_taken_in(action: RobotAction) -> Steps:
+    while action.robot.navigation.localizer.work:
+        yield
     return None
 
 

@@ -22,7 +22,8 @@ _IF_LOST = -0.85  # a beam's mean score in a place that is only somewhat like th
 _OFF_THE_FLOOR = -4.0
 _RIVALS, _POSES_PER_RIVAL = 24, 80  # the best places of a search, which all get an equal start
 _POSES_PER_PASS = 512  # keeps the work in the processor's cache
-_TRIES_PER_SQUARE_METRE, _MOST_TRIES, _TRIES_PER_SLICE = 600, 1_500_000, 25_000
+_TRIES_PER_SQUARE_METRE, _MOST_TRIES, _TRIES_PER_SLICE = 600, 1_500_000, 10_000
+_FEWEST_TRIES, _MOST_SLICES = 40_000, 60
 _STEPS = 4096  # scores are whole numbers of these parts, which add up alike on every processor
 
 
@@ -64,13 +65,13 @@ class LikelihoodField:
     def search(
         self, reading: Floats, space: FreeSpace, count: int, rng: np.random.Generator
     ) -> Generator[None, None, Floats]:
-        """The poses on the whole map that fit one scan best. It yields between slices of about 10 ms."""
+        """The poses on the whole map that fit one scan best. It yields between slices of a few ms."""
         best: Floats = np.empty((0, 3))
         scores, few = np.empty(0), reading[::2]
-        for _ in range(
-            math.ceil(min(space.area * _TRIES_PER_SQUARE_METRE + count, _MOST_TRIES) / _TRIES_PER_SLICE)
-        ):
-            tries = space(_TRIES_PER_SLICE, rng)
+        total = min(max(space.area * _TRIES_PER_SQUARE_METRE + count, _FEWEST_TRIES), _MOST_TRIES)
+        slices = min(math.ceil(total / _TRIES_PER_SLICE), _MOST_SLICES)
+        for _ in range(slices):
+            tries = space(math.ceil(total / slices), rng)
             best = np.vstack((best, tries))
             scores = np.concatenate((scores, self._scores(self._blurred, tries, few)))
             kept = np.argsort(-scores, kind="stable")[:count]
@@ -82,16 +83,14 @@ class LikelihoodField:
             (self._sharp, 0.07),
             (self._sharp, 0.04),
         ):
-            best = self._climb(table, best, reading, step, rng)
-            yield
+            best = yield from self._climb(table, best, reading, step, rng)
         # How many tries came near each place was luck, which must not decide between look-alike places.
         for _ in range(2):  # again, since two leaders may have climbed to one place
             leaders, others = self.leaders(best, reading)
             rivals = leaders.repeat(_POSES_PER_RIVAL, axis=0)
             for step in (0.1, 0.05, 0.02):
-                rivals = self._climb(self._sharp, rivals, reading, step, rng)
+                rivals = yield from self._climb(self._sharp, rivals, reading, step, rng)
             best = np.vstack((rivals, others[: max(count - len(rivals), 0)]))
-            yield
         return best
 
     def leaders(self, poses: Floats, points: Floats) -> tuple[Floats, Floats]:
@@ -113,9 +112,11 @@ class LikelihoodField:
 
     def _climb(
         self, table: Floats, poses: Floats, points: Floats, step: float, rng: np.random.Generator
-    ) -> Floats:
+    ) -> Generator[None, None, Floats]:
         scores = self._scores(table, poses, points)
-        for _ in range(4):
+        for attempt in range(4):
+            if attempt % 2 and (attempt == 1 or len(poses) > _TRIES_PER_SLICE / 4):
+                yield
             tries = poses + rng.standard_normal(poses.shape, dtype=np.float32) * (step, step, step / 3)
             tried = self._scores(table, tries, points)
             poses = np.where((tried > scores)[:, None], tries, poses)

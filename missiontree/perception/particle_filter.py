@@ -85,10 +85,14 @@ class ParticleFilter:
         self._odometry = self._odometry.compose(step)
         self._motion(self.particles, step, self._rng)
 
-    def weigh(self, reading: Any) -> None:
+    def weigh(self, reading: Any, scores: Floats | None = None) -> None:
+        """`scores` are the particles' log likelihoods, if those have been worked out already."""
         self._twins.remember(self._odometry, reading)
-        self._weigh_look_alikes(reading)
-        fit = self._reweigh(reading)
+        if self._weigh_look_alikes(reading):
+            scores = None
+        fit = self._reweigh(
+            self._sensor.log_likelihoods(self.particles, reading) if scores is None else scores
+        )
         self._weigh_being_lost(reading, fit)
         self._estimate()
         self._check_for_look_alikes()
@@ -122,15 +126,16 @@ class ParticleFilter:
         self._twins.clear(readings_too=True)
         self._estimate()
 
-    def _weigh_look_alikes(self, reading: Any) -> None:
-        if len(self._twins.frames):
-            sample = self._drawn(_PAIRED_PARTICLES)
-            self._twins.weigh(self._mean_of(sample), sample, reading)
-            self._move_to_the_likeliest()
+    def _weigh_look_alikes(self, reading: Any) -> bool:
+        """Returns whether the particles have moved to one of them."""
+        if not len(self._twins.frames):
+            return False
+        sample = self._drawn(_PAIRED_PARTICLES)
+        self._twins.weigh(self._mean_of(sample), sample, reading)
+        return self._move_to_the_likeliest()
 
-    def _reweigh(self, reading: Any) -> float:
+    def _reweigh(self, scores: Floats) -> float:
         """Returns the log likelihood of the reading, given the belief."""
-        scores = self._sensor.log_likelihoods(self.particles, reading)
         best = float(scores.max())
         weights = self.weights * np.exp(scores - best) + _TINY
         if self._share < _SETTLED:
@@ -169,9 +174,10 @@ class ParticleFilter:
                 self.particles, self.weights = self.particles[kept], self.weights[kept]
                 self._mix_in(self._anywhere(count, self._rng), _ROUTINE_SEED_WEIGHT * self._reseed_share)
 
-    def _move_to_the_likeliest(self) -> None:
+    def _move_to_the_likeliest(self) -> bool:
         if frame := self._twins.overtake():
             self.particles = transformed(frame.as_row(), self.particles)[0]
+        return frame is not None
 
     def _mean_of(self, sample: Floats) -> Pose:
         """Of the particles in the believed place. A median, since a few may be strays from elsewhere."""

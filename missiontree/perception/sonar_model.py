@@ -26,7 +26,7 @@ _SILENCE_IF_LOST, _DENSITY_IF_LOST, _RANGE_IF_LOST = 0.15, 1.8, 0.55  # a chance
 _HIDDEN_BY, _JUST_INSIDE = 0.02, 0.1  # m nearer that another wall must be; of the way across the visible part
 _ANCHORS, _MOST_WALLS = 3, 60  # nearby walls that are matched to others; the longest others
 _LIKE_LENGTHS = 0.3  # m; walls this long may be the same wall, seen only in part
-_PAIRS_PER_PASS = 40_000
+_PAIRS_PER_PASS = 20_000
 
 
 class SonarModel:

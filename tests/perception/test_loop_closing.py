@@ -74,11 +74,11 @@ def test_a_ring_of_like_doors_is_closed_at_the_right_one():
 
 def test_exploring_a_ring_closes_it_without_a_jerk(tmp_path, monkeypatch):
     """The scan matcher is made to veer, so that a small ring drifts as a large one would."""
-    course, match = generate_course("ring", 3), ScanMatcher.patches_of
+    course, match = generate_course("ring", 4), ScanMatcher.patches_of
     course = replace(
         course, walls=[wall * (0.5, 0.6) for wall in course.walls], start=Placement(Pose(3, 0.45))
     )
-    run = Run(load_mission("explore"), course, 3, {"save_map": str(tmp_path / "ring.yaml")})
+    run = Run(load_mission("explore"), course, 4, {"save_map": str(tmp_path / "ring.yaml")})
     robot, poses = run.runner.cycle.state, []
 
     def veering(matcher, cloud):

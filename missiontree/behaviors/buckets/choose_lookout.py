@@ -34,10 +34,12 @@ class ChooseLookout(RobotAction):
         robot, navigation, hunch = self.robot, self.robot.navigation, self.hunch
         self._start = self._start or robot.pose
         costmap = navigation.surroundings.look(navigation.known_map)
+        yield  # mapping a scan, searching and choosing each get a tick
         is_bounded = self.look_back is not None
         surveyed = yield from survey(
             costmap, robot.map_pose, in_bounds=self._in_bounds if is_bounded else None
         )
+        yield
         cell = choose_vantage(surveyed, hunch.position, self._chosen) if hunch else None
         if cell is None:
             cell = choose_lookout(surveyed, self._in_bounds(surveyed.window.grid.centres()), self._chosen)

@@ -57,8 +57,10 @@ class Approach:
     def _plan(self) -> Iterator[None]:
         navigation, berth = self._navigation, self.berth()
         self.can_run_in = berth.is_open_from(navigation.map_pose)
+        yield
         costmap = navigation.surroundings.look(navigation.known_map)
         surveyed = yield from survey(costmap, navigation.map_pose, berth.centre)
+        yield
         self._staging = berth.staging_point(surveyed.field, self._staging)
         if self._staging is not None:
             points = surveyed.route_to_cell(surveyed.window.grid.cells_of(self._staging), self._staging)

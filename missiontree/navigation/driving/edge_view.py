@@ -1,16 +1,18 @@
 """The surfaces close beside the robot, as sharply as its scans can place them."""
 
+import math
 from collections import deque
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Floats
+from missiontree.geometry import Cloud, Floats, Pose
 from missiontree.geometry.arrays import as_points, lengths, thinned
 from missiontree.navigation.owner import Navigation
 from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.perception.flat_faces import onto_flat_faces, run_on
 
 _SCANS, _EARLIER_SCANS, _MOST_RETURNS = 10, 5, 500
+_NEW_VIEW, _NEW_VIEW_PER_RADIAN, _REFIT_AFTER = 0.033, 0.13, 0.5  # m; m; s
 _REACH = 0.33  # m beyond the turning radius
 _DARK_PATCH, _HOLE_SCANS = 0.24, 3  # m at most; scans in which one is looked for
 _SPACING = 0.016  # m between the points that are kept
@@ -30,16 +32,22 @@ class EdgeView:
         self._clouds = deque(earlier[::-1][:_EARLIER_SCANS], maxlen=_SCANS)
         self._holes: deque[Floats] = deque(maxlen=_HOLE_SCANS)
         self._looked_at: Cloud | None = None
+        self._fitted_at = (Pose(), -math.inf)
         self.points: Floats = np.empty((0, 2))
         self.extra_gaps: Floats = np.empty(0)
 
     def look(self) -> bool:
-        """Returns whether there was a new scan."""
+        """Returns whether the points are new."""
         cloud = self._robot.cloud
         if cloud is self._looked_at:
             return False
         self._looked_at = cloud
         self._clouds.appendleft(cloud)
+        pose, (then, time) = self._robot.pose, self._fitted_at
+        moved = pose.distance_to(then) + _NEW_VIEW_PER_RADIAN * abs(pose.theta - then.theta)
+        if moved < _NEW_VIEW and cloud.time - time < _REFIT_AFTER and not cloud.is_moving.any():
+            return False
+        self._fitted_at = (pose, cloud.time)
         self._holes.append(self._near(hidden_surfaces(cloud, self._robot.spec.footprint, _DARK_PATCH).holes))
         returns = self._near(np.concatenate([each.still_points for each in self._clouds]))
         seen, mapped = thinned(returns, _SPACING), np.concatenate((self._mapped(), *self._holes))

@@ -1,6 +1,6 @@
 """A particle filter fed by the lidar."""
 
-from collections.abc import Iterator
+import math
 
 from missiontree.geometry import Floats, Map, Pose, wrap_angle
 from missiontree.navigation.estimates import Estimates
@@ -13,6 +13,7 @@ _MOTION = OdometryMotion(0.04, 0.025, 0.02, 0.01)  # the pose is already scan-ma
 _STRIDE, _TURN = 0.15, 0.5  # m and rad between updates; standing still adds no new evidence
 _SMALL_SHIFT, _SMALL_TURN = 0.15, 0.15  # m and rad; a larger correction is a jump
 _SMOOTHING = 0.4  # of a small correction is taken at once, so that the steering is not jerked
+_CHECK_EVERY = 0.35  # s
 _TRUSTED = 0.5  # confidence
 _ALARMING = 2.0  # by which a scan fits worse than a lost robot's would, as a logarithm
 
@@ -42,9 +43,8 @@ class ByLidar(Localizer):
             reseed_share=reseed_share,
         )
         self.filter, self.space = self.search.filter, self.search.space
-        self.work: Iterator[None] | None = None  # an update that is taking several ticks
         self._pose: Pose | None = None
-        self._cloud = robot.cloud
+        self._cloud, self._checked_at = robot.cloud, -math.inf
 
     def start_at(self, pose: Pose | None) -> None:
         """With no pose, it searches the whole map with the next scan."""
@@ -76,8 +76,9 @@ class ByLidar(Localizer):
 
     def _is_in_doubt(self, pose: Pose, points: Floats) -> bool:
         """A trusted pose that no longer fits may mean that the robot has been carried off."""
-        if self.confidence < _TRUSTED:
+        if self.confidence < _TRUSTED or self._robot.time - self._checked_at < _CHECK_EVERY:
             return False
+        self._checked_at = self._robot.time
         field = self.search.field
         beams = field.beams_of(points)
         fit = field.log_likelihoods(self.frame.compose(pose).as_row(), beams)[0]

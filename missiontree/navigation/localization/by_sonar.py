@@ -1,6 +1,7 @@
 """A particle filter fed by the ultrasonic sensor."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import scipy
@@ -21,6 +22,7 @@ _WHEELS_ALONE = OdometryMotion(0.012, 0.045, 0.02, turn_scale=0.035, bend_per_me
 _WORK_WHILE_LOST = 130_000  # particles times walls; about 10 ms a reading
 _COUNT_WHILE_LOST = (3000, 15_000)  # fewest and most
 _NEW_PLACE, _NEW_BEARING = 0.025, 0.15  # m and rad; from nearer, a reading would repeat the last one's errors
+_CROWD, _SLICES = 2.5, 4  # times the usual count of particles; ticks
 _SAMPLE = 200  # particles that a probe is tried on
 _GIVEN_POSE_SIGMA = 0.01  # m and rad
 
@@ -58,7 +60,7 @@ class BySonar(Localizer):
 
     def start_at(self, pose: Pose | None) -> None:
         """With no pose, anywhere."""
-        self._pose = self._robot.pose
+        self._pose, self.work = self._robot.pose, None
         if pose:
             self.filter.start_at(pose, _GIVEN_POSE_SIGMA, _GIVEN_POSE_SIGMA)
         else:
@@ -67,6 +69,8 @@ class BySonar(Localizer):
 
     def update(self) -> None:
         robot = self._robot
+        if self.work and next(self.work, True):
+            self.work = None
         echo, (heard_at, bearing, place) = robot.observation.echo, self._last
         if echo is None or echo.time <= heard_at:
             return
@@ -74,11 +78,22 @@ class BySonar(Localizer):
         has_turned = abs(echo.bearing + pose.theta - bearing - place.theta) > _NEW_BEARING
         if has_turned or pose.distance_to(place) > _NEW_PLACE:
             self._last = (echo.time, echo.bearing, pose)
-            self.filter.move(self._pose.inverse().compose(pose))
-            self._pose = pose
-            self.filter.weigh((echo.bearing, echo.range))
-            self._adopt_estimate()
-            robot.draw("particles", "poses", self.filter.particles[:, :3], on_map=True)
+            list(self.work or ())
+            work = self._take_in(pose, (echo.bearing, echo.range))
+            self.work = None if next(work, True) else work
+
+    def _take_in(self, pose: Pose, reading: tuple[float, float]) -> Iterator[None]:
+        """The crowd of a lost robot is scored over several ticks."""
+        self.filter.move(self._pose.inverse().compose(pose))
+        self._pose, particles, scores = pose, self.filter.particles, []
+        is_crowd = len(particles) > _CROWD * self.filter.count
+        for part in np.array_split(particles, _SLICES if is_crowd else 1):
+            scores.append(self.model.log_likelihoods(part, reading))
+            if is_crowd:
+                yield
+        self.filter.weigh(reading, np.concatenate(scores))
+        self._adopt_estimate()
+        self._robot.draw("particles", "poses", self.filter.particles[:, :3], on_map=True)
 
     def choose_probe(self, is_pinned_down: bool, ranges: list[float]) -> tuple[float, float]:
         """A bearing and a distance that are safe to drive, and after which a sweep should tell more.

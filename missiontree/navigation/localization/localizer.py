@@ -1,5 +1,7 @@
 """A localizer keeps the robot's pose on a map, on every tick and whichever leaf is running."""
 
+from collections.abc import Iterator
+
 from missiontree.geometry import Pose
 
 
@@ -11,6 +13,7 @@ class Localizer:
     _trusts_odometry = True  # and so takes the corrections that closing a loop gives
 
     def __init__(self) -> None:
+        self.work: Iterator[None] | None = None  # an update that is taking several ticks
         self.frame = Pose()  # takes the starting frame to the map's
         self.confidence = 0.0  # the chance that the robot is where `frame` puts it
         self.look_alikes = 0  # other places that the readings so far would also fit

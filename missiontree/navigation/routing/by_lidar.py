@@ -100,7 +100,10 @@ class LidarPlanner(RoutePlanner):
             route.planned_at < bend.time + _SOONEST_REVIEW for bend in self._surroundings.bends[-1:]
         )
         if room < radius - _GRAZE or is_due or has_stepped_aside:
-            return (yield from self.plan(pose, route.destination, points_along(path, station)))
+            yield  # this tick has had a scan to deal with
+            return (
+                yield from self.plan(self._surroundings.pose, route.destination, points_along(path, station))
+            )
         return route
 
     def _cut_short(self, route: Route, station: float) -> Route:

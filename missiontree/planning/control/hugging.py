@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -17,8 +18,11 @@ _SHARES = (
     np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 27)) / 14
 )  # finest near straight on
 _TURNING_GAP = 0.022  # m beyond the turning radius
+_TURNING_LEEWAY = 0.01  # m of a wide gap that a turn may use up, since it stopped with none to spare
 _SWEPT_TO_THE_RIGHT = 0.8  # of the nose; its corner leaves the rest of the way at once
 _LONGER_NOSE, _BEND_GAP = 0.06, 0.012  # m; m more in the tightest bend to the right
+# A bend is driven less exactly than a line.
+_BEND_GAPS = _BEND_GAP * np.maximum(-_SHARES, 0)[:, None, None] * _LOOKS[:, None] / _LOOKS[-1]
 _MIDDLE = 0.6  # of the width, in which something is ahead rather than alongside
 _CLOSING = 0.001  # m by which a body that is already too close may come closer
 _AWAY = 0.06  # m for each metre, by which it must then draw off
@@ -41,30 +45,22 @@ def hug(
     The points are in the body's frame, and `speed` is what it has now. It always leaves itself room to turn
     left on the spot, so that a D-shaped body never has to back out of anywhere.
     """
-    curvatures = _SHARES / (footprint.radius + 0.02)
+    curvatures, shifts, unturns, longer = _arcs_of(footprint)
     is_near = np.abs(points) < footprint.turning_radius + _LOOKS[-1] + np.maximum(gaps, _TURNING_GAP)
     near, gaps = points[is_near], gaps[is_near]
-    held = np.minimum(_LOOKS, _HELD)
-    later = seen_after(near, held, curvatures[:, None] * held)
-    # A bend to the right need not be kept up, or it would close on each wall long after the corner.
-    rest = _LOOKS - held
-    later = seen_after(later, rest, np.maximum(curvatures, 0.0)[:, None] * rest)
-    # A longer nose closes on a wall at a shallower angle, and a bend is driven less exactly than a line.
-    longer = replace(footprint, front=footprint.front and footprint.front + _LONGER_NOSE)
+    later = near * unturns + shifts
     spare, spare_now = (longer.gaps(as_points(each)) - gaps for each in (later, near))
-    is_clear = _keeps(
-        spare - _BEND_GAP * np.maximum(-_SHARES, 0)[:, None, None] * _LOOKS[:, None] / _LOOKS[-1],
-        spare_now,
-        _AWAY,
-    )
-    fits = is_clear & _keeps(
-        _spare_to_turn(footprint, later, gaps), _spare_to_turn(footprint, near, gaps), 0.0
+    is_clear = _keeps(spare - _BEND_GAPS, spare_now, _AWAY)
+    fits = is_clear.copy()
+    fits[is_clear] = _keeps(
+        _spare_to_turn(footprint, later[is_clear], gaps), _spare_to_turn(footprint, near, gaps), 0.0
     )
     if not fits.any():
         if speed > _BRAKED:
             return Twist()
-        turned = footprint.gaps(as_points(near * np.exp(-1j * _TURNS)[:, None])) - gaps
-        if (turned >= np.minimum(footprint.gaps(as_points(near)) - gaps - _CLOSING, 0.0)).all():
+        turned = footprint.gaps(as_points(near * np.exp(-1j * _TURNS)[:, None]))
+        least = np.maximum(gaps - _TURNING_LEEWAY, np.minimum(gaps, _TURNING_LEEWAY))
+        if (turned >= np.minimum(footprint.gaps(as_points(near)) - _CLOSING, least)).all():
             return Twist(0.0, _TURN_RATE)
         if not (fits := is_clear & (np.abs(_SHARES) < 0.5)).any():
             return None
@@ -105,6 +101,18 @@ def has_room_to_turn(footprint: Footprint, points: Complexes, gaps: Floats) -> b
     return bool(_spare_to_turn(footprint, points, gaps).min(initial=math.inf) >= 0)
 
 
+@cache
+def _arcs_of(footprint: Footprint) -> tuple[Floats, Complexes, Complexes, Footprint]:
+    """The curvatures, how each moves a point at each look, and the outline that is tried along them."""
+    curvatures, held = _SHARES / (footprint.radius + 0.02), np.minimum(_LOOKS, _HELD)
+    moved = seen_after(np.array((0j, 1)), held, curvatures[:, None] * held)
+    # A bend to the right need not be kept up, or it would close on each wall long after the corner.
+    moved = seen_after(moved, _LOOKS - held, np.maximum(curvatures, 0.0)[:, None] * (_LOOKS - held))
+    # A longer nose closes on a wall at a shallower angle.
+    longer = replace(footprint, front=footprint.front and footprint.front + _LONGER_NOSE)
+    return curvatures, moved[..., :1], moved[..., 1:] - moved[..., :1], longer
+
+
 def _keeps(spare: Floats, spare_now: Floats, drawing_off: float) -> Mask:
     wanted = np.minimum(spare_now - _CLOSING + drawing_off * _LOOKS[:, None], 0.0)
     keeps: Mask = (spare >= wanted).all(axis=(1, 2))
@@ -113,7 +121,7 @@ def _keeps(spare: Floats, spare_now: Floats, drawing_off: float) -> Mask:
 
 def _spare_to_turn(footprint: Footprint, points: Complexes, gaps: Floats) -> Floats:
     """Beyond each point's gap, from all that a turn to the left would sweep."""
-    is_swept = points.imag > -_SWEPT_TO_THE_RIGHT * footprint.radius * np.clip(
-        points.real / footprint.nose, 0, 1
+    is_swept = points.imag > -_SWEPT_TO_THE_RIGHT * footprint.radius * np.minimum(
+        np.maximum(points.real / footprint.nose, 0), 1
     )
     return np.where(is_swept, np.abs(points) - footprint.turning_radius - np.maximum(gaps, _TURNING_GAP), 1.0)

@@ -10,7 +10,7 @@ from missiontree.perception.sight_lines import from_lidar, is_seen_through
 from missiontree.planning.maps.occupancy import GUESS, RESOLUTION, OccupancyGrid
 
 _MOST = 400
-_VOTES = 3  # scans that must agree on a dark end, since beams are also lost at random
+_VOTES = 2  # scans that must agree on a dark end, since beams are also lost at random
 # Where a surface, in metres ahead of a suspect and to its left, shows that the wall does not end there.
 _ONWARD = (np.array((0.07, 0.13, 0.19, 0.25))[:, None] + (0, 0.04j, -0.04j)).reshape(-1)
 _TIP = 0.02  # m that a wall may reach past its last suspect
