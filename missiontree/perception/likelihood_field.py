@@ -23,7 +23,7 @@ _OFF_THE_FLOOR = -4.0
 _RIVALS, _POSES_PER_RIVAL = 24, 80  # the best places of a search, which all get an equal start
 _POSES_PER_PASS = 512  # keeps the work in the processor's cache
 _TRIES_PER_SQUARE_METRE, _MOST_TRIES, _TRIES_PER_SLICE = 600, 1_500_000, 10_000
-_FEWEST_TRIES, _MOST_SLICES = 40_000, 60
+_FEWEST_TRIES, _MOST_SLICES = 50_000, 60
 _STEPS = 4096  # scores are whole numbers of these parts, which add up alike on every processor
 
 

@@ -81,6 +81,10 @@ class SimulatedLidar:
         self._sweeps = 0
         self.scan: Scan | None = None
 
+    def turn_clockwise(self) -> None:
+        """For an emulator that lists the beams backwards, so that its list is still in order of time."""
+        self._delays = self._delays[::-1]
+
     def follow(self, time: float, pose: Pose) -> None:
         """Note where the body is now, and finish a sweep if one is due."""
         self._track.append((time, pose))

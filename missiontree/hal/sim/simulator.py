@@ -76,7 +76,7 @@ class Simulator(Robot):
         self.motors = Motors(spec.drive, DRIVE_ERRORS[FAMILIES[course.robot]], motors, noise, rough)
         self._extra_motors = IdealMotors(spec.motors)
         self._color = spec.color and SimulatedColorSensor(spec.color, Floor(course.tape), color, noise)
-        self._lidar = spec.lidar and SimulatedLidar(
+        self.lidar = spec.lidar and SimulatedLidar(
             spec.lidar, course, self.world, self._terrain, lidar, noise, rough
         )
         self.sonar = SimulatedSonar(spec.sonar, self.world, sonar, noise) if spec.sonar else None
@@ -121,7 +121,7 @@ class Simulator(Robot):
         return Observation(
             time=now,
             wheels=Wheels(now, *self.motors.encoders),
-            scan=self._lidar.scan if self._lidar else None,
+            scan=self.lidar.scan if self.lidar else None,
             acceleration=acceleration,
             bumpers=self._bumpers(now) if Sensor.BUMPERS in self.spec.sensors else None,
             battery=battery if Sensor.BATTERY in self.spec.sensors else None,
@@ -213,8 +213,8 @@ class Simulator(Robot):
 
     def _report(self, elapsed: float) -> None:
         time, pose = self.time, self.true_pose
-        if self._lidar:
-            self._lidar.follow(time, pose)
+        if self.lidar:
+            self.lidar.follow(time, pose)
         if self.sonar:
             self.sonar.follow(time, elapsed, pose)
         if self._color:

@@ -63,7 +63,7 @@ class ByLidar(Localizer):
                 or pose.distance_to(self._pose) > _STRIDE
                 or abs(pose.theta - self._pose.theta) > _TURN
             )
-            points = pose.to_local(robot.cloud.points)
+            points = pose.to_local(robot.cloud.still_points)
             if has_moved or not self.search.is_placed or self._is_in_doubt(pose, points):
                 self._pose, self.work = pose, self.search.update(pose, points)
         if self.work and self._pose:
