@@ -54,6 +54,8 @@ _IDLE_CHARGER = (
 class NeatoFirmware(Device):
     def __init__(self, simulator: Simulator, family: str, seed: int) -> None:
         super().__init__(simulator)
+        if self.wiring.lidar_clockwise and simulator.lidar:
+            simulator.lidar.turn_clockwise()
         self.family = family
         self._rng = random.Random(seed)
         self._counter_start = [self._rng.randint(-2000, 120_000) for _ in range(2)]
