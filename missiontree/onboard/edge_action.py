@@ -1,5 +1,6 @@
 """The base of the leaves that sweep within a finger's width of things."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -19,6 +20,7 @@ from missiontree.trees import Input, Memory, Steps
 
 _SPEED_PER_RUN, _CREEP, _NOSING = 0.9, 0.04, 0.12  # 1/s; m/s; m/s
 _STRAIGHTENING = 10.0  # 1/m of curvature for each radian off the heading
+_ON_THE_LINE, _SLANT_PER_METRE, _STEEPEST = 0.008, 4.5, 0.3  # m; rad/m; rad
 
 
 class EdgeAction(RobotAction):
@@ -48,13 +50,13 @@ class EdgeAction(RobotAction):
             yield
         return None
 
-    def _in_and_out(self, heading: float, depth: float, is_out: Callable[[Complexes, Floats], bool]) -> Steps:
-        """Drive on for as long as the body fits, and then back until it `is_out`, or is where it began."""
-        robot, entry = self.robot, self.robot.next_pose
-        while (to_go := depth - robot.resting_pose.distance_to(entry)) > 0:
+    def _in_and_out(self, end: Pose, is_out: Callable[[Complexes, Floats], bool]) -> Steps:
+        """Drive along the line to `end` while the body fits, then back until it `is_out` or has returned."""
+        robot, entry = self.robot, self.robot.next_pose._replace(theta=end.theta)
+        while (to_go := -end.to_local(robot.resting_pose.position)[0]) > 0:
             if trouble := self._driver.trouble:
                 return self.fail(trouble)
-            twist, run = self._nosing(heading, to_go)
+            twist, run = self._nosing(end, to_go)
             if not run:
                 break
             self.drive(*slowed_for_people(robot, twist))
@@ -62,19 +64,21 @@ class EdgeAction(RobotAction):
         if failure := (yield from come_to_rest(self)):
             return failure
         self._driver.progress.restart()
-        while (to_go := robot.resting_pose.to_local(entry.position)[0]) < 0:
+        while (to_go := -entry.to_local(robot.resting_pose.position)[0]) < 0:
             is_barred = robot.room_behind < LEAST_ROOM_BEHIND or has_someone_behind(robot)
             if is_barred or is_out(*self._look(robot.resting_pose)):
                 break
             if trouble := self._driver.progress.trouble:
                 return self.fail(trouble)
-            self.drive(*self._nosing(heading, to_go)[0])
+            self.drive(*self._nosing(entry, to_go)[0])
             yield
         return (yield from come_to_rest(self))
 
-    def _nosing(self, heading: float, to_go: float) -> tuple[Twist, float]:
+    def _nosing(self, line: Pose, to_go: float) -> tuple[Twist, float]:
         robot, way, pose = self.robot, 1 if to_go > 0 else -1, self.robot.resting_pose
-        wanted = way * _STRAIGHTENING * wrap_angle(heading - pose.theta)
+        _, offset, heading = line.inverse().compose(pose)
+        slant = math.copysign(min(max(abs(offset) - _ON_THE_LINE, 0.0) * _SLANT_PER_METRE, _STEEPEST), offset)
+        wanted = -_STRAIGHTENING * (slant + way * wrap_angle(heading))
         curvature, run = nosing_arc(robot.spec.footprint, *self._look(pose), wanted, to_go)
         speed = way * min(max(_SPEED_PER_RUN * run, _CREEP), _NOSING, self.speed)
         return above_friction(Twist(speed, speed * curvature), robot.dynamics), run

@@ -41,7 +41,7 @@ class FollowEdge(EdgeAction):
             if is_nearing_a_nook(footprint, points, gaps) and self._is_worth_going_in(points, gaps):
                 # A flat nose needs room to turn, so it would leave much of each corner unless it went in.
                 can_turn = partial(has_room_to_turn, footprint)
-                if failure := (yield from self._in_and_out(robot.next_pose.theta, _DEEPEST, can_turn)):
+                if failure := (yield from self._in_and_out(robot.next_pose.advanced(_DEEPEST), can_turn)):
                     return failure
                 travelled = self._came_out_at = robot.travelled
             elif twist := hug(footprint, points, gaps, self.speed, robot.velocity.linear, robot.dynamics):

@@ -14,9 +14,6 @@ _SOON = slice(1, 5)  # of those
 _NOSE_GAP = 0.008  # m more ahead than beside
 _CLOSING = 0.001  # m by which a body that is already too close may come closer
 _SWERVE_COST, _CRAMP_COST = 0.02, 12.0  # m of run: for each 1/m off the wanted arc; for each metre too close
-_HEADINGS = np.radians(np.arange(-15, 16))
-_ASIDE_COST, _ROOM_WORTH = 0.15, np.array((1.0, 0.3))  # m of run for a radian; with just the gaps, and more
-_MORE_ROOM = np.array((0.0, 0.012))[:, None, None]  # m
 
 
 def nosing_arc(
@@ -36,11 +33,3 @@ def nosing_arc(
     cramped = -spare[:, _SOON].min(axis=2, initial=0.0).mean(axis=1)
     best = int((runs - _SWERVE_COST * np.abs(_CURVATURES - wanted) - _CRAMP_COST * cramped).argmax())
     return float(_CURVATURES[best]), float(runs[best])
-
-
-def best_way_in(footprint: Footprint, points: Complexes, gaps: Floats, bearing: float, depth: float) -> float:
-    """The bearing near this one along which the body gets deepest, by the middle of any opening."""
-    turned = points * np.exp(-1j * (bearing + _HEADINGS))[:, None]
-    is_in_the_way = (turned.real > 0) & (np.abs(turned.imag) < footprint.radius + gaps + _MORE_ROOM)
-    runs = np.where(is_in_the_way, turned.real, np.inf).min(axis=2, initial=depth + footprint.nose)
-    return bearing + float(_HEADINGS[(_ROOM_WORTH @ runs - _ASIDE_COST * np.abs(_HEADINGS)).argmax()])
