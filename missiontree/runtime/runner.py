@@ -102,11 +102,11 @@ class Runner:
             if cycle.debugger.hit is not None and not cycle.was_paused:
                 self.lifecycle.fire("pause")
             self._tell_observers()
+            if status is Status.FAILURE:
+                path, reason = cycle.tree.failure or (None, "")
+                return RunResult(status=Outcome.FAILURE, reason=reason, failed_node=path)
             if status is not Status.RUNNING:
-                path, reason = (status is Status.FAILURE and cycle.tree.failure) or (None, "")
-                return RunResult(
-                    status=Outcome.FAILURE if path else Outcome.SUCCESS, reason=reason, failed_node=path
-                )
+                return RunResult(status=Outcome.SUCCESS)
             if cycle.mission_time >= self._time_limit - 1e-6:
                 reason = f"ran out of time after {self._time_limit:g} s"
                 return RunResult(status=Outcome.FAILURE, reason=reason, failed_node=self._running_path())

@@ -2,6 +2,7 @@ import math
 import time
 
 import pytest
+from py_trees.behaviours import Failure
 
 from missiontree import api
 from missiontree.behaviors import DriveDistance, RobotAction
@@ -68,6 +69,10 @@ def test_the_motors_stop_before_the_tree_is_halted(fake_robot, error, outcome, r
 def test_even_an_exit_from_a_leaf_stops_the_motors(fake_robot):
     assert not runner_for(Do(throw(SystemExit())), fake_robot).run().passed
     assert fake_robot.command == STOP
+
+
+def test_a_failure_in_a_nameless_stock_leaf_fails_the_run(fake_robot):
+    assert runner_for(Sequence([Failure(name="")]), fake_robot).run().status is Outcome.FAILURE
 
 
 def test_every_way_out_of_running_stops_the_motors():
