@@ -42,13 +42,13 @@ def _missions_in(
 ) -> list[Mission]:
     if (
         isinstance(reference, Behaviour)
-        or reference in SHIPPED
+        or str(reference) in SHIPPED
         or mission_file(reference).suffix.lower() == ".py"
     ):
         return [load_mission(reference, None, nodes, allow_unknown)]
     document = read_document(Path(reference), LIBRARY)
     problems.extend(document.problems_with(allow_unknown))
-    tops = [top for top in document.top_ids() if not document.is_from_library(document.trees[top].location)]
+    tops = document.own_top_ids()
     if main := document.root.attributes.get("main_tree_to_execute"):
         if main not in document.trees:
             problems.error(document.no_such_tree(main), document.root.location)

@@ -33,9 +33,7 @@ class Mission:
     enums: Mapping[str, int] = field(default_factory=dict)
     tree_id: str = "MainTree"
     files: tuple[Path, ...] = ()  # everything that it was read from
-    fallback_keys: Mapping[str, str] = field(
-        default_factory=dict
-    )  # for the keys whose default is another key
+    fallback_keys: Mapping[str, str] = field(default_factory=dict)  # where a default is another key
     others: "Callable[[], list[Mission]]" = list  # the file's trees that nothing uses
 
     def build_or_raise(self, problems: Problems | None = None) -> Behaviour:
@@ -108,9 +106,7 @@ def mission_of_tree(document: Document, tree_id: str, catalog: Catalog, allow_un
     }
 
     def others() -> list[Mission]:
-        tops = (
-            top for top in document.top_ids() if not document.is_from_library(document.trees[top].location)
-        )
+        tops = document.own_top_ids()
         return [mission_of_tree(document, top, catalog, allow_unknown) for top in tops if top != tree_id]
 
     return Mission(

@@ -1,7 +1,9 @@
 import json
+from pathlib import Path
 
 import pytest
 
+import missiontree
 from tests.helpers import document
 
 MANY = """<Sequence>
@@ -90,3 +92,7 @@ def test_other_projects_nodes_are_held_to_their_model(cli, write, body, status, 
     assert done.returncode == status
     assert words in done.stderr
     assert cli("check", "theirs.xml").returncode == 2
+
+
+def test_a_shipped_missions_name_may_be_a_path_as_it_may_for_run():
+    assert missiontree.check(Path("gauntlet")) == []

@@ -54,6 +54,10 @@ class Document:
         used = {subtree_id(element) for tree in self.trees.values() for element in tree.walk()}
         return [tree_id for tree_id in self.trees if tree_id not in used]
 
+    def own_top_ids(self) -> list[str]:
+        """Those of them that are not the library's."""
+        return [top for top in self.top_ids() if not self.is_from_library(self.trees[top].location)]
+
     def tree_ports(self, tree_id: str) -> dict[str, PortModel]:
         model = self.models.get(tree_id)
         return model.ports if model and model.category in ("SubTree", "SubTreePlus") else {}
@@ -71,9 +75,8 @@ def parse_document(text: str, path: Path, library: Path | None = None) -> Docume
 
     Raises InputError for broken XML or input past a limit. Other faults go in the document's `problems`.
     """
-    reader = _Reader(Document(parse_elements(text, path), files=[path], library=library), library, len(text))
-    reader.collect(reader.document.root, [path])
-    document = reader.document
+    document = Document(parse_elements(text, path), files=[path], library=library)
+    _Reader(document, len(text)).collect(document.root, [path])
     document.cyclic = check_expansion(document.trees, document.problems)
     return document
 
@@ -83,10 +86,10 @@ class _AbsentError(InputError):
 
 
 class _Reader:
-    def __init__(self, document: Document, library: Path | None, size: int) -> None:
+    def __init__(self, document: Document, size: int) -> None:
         self.document = document
         self._problems = document.problems
-        self._library = library
+        self._library = document.library
         self._size = size
         self._seen: set[Path] = set()
 
