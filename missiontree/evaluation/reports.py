@@ -56,7 +56,7 @@ def text_report(summaries: list[Summary]) -> Iterator[str]:
                 yield f"    {trial.command}"
                 if "rough" in record:
                     yield f"        {describe_figures(record['rough'])}"
-            if others := [str(trial.seed) for trial, _ in group[_MOST_COMMANDS:]]:
+            if others := group[_MOST_COMMANDS:]:
                 yield f"    and {len(others)} more; --json, --csv and --html give every command"
         if summary.never_ran:
             yield from ("", f"{title}Never ran: {', '.join(summary.never_ran)}")

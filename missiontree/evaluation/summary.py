@@ -64,8 +64,10 @@ class Summary:
     def never_ran(self) -> list[str]:
         """The leaves that no run ticked, and that the batch therefore says nothing about."""
         lists = [record["idle"] for _, record in self.runs if "idle" in record]
-        always = set(lists[0]).intersection(*lists) if lists else set()
-        return [path for path in lists[0] if path in always] if lists else []
+        if not lists:
+            return []
+        always = set(lists[0]).intersection(*lists)
+        return [path for path in lists[0] if path in always]
 
     def against(self, other: "Summary") -> dict[str, Any]:
         """Seed by seed.

@@ -42,13 +42,9 @@ def _course_of(values: Mapping[str, Any]) -> Course:
     def listed(value: Any) -> Any:
         if isinstance(value, os.PathLike):
             return os.fspath(value)
-        return (
-            dict(value)
-            if isinstance(value, Mapping)
-            else value.tolist()
-            if hasattr(value, "tolist")
-            else list(value)
-        )
+        if isinstance(value, Mapping):
+            return dict(value)
+        return value.tolist() if hasattr(value, "tolist") else list(value)
 
     try:
         text = json.dumps(

@@ -26,6 +26,7 @@ from missiontree.runtime.statuses import STATUS_NAMES, StatusWatch
 from missiontree.trees import NodeError
 from missiontree.trees.context import path_of, type_of
 
+_Difference = tuple[str | None, str, str]  # a node's path, what was recorded, and what was replayed
 _TOLERANCE = 1e-6  # so that another processor's last digits do not count
 _ANOTHER_VERSION = (
     "warning: another version of missiontree made this recording, and its behaviors may have been mended. "
@@ -130,25 +131,14 @@ def replay(
                     if action["do"] in TREE_ACTIONS and numbers[action["node"]] >= 0:
                         cycle.debugger.apply({**action, "node": numbers[action["node"]]})
             error = _step(cycle, paused)
-            replayed = {index: STATUS_NAMES[code] for index, code in watch.changes()}
-            found = _compare_commands(cycle, command, error) if error and command else None
-            for index in () if found else (*replayed, *recorded):
-                if recorded.get(index) != replayed.get(index):
-                    path = path_of(new[index]) if index >= 0 else old_paths[-1 - index]
-                    standing = (
-                        f"still {STATUS_NAMES[watch.codes[index]]}" if index >= 0 else "gone from the tree"
-                    )
-                    found = (path, recorded.get(index, "no change"), replayed.get(index, standing))
-                    break
-            if found := found or _compare_commands(cycle, command, error):
+            in_statuses = _compare_statuses(recorded, watch, new, old_paths)
+            in_commands = _compare_commands(cycle, command, error)
+            # A new error says more than the statuses that it left unchanged.
+            found = (in_commands or in_statuses) if error and command else (in_statuses or in_commands)
+            if found:
                 divergence = Divergence(count, round(robot.observation.time - began, 3), *found)
                 recording.check_the_end()
-                if header.get("made_by") != fingerprint():
-                    recording.warnings.append(_ANOTHER_VERSION)
-                elif (made_on := header.get("made_on")) != platform_summary():
-                    recording.warnings.append(
-                        f"warning: it was made on {made_on}, and this is {platform_summary()}."
-                    )
+                recording.warnings += _warnings_of_origin(header)
                 return ReplayResult(count - 1, divergence, recording.warnings, recording.is_damaged)
     finally:
         with suppress(NodeError):
@@ -197,9 +187,30 @@ def _step(cycle: Cycle, paused: bool) -> Exception | None:
     return None
 
 
-def _compare_commands(
-    cycle: Cycle, recorded: Command | None, error: Exception | None
-) -> tuple[str | None, str, str] | None:
+def _warnings_of_origin(header: Mapping[str, Any]) -> list[str]:
+    if header.get("made_by") != fingerprint():
+        return [_ANOTHER_VERSION]
+    if (made_on := header.get("made_on")) != platform_summary():
+        return [f"warning: it was made on {made_on}, and this is {platform_summary()}."]
+    return []
+
+
+def _compare_statuses(
+    recorded: Mapping[int, str], watch: StatusWatch, nodes: list[Behaviour], old_paths: list[str]
+) -> _Difference | None:
+    """Call once after each tick, since it takes the watch's changes."""
+    replayed = {index: STATUS_NAMES[code] for index, code in watch.changes()}
+    for index in (*replayed, *recorded):
+        if recorded.get(index) == replayed.get(index):
+            continue
+        if index < 0:
+            return old_paths[-1 - index], recorded[index], "gone from the tree"
+        standing = f"still {STATUS_NAMES[watch.codes[index]]}"
+        return path_of(nodes[index]), recorded.get(index, "no change"), replayed.get(index, standing)
+    return None
+
+
+def _compare_commands(cycle: Cycle, recorded: Command | None, error: Exception | None) -> _Difference | None:
     """A tick that raised has no command."""
     replayed = cycle.command
     if _are_alike(recorded, replayed):

@@ -31,7 +31,7 @@ class Debugger:
             self._set(node.blackboard, action["key"], action["value"])
             return
         if action["do"] == "breakpoint":
-            self.breakpoints = self.breakpoints - {index} | ({index} if action["on"] else set())
+            self.breakpoints = self.breakpoints | {index} if action["on"] else self.breakpoints - {index}
         elif action["status"]:
             self.forced = {**self.forced, index: Status[action["status"]].name}
         else:

@@ -73,7 +73,7 @@ def convert(value: Any, kind: Any) -> Any:
 def to_text(value: Any) -> str:
     """The literal that converts back to the value. A class takes part by having `to_text()`."""
     if isinstance(value, Status):
-        return status_name(value, idle="SKIPPED")
+        return "SKIPPED" if value is Status.INVALID else value.name
     if isinstance(value, Enum):
         return value.name
     if isinstance(value, bool):
@@ -91,10 +91,6 @@ def to_text(value: Any) -> str:
         return _JSON + json.dumps(plain)
     except (TypeError, ValueError):
         raise ValueError(f"a {type(value).__name__} cannot be written as text") from None
-
-
-def status_name(status: Status, idle: str = "IDLE") -> str:
-    return idle if status is Status.INVALID else status.name
 
 
 def kind_name(kind: Any) -> str:

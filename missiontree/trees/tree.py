@@ -78,7 +78,8 @@ class Tree:
                 getattr(node, method)()
             except (Exception, SystemExit) as error:
                 errors.append((node, error))
-        for node, first in errors[:1]:
+        if errors:
+            node, first = errors[0]
             if isinstance(first, NodeError):
                 raise first
             raise NodeError(path_of(node), first) from first

@@ -44,7 +44,6 @@ class Builder:
         self._allow_unknown = allow_unknown
         self._stand_ins: dict[tuple[Any, ...], type[StandIn]] = {}
         self._foreign: set[str] = set()
-        self.built_ids: set[str] = set()
 
     def build(self, tree_id: str) -> Node:
         """A fresh copy of one of the document's trees, with its subtrees expanded."""
@@ -53,7 +52,6 @@ class Builder:
             self._problems.error(
                 f"A tree cannot be named after the node {tree_id}. Rename it.", tree.location
             )
-        self.built_ids.add(tree_id)
         return self._build(tree.children[0])
 
     def _build(self, element: Element) -> Node:
