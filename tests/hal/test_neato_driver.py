@@ -50,6 +50,18 @@ def test_a_lidar_that_never_turns_names_its_belt():
     assert not rig.device.test_mode
 
 
+@pytest.mark.parametrize(
+    ("key", "field"),
+    [("accelerometer", "acceleration"), ("battery", "battery"), ("bumpers", "bumpers"), ("lidar", "scan")],
+)
+def test_it_does_not_wait_for_a_sensor_that_the_robot_file_takes_off(key, field):
+    rig = Rig("neato", build={key: False}).connect()
+    seen = rig.run(0.6, 0.2)[-1]
+    assert getattr(seen, field) is None
+    assert seen.wheels.left > 0.02
+    assert (b"GetLDSScan\n" in rig.written) == (key != "lidar")
+
+
 def test_weak_returns_from_a_near_wall_are_kept_and_a_masked_sector_is_not():
     wall = "walls: [[[0.4, -2], [0.4, 2]], [[-1, -2], [-1, 2]]]\n"
     ranges = Rig("neato", text=wall, lidar_masked_deg=((150, 210),)).connect().session.latest.scan.ranges

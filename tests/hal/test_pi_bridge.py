@@ -137,6 +137,22 @@ def test_battery_low_works_and_the_servers_shutdown_is_foretold():
     assert ("battery" in refused.reason, "old server" in refused.warnings[1]) == (True, True)
 
 
+def test_another_warning_does_not_hide_that_of_a_low_battery():
+    bench = Bench("pi", build={"gyro": True})
+    bench.device.starting_fuel = 30
+    with bench:
+        no_gyro, low_battery = bench.operator_warnings
+    assert "gyro" in no_gyro
+    assert "30 %" in low_battery
+
+
+def test_it_does_not_wait_for_a_lidar_that_the_robot_file_takes_off():
+    with Bench("pi", build={"lidar": False}) as bench:
+        seen = hold(bench, 1.0, 0.2)[-1]
+    assert seen.scan is None
+    assert seen.wheels.left > 0.02
+
+
 def test_the_servers_shutdown_ends_the_run_with_its_cause():
     bench = Bench("pi")
     result = bench.run(

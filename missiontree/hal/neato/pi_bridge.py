@@ -97,16 +97,14 @@ class BridgedNeato(NeatoSession):
         self._written_at = self._heard_at = -math.inf
         self._digest = b""
         self._cycles = deque([_FIRST_CYCLE], maxlen=_CYCLES_KEPT)
-        self._has_seen = self._sends_battery = self._is_flat = False
+        self._has_seen = self._sends_battery = self._is_low = self._is_flat = False
         self._refused: tuple[float, str] = (-math.inf, "")  # when a packet last was, and why
 
     def start(self) -> None:
         started, asked_at = self.clock.now(), -math.inf
         self._has_seen = False
         self.assume_nothing()
-        while not (
-            self._has_seen and self.latest and self.latest.scan and self.latest.scan.time > started + 1.5
-        ):
+        while not self._is_ready(started):
             if self.clock.now() - started > _START_TIME:
                 raise LinkError(self._why_not_started(started))
             # The Pi empties its queue after any slow reply.
@@ -150,6 +148,13 @@ class BridgedNeato(NeatoSession):
             self._listen()
         self.transport.write(line.encode("ascii") + b"\n")
         self._written_at = self.clock.now()
+
+    def _is_ready(self, started: float) -> bool:
+        if self.spec.lidar is None:
+            # Only a scan shows that test mode is on, and it may be refused once. So ask three times.
+            return self._heard_at > started + 2.5 * _ASK_AGAIN_AFTER
+        scan = self.latest.scan if self.latest else None
+        return self._has_seen and scan is not None and scan.time > started + 1.5
 
     def _why_not_started(self, started: float) -> str:
         refused_at, refusal = self._refused
@@ -202,5 +207,6 @@ class BridgedNeato(NeatoSession):
         if fuel < _SHUTDOWN_UNDER and not self._is_flat:
             self._is_flat = True
             raise HardwareError(f"the battery is at {fuel:g} %, and {_SHUTDOWN}. Charge it")
-        if fuel < _WARN_UNDER and not self.warnings:
+        if fuel < _WARN_UNDER and not self._is_low:
+            self._is_low = True
             self.warnings.append(f"The battery is at {fuel:g} %, and {_SHUTDOWN}. Charge it soon.")

@@ -25,6 +25,7 @@ _SLOW_LINK_GAP = 0.1  # s between motor commands, whose echoes take up the link 
 _XV_ACCELERATION = 300  # mm/s²; its most. Left out, a slow move would take a second to get going
 _BUMPERS = ("LFRONTBIT", "RFRONTBIT", "LSIDEBIT", "RSIDEBIT")
 _LIFTS = ("SNSR_LEFT_WHEEL_EXTENDED", "SNSR_RIGHT_WHEEL_EXTENDED")
+_ANY_AGE = (Sensor.BATTERY, Sensor.CLIFF)  # a reconnection does not wait for new readings of these
 _ASLEEP = "the Neato does not answer. It is probably asleep: wake it by hand, with its start button"
 
 
@@ -67,7 +68,7 @@ class SerialNeato(NeatoSession):
         started = self.clock.now()
         while not self._has_everything_since(started):
             if self.clock.now() - started > _SPIN_UP_TIME:
-                if self._scanned_at < started:
+                if self.spec.lidar and self._scanned_at < started:
                     raise HardwareError(
                         f"the lidar turns at {self._lidar_speed:g} Hz, not 5. Check its belt and the battery"
                     )
@@ -85,7 +86,7 @@ class SerialNeato(NeatoSession):
             self.console.send(SOUND)
         if self.latest and now >= self._battery_due:  # first, since on a slow UART the others are always due
             self._check_battery()
-        elif now >= self.sweeps.next_due and self._share.has_room_for_scan(now, self.orders.spare_lidar):
+        elif self._is_scan_due(now):
             self._take_scan()
         elif now - self._sensed_at >= _SENSE_EVERY:
             self._sense()
@@ -225,6 +226,11 @@ class SerialNeato(NeatoSession):
             self.publish(battery=Battery(time, level[0]))
             self._battery_due = time + _BATTERY_EVERY
 
+    def _is_scan_due(self, now: float) -> bool:
+        if self.spec.lidar is None or now < self.sweeps.next_due:
+            return False
+        return self._share.has_room_for_scan(now, self.orders.spare_lidar)
+
     def _take_scan(self) -> None:
         if self._share.is_slow:
             self._count()
@@ -250,11 +256,10 @@ class SerialNeato(NeatoSession):
 
     def _has_everything_since(self, time: float) -> bool:
         latest = self.latest
-        fresh = (latest.wheels, latest.scan, latest.bumpers, latest.acceleration) if latest else (None,)
-        is_timed = self.sweeps.is_locked or self.clock.now() - time > 3.5
-        return (
-            all(reading and reading.time >= time for reading in fresh)
-            and bool(latest and latest.battery)
-            and (self._guard is None or bool(latest and latest.cliff))
-            and is_timed
-        )
+        if latest is None or latest.wheels.time < time:
+            return False
+        for sensor in self.spec.sensors:
+            reading = getattr(latest, sensor.value)
+            if reading is None or (reading.time < time and sensor not in _ANY_AGE):
+                return False
+        return self.spec.lidar is None or self.sweeps.is_locked or self.clock.now() - time > 3.5
