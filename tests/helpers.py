@@ -1,10 +1,6 @@
 """Builders that several test files share."""
 
 import math
-import os
-import re
-import shlex
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -20,9 +16,6 @@ from missiontree.hal.sim.simulator import Simulator
 
 COMMAND = [sys.executable, "-m", "missiontree"]
 ROOM = "walls: [[[-2, -2], [2, -2], [2, 2], [-2, 2], [-2, -2]]]\n"
-_STEP = re.compile(
-    r"(?:(Add this to|Replace|Save this as)\s`([\w.]+)`[^`]*?)?```(sh|python|xml|yaml)\n(.*?)```", re.DOTALL
-)
 
 
 def course(text="", start="{at: [0, 0]}", robot="neato", time_limit=100):
@@ -73,27 +66,3 @@ def wait_for(condition, seconds=60):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
     return result
-
-
-def follow_manual(page, folder):
-    """Writes the files that a page of the manual names, runs its commands, and returns their output."""
-    output = ""
-    for verb, name, language, code in _STEP.findall(page.read_text(encoding="utf-8")):
-        if language != "sh" and not name:
-            continue
-        if language != "sh":
-            earlier = (folder / name).read_text() + "\n\n" if verb == "Add this to" else ""
-            (folder / name).write_text(earlier + code)
-            continue
-        for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
-            if program == "cd":
-                folder /= arguments[0]
-                continue
-            arguments, target = (arguments[:-2], arguments[-1]) if ">" in arguments else (arguments, None)
-            command = [sys.executable, *([] if program == "python" else ["-m", program]), *arguments]
-            done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=os.environ)
-            assert done.returncode == 0, done.stdout + done.stderr
-            output += done.stdout
-            if target:
-                (folder / target).write_text(done.stdout)
-    return output

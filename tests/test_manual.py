@@ -8,7 +8,7 @@ import pytest
 from missiontree.behaviors import Beep
 from missiontree.hal import Observation
 from missiontree.testing import tick
-from tests.helpers import follow_manual
+from tools.follow_manual import follow_manual
 from tools.manual import DOCS, generated_files
 
 PAGES = sorted((DOCS.parent / "README.md", DOCS.parent / "examples" / "README.md", *DOCS.glob("*.md")))

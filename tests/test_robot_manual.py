@@ -6,7 +6,8 @@ import subprocess
 import tomllib
 from pathlib import Path
 
-from tests.helpers import COMMAND, document, follow_manual
+from tests.helpers import COMMAND, document
+from tools.follow_manual import follow_manual
 
 MANUAL = Path(__file__).parents[1] / "docs" / "robots.md"
 # The maker's library that the manual's backend wraps. It gets warmer as it drives.

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.helpers import follow_manual
+from tools.follow_manual import follow_manual
 
 TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
 

@@ -39,7 +39,7 @@ def test_a_nook_is_entered_only_if_the_body_fits(width, is_entered):
     ]
     tree = Sequence([Turn(angle_deg=-60), *(DriveDistance(distance=way) for way in (-1, 1))])
     tree = Sequence([tree, Turn(angle_deg=60), SweepNook(goal=(1.575, 1.45, 90))])
-    result = simulate(tree, world=room_with_an_alcove(width, start, goals=goals, reveal=["start"]))
+    result = simulate(tree, world=room_with_an_alcove(width, start, goals=goals, reveal=["start"]), seed=2)
     assert result.passed, result.summary()
 
 

@@ -72,6 +72,6 @@ def _best_run(floor: Floor, patch: Complexes) -> Nook:
     first, way = (*best, firsts[best].item()), ways[best[0], 0]
     sidestep = width * _SIDESTEPS[can_start[first].argmax()]
     mouth = as_points(starts[first] + sidestep * way)
-    end = Pose(*as_points(starts[first] + depth * way).tolist(), cmath.phase(way))
+    x, y = as_points(starts[first] + depth * way).tolist()
     distance = floor.distance_to(mouth) + 2 * (depth + abs(sidestep))
-    return Nook(mouth, end, as_points(beside_room[is_gained]), distance)
+    return Nook(mouth, Pose(x, y, cmath.phase(way)), as_points(beside_room[is_gained]), distance)
