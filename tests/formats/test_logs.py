@@ -47,12 +47,12 @@ def link(stamp, parent, child, pose):
     return make("tf2/TFMessage", [make("geometry/TransformStamped", header(stamp, parent), child, transform)])
 
 
-def odometry(stamp, pose, base):
+def odometry(stamp, pose, base, frame="odom"):
     place = make("geometry/Pose", make("geometry/Point", pose.x, pose.y, 0.0), turn(pose.theta))
     still = make("geometry/Twist", *[make("geometry/Vector3", 0.0, 0.0, 0.0)] * 2)
     return make(
         "nav/Odometry",
-        header(stamp, "odom"),
+        header(stamp, frame),
         base,
         make("geometry/PoseWithCovariance", place, np.zeros(36)),
         make("geometry/TwistWithCovariance", still, np.zeros(36)),
@@ -116,6 +116,10 @@ BAGS = {
         "restarts or leaps after 9.0 s",
     ),
     "base called chassis": ({"base": "chassis"}, "odometry from /odom"),
+    "odometry that names no frames": (
+        {"wheels": None, "more": lambda t: {"/odom": odometry(EPOCH + t, pose_at(t), "", frame="")}},
+        "odometry from /odom",
+    ),
     "odometry only in tf": (
         {
             "wheels": None,

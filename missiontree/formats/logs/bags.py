@@ -139,7 +139,9 @@ def _odometry(
 
     usable = [motion for motion in motions if not motion.is_link or could_be_odometry(motion)]
     # A link above the odometry's frame, such as map to odom, is a correction and not the robot's motion.
-    usable = [each for each in usable if not any(each.child == other.parent for other in usable)]
+    # Some drivers leave both frames blank, or give them one name, which puts nothing above anything.
+    parents = {motion.parent for motion in usable if motion.parent not in ("", motion.child)}
+    usable = [motion for motion in usable if motion.child not in parents]
     names = list(dict.fromkeys(map(name_of, usable)))
     if not usable:
         raise InputError("This bag needs laser scans, and odometry as a topic or in /tf.", Location(path))
