@@ -6,12 +6,13 @@ import pytest
 from scipy import ndimage
 
 from benchmarks.real_logs import errors_in, mapping_error
-from missiontree.formats.logs import read_log
+from missiontree.formats.logs import LoggedScan, read_log
 from missiontree.formats.maps import read_map
-from missiontree.geometry import Pose
+from missiontree.geometry import Map, Pose
 from missiontree.geometry.arrays import unit_vectors
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
+from missiontree.offline.localizing import share_on_walls
 
 ROOM = Shapes.of([rectangle(Pose(2.5, 2), 5, 4), rectangle(Pose(4.2, 3.3), 1, 0.6)], [])
 TRUTH = [Pose(2.3 + math.sin(step / 8), 2 - math.cos(step / 8), step / 8) for step in range(60)]
@@ -42,6 +43,11 @@ def test_map_and_localize_from_drifting_odometry(cli, write, tmp_path):
     assert [float(cell) for cell in rows[-1].split(",")] == pytest.approx(
         (29.5, *TRUTH[-1][:2], 59 / 8 - math.tau), abs=0.06
     )
+
+
+def test_a_return_just_short_of_a_coarse_maps_wall_is_on_it():
+    scan = LoggedScan(0.0, Pose(), np.array([(0.14, 2.0)]), np.zeros(2))
+    assert share_on_walls(Map.of_shapes(ROOM, resolution=0.25), [scan], [Pose()]) == 1
 
 
 def test_damage_is_skipped_and_counted(write):

@@ -4,17 +4,16 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy import ndimage
 
 from missiontree.formats.logs import LoggedScan
 from missiontree.geometry import Map, Pose, wrap_angle
 from missiontree.geometry.arrays import lengths
+from missiontree.offline.map_quality import is_on_a_wall
 from missiontree.offline.mapping import MAX_RANGE
 from missiontree.perception.lidar_localizer import LidarLocalizer
 from missiontree.perception.motion_model import OdometryMotion
 
 _RAW_ODOMETRY = OdometryMotion(0.1, 0.1, 0.1, 0.05)
-_ON_A_WALL = 0.1  # m
 _STRIDE, _TURN = 0.1, 0.1  # m and rad between updates
 
 
@@ -45,7 +44,4 @@ def share_on_walls(floor_plan: Map, scans: list[LoggedScan], poses: list[Pose]) 
     """How much of the later scans lands on the map's walls. A low share means a wrong map or place."""
     later = list(zip(scans, poses, strict=True))[len(scans) // 2 :: 1 + len(scans) // 200]
     points = floor_plan.frame.to_local(np.concatenate([pose.to_world(scan.points) for scan, pose in later]))
-    near_walls = ndimage.maximum_filter(
-        floor_plan.occupied, 2 * round(_ON_A_WALL / floor_plan.grid.resolution) + 1
-    )
-    return float(near_walls.reshape(-1)[floor_plan.grid.flat_indices(points)].sum() / max(len(points), 1))
+    return float(is_on_a_wall(floor_plan, points).sum() / max(len(points), 1))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from missiontree.formats.logs import LoggedScan
-from missiontree.geometry import Floats, Map, Pose
+from missiontree.geometry import Floats, Map, Mask, Pose
 from missiontree.geometry.arrays import lengths
 from missiontree.geometry.pose import step_between
 
@@ -32,11 +32,16 @@ def agreement(floor_plan: Map, scans: list[LoggedScan], poses: list[Pose]) -> fl
     )
     is_judged = (lengths(beams) < _JUDGED_RANGE) & (lengths(beams) > 0)
     ends, beams, grid = floor_plan.frame.to_local(ends[is_judged]), beams[is_judged], floor_plan.grid
-    width = 2 * max(round(_ON_A_WALL / grid.resolution), 1) + 1
-    ends_on_a_wall = ndimage.maximum_filter(floor_plan.occupied, width).reshape(-1)[grid.flat_indices(ends)]
     way = ends[:, None] - np.linspace(_SHORT_OF_THE_END, 1, 120)[:, None] * beams[:, None]
     is_clear = ~floor_plan.occupied.reshape(-1)[grid.flat_indices(way)].any(axis=1)
-    return float((ends_on_a_wall & is_clear).sum() / max(len(ends), 1))
+    return float((is_on_a_wall(floor_plan, ends) & is_clear).sum() / max(len(ends), 1))
+
+
+def is_on_a_wall(floor_plan: Map, points: Floats) -> Mask:
+    """For points in the grid's own frame. However coarse the map, the cells beside a wall count."""
+    width = 2 * max(round(_ON_A_WALL / floor_plan.grid.resolution), 1) + 1
+    near_walls: Mask = ndimage.maximum_filter(floor_plan.occupied, width)
+    return near_walls.reshape(-1)[floor_plan.grid.flat_indices(points)]
 
 
 def likely_cause(scans: list[LoggedScan], poses: list[Pose], were_trusted: bool) -> str:
