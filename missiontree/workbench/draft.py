@@ -56,10 +56,7 @@ class Draft:
 
     def differences(self) -> list[str]:
         """From the file on disk to the draft."""
-        theirs, ours = (
-            data.decode(exact_codec(data), "replace").splitlines()
-            for data in (self.on_disk or b"", self.data)
-        )
+        theirs, ours = _lines_of(self.on_disk or b""), _lines_of(self.data)
         return list(difflib.unified_diff(theirs, ours, n=1, lineterm=""))[2:_MOST_DIFF_LINES]
 
     def save(self) -> None:
@@ -69,3 +66,10 @@ class Draft:
 
     def _read(self) -> bytes | None:
         return read_bytes(self.path, _MAX_MEGABYTES, "file") if self.path.exists() else None
+
+
+def _lines_of(data: bytes) -> list[str]:
+    try:
+        return data.decode(exact_codec(data), "replace").splitlines()
+    except LookupError:  # it declares an unknown encoding
+        return data.decode("utf-8", "replace").splitlines()

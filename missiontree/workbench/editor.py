@@ -26,6 +26,7 @@ class Editor:
         self.project = project
         self._clipboard: edits.Fragment | None = None
         self._views: dict[str, tuple[bytes, dict[str, Any]]] = {}
+        self._parsed: dict[Draft, tuple[bytes, list[Tag]]] = {}
 
     def state(self) -> dict[str, Any]:
         project = self.project
@@ -66,8 +67,7 @@ class Editor:
 
     def _edit_tree(self, request: Request) -> int:
         draft, verb = self.project.draft(request["file"]), request["do"]
-        _parse(draft)
-        tags = find_tags(draft.text)
+        tags = self._tags(draft)
         tag = _node(tags, request["node"])
         if verb in ("copy", "cut"):
             self._clipboard = edits.copy_of(_below_the_top(tag))
@@ -75,8 +75,8 @@ class Editor:
             return tag.number
         with self.project.changing((draft, tag.number, request["name"]) if verb == "set" else None):
             draft.text, at = self._edited(tag, tags, request)
-            _parse(draft)
-        return edits.tag_at(draft.text, at).number
+            tags = self._tags(draft)  # which takes back an edit that broke the file
+        return next(each.number for each in tags if each.start == at)
 
     def _edited(self, tag: Tag, tags: list[Tag], request: Request) -> edits.Edited:
         match request["do"]:
@@ -120,18 +120,20 @@ class Editor:
                 if name == self.project.course_name:
                     view["values"] = course_edits.values_in(draft.text)
                 else:
-                    _parse(draft)
-                    view["nodes"] = [_described(tag) for tag in find_tags(draft.text) if tag.tree]
+                    view["nodes"] = [_described(tag) for tag in self._tags(draft) if tag.tree]
             except InputError as error:
                 line = error.location.line if error.location else None
                 view["error"] = f"{name}{f':{line}' if line else ''}: {error.message}"
             self._views[name] = (draft.data, view)
         return self._views[name][1]
 
-
-def _parse(draft: Draft) -> None:
-    with unsaved({draft.path: draft.data}):
-        parse_elements(read_text(draft.path, MAX_MEGABYTES, "tree file"), draft.path.name)
+    def _tags(self, draft: Draft) -> list[Tag]:
+        """Raises InputError unless it is well formed. One parse serves an edit, its view and the next."""
+        if draft not in self._parsed or self._parsed[draft][0] != draft.data:
+            with unsaved({draft.path: draft.data}):
+                parse_elements(read_text(draft.path, MAX_MEGABYTES, "tree file"), draft.path.name)
+            self._parsed[draft] = (draft.data, find_tags(draft.text))
+        return self._parsed[draft][1]
 
 
 def _node(tags: list[Tag], number: int) -> Tag:

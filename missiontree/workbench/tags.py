@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
-from xml.sax.saxutils import unescape
 
 from missiontree.formats.text import without_stray_bytes
 from missiontree.trees.xml.builder import EXPLICIT_TAGS
@@ -16,7 +15,8 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _ATTRIBUTE = re.compile(r"""[\s\u200b\u2060\ufeff]+([\w:.-]+)\s*=\s*("[^"]*"|'[^']*')""")
-_CHARACTER = re.compile(r"&#(x[0-9a-fA-F]{1,5}|[0-9]{1,6});")
+_ENTITIES = {"amp": "&", "lt": "<", "gt": ">", "quot": '"', "apos": "'"}
+_REFERENCE = re.compile(r"&(?:(amp|lt|gt|quot|apos)|#x([0-9a-fA-F]{1,5})|#([0-9]{1,6}));")
 
 
 class Attribute(NamedTuple):
@@ -89,10 +89,11 @@ def find_tags(text: str) -> list[Tag]:
 
 
 def _value_of(raw: str) -> str:
-    raw = without_stray_bytes(re.sub(r"\r\n|[\r\n\t]", " ", raw))
-    if "&" not in raw:
-        return raw
-    raw = _CHARACTER.sub(
-        lambda found: chr(int(found[1].replace("x", "0x"), 16 if "x" in found[1] else 10)), raw
-    )
-    return unescape(raw, {"&quot;": '"', "&apos;": "'"})
+    return _REFERENCE.sub(_character, without_stray_bytes(re.sub(r"\r\n|[\r\n\t]", " ", raw)))
+
+
+def _character(reference: re.Match[str]) -> str:
+    name, hexadecimal, decimal = reference.groups()
+    if name:
+        return _ENTITIES[name]
+    return chr(int(hexadecimal, 16) if hexadecimal else int(decimal))

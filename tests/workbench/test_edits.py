@@ -277,3 +277,16 @@ def test_a_briefing_keeps_the_type_that_was_typed(write, typed, written):
     write("tree.yaml", "briefing: {n: 2}\n")
     do(editor := opened(write, TREE), "course", changes=[[["briefing", "n"], typed]], isTyped=True)
     assert editor.project.drafts["tree.yaml"].text == f"briefing: {{n: {written}}}\n"
+
+
+def test_a_conflict_with_a_file_in_an_unknown_encoding_is_shown(write):
+    do(editor := opened(write, TREE), "delete", node=4)
+    write("tree.xml", TREE.replace('"1.0"', '"1.0" encoding="latin-99"'))
+    editor.project.look_at_disk()
+    assert any("latin-99" in line for line in editor.state()["conflicts"]["tree.xml"])
+
+
+def test_a_value_is_shown_as_the_engine_reads_it(write):
+    tree = TREE.replace("Café", "&#38;lt; &amp;#65; &#x41;&#66; &lt;&gt;&quot;&apos;")
+    sequence = parse_elements(tree, "tree.xml").children[0].children[0]
+    assert nodes_of(opened(write, tree))[1]["attributes"] == sequence.attributes
