@@ -7,6 +7,7 @@ import subprocess
 from contextlib import ExitStack
 
 import pytest
+import yaml
 
 from tests.browsing import address_of, expect, status_of
 from tests.helpers import COMMAND, ROOM
@@ -147,6 +148,22 @@ def test_keyboard_undo_reload_and_changes_on_disk(page, editor, write):
     expect(line(page, "Turn")).to_have_class(re.compile("disabled"))
     page.get_by_role("button", name="Use the file on disk").click()
     expect(line(page, "Turn")).to_contain_text("angle_deg=10")
+
+
+def test_swapping_goals_keeps_a_change_made_on_disk(page, editor, write):
+    course = COURSE + "goals:\n- reach: {at: [0.1, 0], radius: 0.25}\n- reach: {at: [0.2, 0], radius: 0.25}\n"
+    write("errand.xml", TREE)
+    file = write("errand.yaml", course)
+    page.goto(editor("errand.xml").url)
+    expect(page.locator("#problem-count")).to_contain_text("No problems")
+    page.get_by_role("button", name="Settings").click()
+    page.select_option("#item", label="Goal 2: reach")
+    write("errand.yaml", course.replace("[0.1, 0]", "[0.15, 0]").replace("[0.2, 0]", "[0.3, 0]"))
+    expect(page.get_by_label("at", exact=True)).to_have_value("0.3, 0")
+    page.get_by_role("button", name="Earlier").click()
+    page.click("#save")
+    expect(page.locator("#saved")).to_have_text("errand.xml is saved")
+    assert [goal["reach"]["at"][0] for goal in yaml.safe_load(file.read_text())["goals"]] == [0.3, 0.15]
 
 
 def test_seeds_are_tried_and_a_failure_opens_with_its_plots(page, editor, write):

@@ -65,7 +65,8 @@ function row(name, keys, [kind, unit, usual], choices) {
 function goalTools({ keys: [, at, kind], value }) {
   const [goals, index] = [listOf(courseValues().goals), Number(at)];
   const swap = async (/** @type {number} */ other) => {
-    await editCourse([["goals", index], goals[other]], [["goals", other], listOf(courseValues().goals)[index]]);
+    const now = listOf(courseValues().goals); // the file may have changed since this form was built
+    await editCourse([["goals", index], now[other]], [["goals", other], now[index]]);
     selectItem(["goals", other, kind]);
   };
   const become = async (/** @type {string} */ wanted) => {
