@@ -15,6 +15,12 @@ export function imageOf(picture, loaded) {
   return image.complete && image.naturalWidth ? image : null;
 }
 
+/** An offset ahead and to the left, from a place with that heading. */
+export function placed([x, y], heading, [ahead, left]) {
+  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
+  return [x + ahead * cos - left * sin, y + ahead * sin + left * cos];
+}
+
 /** Draws in metres, with line widths in pixels. */
 export class Painter {
   constructor(pen, view, imageOf) {
@@ -75,17 +81,15 @@ export class Painter {
   }
 
   robot([x, y, turn], outline, tone, fillAlpha) {
-    const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
     const nose = Math.max(...outline.map(([ahead]) => ahead));
     const grown = Math.max(1, 6 / (nose * this.view.scale)); // so that it can be found on a large map
-    const placed = (points) => points.map(([a, b]) => [x + grown * (a * cos - b * sin), y + grown * (a * sin + b * cos)]);
-    this.lines([placed(outline), placed([[0, 0], [nose, 0]])], { stroke: tone, fill: tone, fillAlpha });
+    const inWorld = (points) => points.map(([ahead, left]) => placed([x, y], turn, [grown * ahead, grown * left]));
+    this.lines([inWorld(outline), inWorld([[0, 0], [nose, 0]])], { stroke: tone, fill: tone, fillAlpha });
   }
 
   /** With no echo, it is an empty outline. */
   cone([axleX, axleY, turn], bearing, range, [ahead, aside, half]) {
-    const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
-    const [x, y] = [axleX + ahead * cos - aside * sin, axleY + ahead * sin + aside * cos];
+    const [x, y] = placed([axleX, axleY], turn, [ahead, aside]);
     const [middle, reach] = [-(turn + bearing), (range ?? 0.5) * this.view.scale];
     this.paint(() => {
       this.pen.moveTo(...this.place(x, y));

@@ -1,4 +1,5 @@
 import { colour } from "#dom";
+import { placed } from "#painter";
 
 /** Points that the whole course lies between. */
 export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, discs, plan, tape = [], people = [] }) {
@@ -8,8 +9,7 @@ export function extentOf({ walls, boxes, regions, bridges, cylinders, hills, dis
 }
 
 function cornersOf({ corner: [x, y, turn], size: [width, height] }) {
-  const [cos, sin] = [Math.cos(turn), Math.sin(turn)];
-  return [[0, 0], [width, 0], [0, height], [width, height]].map(([a, b]) => [x + a * cos - b * sin, y + a * sin + b * cos]);
+  return [[0, 0], [width, 0], [0, height], [width, height]].map((offset) => placed([x, y], turn, offset));
 }
 
 /** Each person has two rows of `legs`. */

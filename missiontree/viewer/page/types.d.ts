@@ -74,6 +74,7 @@ declare module "#painter" {
     scaleBar(height: number): void;
   }
   export function imageOf(picture: any, loaded: () => void): HTMLImageElement | null;
+  export function placed(origin: Point, heading: number, offset: number[]): Point;
 }
 
 declare module "#scenery" {

@@ -1,5 +1,6 @@
 // The things in a course, as its file has them. A file may hold anything, so nothing here trusts their shape.
 
+import { placed } from "#painter";
 import { selectedNode, store, typeOf } from "#store";
 
 /** @typedef {import("#store").Keys} Keys */
@@ -18,12 +19,6 @@ export const courseValues = () => store.state.course.values ?? {};
 export const isAt = (/** @type {Item} */ item, /** @type {Keys | null | undefined} */ keys) => item.keys.join() === keys?.join();
 export const headingOf = (/** @type {any} */ value) => ((Number(value?.heading_deg) || 0) * Math.PI) / 180;
 const rounded = (/** @type {number[]} */ point) => /** @type {Point} */ (point.map((each) => Number(each.toFixed(3))));
-
-/** @param {Point} origin @param {number} heading @param {number[]} offset @returns {Point} */
-function placed([x, y], heading, [ahead, left]) {
-  const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
-  return [x + ahead * cos - left * sin, y + ahead * sin + left * cos];
-}
 
 /** @returns {Item[]} */
 export function items() {
