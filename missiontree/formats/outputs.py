@@ -12,9 +12,8 @@ from typing import BinaryIO
 
 from missiontree.errors import InputError, Location
 
-Kind = Callable[
-    [Path], bool
-]  # tells whether a file is an earlier output of this kind, which nobody would miss
+# Tells whether a file is an earlier output of this kind, which nobody would miss.
+Kind = Callable[[Path], bool]
 
 _HEAD = 4096  # bytes that show what wrote a file
 _STAMP = "<!-- Written by missiontree show, which replaces this file only while it is unchanged: {} -->\n"

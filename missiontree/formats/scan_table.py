@@ -74,9 +74,8 @@ def _split(line: str, separator: str, location: Location) -> _Row:
 def _columns(rows: list[_Row], comments: list[_Row], path: Path) -> tuple[tuple[Column, Column], list[_Row]]:
     """The angle and range columns, and the rows of beams under them."""
     first = len(rows) - len(_numeric(rows))
-    for index, row in reversed(
-        list(enumerate(rows[: min(first + 1, _LATEST_HEADER)]))
-    ):  # a title may name both too
+    # From the beams upward, since a title may name both too.
+    for index, row in reversed(list(enumerate(rows[: min(first + 1, _LATEST_HEADER)]))):
         if columns := named_columns(row.cells, row.location):
             # A repeated header comes from pasting pages together; the footer ends a Neato's own listing.
             beams = [
@@ -93,11 +92,9 @@ def _columns(rows: list[_Row], comments: list[_Row], path: Path) -> tuple[tuple[
             columns := named_columns(comment.cells, comment.location)
         ):
             return columns, beams
-    if (
-        not beams
-        or len(beams[0].cells) != 2
-        or (first and all(rows[first - 1].cells[:2]) and len(rows[first - 1].cells) == 2)
-    ):
+    above = rows[first - 1].cells if first else []
+    has_other_header = len(above) == 2 and all(above)
+    if not beams or len(beams[0].cells) != 2 or has_other_header:
         raise InputError(f"Found no angle and range columns. {_EXAMPLE}", location)
     pair = np.array([[_number(cell) for cell in [*row.cells, ""][:2]] for row in beams], dtype=float)
     position = position_of_angles(pair, beams[0].location)

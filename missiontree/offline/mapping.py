@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from missiontree.errors import InputError
 from missiontree.formats.logs import LoggedScan
-from missiontree.geometry import Cloud, Grid, Map, Pose
+from missiontree.geometry import Cloud, Grid, Map, Pose, wrap_angle
 from missiontree.geometry.arrays import lengths, thinned
 from missiontree.geometry.map import MAX_CELLS
 from missiontree.perception.loop_closing import LoopCloser
@@ -84,9 +84,7 @@ def _tracked(scans: Iterable[LoggedScan], matcher: ScanMatcher) -> Iterator[tupl
     for number, scan in enumerate(scans):
         step, logged = logged.inverse().compose(scan.pose), scan.pose
         pose = pose.compose(step)
-        distance, turn = (
-            (step.distance_to(Pose()), abs(np.angle(np.exp(1j * step.theta)))) if number else (0.0, 0.0)
-        )
+        distance, turn = (step.distance_to(Pose()), abs(wrap_angle(step.theta))) if number else (0.0, 0.0)
         cloud, is_far = _cloud(scan, pose), distance > _LONG_STRIDE or turn > _SHARP_TURN
         rough = matcher.rough_correction(cloud, pose) if is_far else None
         pose = matcher.match(cloud, pose, distance + 0.01, turn + 0.02, rough).compose(pose)

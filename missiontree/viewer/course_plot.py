@@ -41,7 +41,7 @@ def plot_run(
         canvas.circle(
             np.array((cylinder.x, cylinder.y)), cylinder.radius, ORANGE if cylinder.name else _BOX, INK
         )
-    for name in list(dict.fromkeys(cylinder.name for cylinder in course.cylinders if cylinder.name))[:1]:
+    if name := next((cylinder.name for cylinder in course.cylinders if cylinder.name), None):
         canvas.legend(name, ORANGE)
     _draw_people(canvas, course, referee.walkers if referee else course.walkers())
     if track.poses:

@@ -22,6 +22,8 @@ _GROUPS = (
     "Decorators",
     "Leaves",
 )
+_BUILT_IN_GROUPS = {"Control": "Controls", "Decorator": "Decorators", "SubTree": "Decorators"}
+_ROBOT_GROUPS = {"Condition": "Robot conditions", "SubTree": "Ready-made trees"}
 
 
 def describe(node_type: type[Node]) -> dict[str, Any]:
@@ -47,12 +49,12 @@ def grouped(node_types: Iterable[type[Node]]) -> dict[str, list[dict[str, Any]]]
     groups: dict[str, list[dict[str, Any]]] = {name: [] for name in _GROUPS}
     for node_type in sorted(node_types, key=lambda each: each.__name__):
         if is_built_in(node_type):
-            index = {"Control": 4, "Decorator": 5, "SubTree": 5}.get(node_type.category, 6)
+            group = _BUILT_IN_GROUPS.get(node_type.category, "Leaves")
         elif node_type.__module__.startswith("missiontree."):
-            index = {"Condition": 2, "SubTree": 3}.get(node_type.category, 1)
+            group = _ROBOT_GROUPS.get(node_type.category, "Robot actions")
         else:
-            index = 0
-        groups[_GROUPS[index]].append(describe(node_type))
+            group = "Your nodes"
+        groups[group].append(describe(node_type))
     return {name: members for name, members in groups.items() if members}
 
 

@@ -123,9 +123,8 @@ class Project:
         for draft in self.drafts.values():
             with suppress(InputError):  # an editor may be in the middle of replacing it
                 has_changed |= draft.look_at_disk()
-        if (
-            self._snapshot() != before
-        ):  # going back past this would quietly take out what was written elsewhere
+        if self._snapshot() != before:
+            # Going back past this would quietly take out what was written elsewhere.
             self._past, self._future, self._last_subject = [], [], None
         if has_changed:
             self._add_includes()

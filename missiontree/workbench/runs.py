@@ -83,7 +83,8 @@ class LiveRuns:
         for line in process.stdout:
             if line.endswith("\n"):
                 self._page.write(last := line.rstrip())
-        self._is_real &= process is not self._running
+        if process is self._running:
+            self._is_real = False
         if not last.startswith('{"result"'):
             self._page.write(dumps({"result": {"status": "FAULT", "passed": False}, "summary": [_DIED]}))
 

@@ -13,6 +13,8 @@ from missiontree.geometry.arrays import interpolate_rows, rotated
 
 _PAIRS = 30
 _DELAYS = np.arange(-0.9, 0.81, 0.1)  # s by which a stamp may be late
+_SPINS = (1.0, 0.0, -1.0)  # the beams were taken in their order, all at once, or in reverse
+_AS_STAMPED = (0.0, 1.0)  # a delay and a spin
 _CLEAR_GAIN = 0.97  # on an even circle every timing fits about as well, and then the stamps are believed
 _LEAST_TURN = 0.05  # rad between two scans; with less, timing does not show
 
@@ -31,7 +33,7 @@ def laid_over(sweeps: list[Sweep], track: Floats, is_well_timed: bool = False) -
     turns = np.abs(headings[2:] - headings[:-2])
     pairs = [(sweeps[at], sweeps[at + 2]) for at in np.flatnonzero(turns > _LEAST_TURN)]
     pairs = [pair for pair in pairs if min(len(pair[0].points), len(pair[1].points)) > 20]
-    pairs, timing = pairs[:: 1 + len(pairs) // (2 * _PAIRS)], (0.0, 1.0)
+    pairs, timing = pairs[:: 1 + len(pairs) // (2 * _PAIRS)], _AS_STAMPED
 
     def mismatch(trial: tuple[float, float]) -> float:
         clouds = [[_in_odometry(sweep, track, *trial) for sweep in pair] for pair in pairs]
@@ -41,11 +43,10 @@ def laid_over(sweeps: list[Sweep], track: Floats, is_well_timed: bool = False) -
         )
 
     if len(pairs) >= 5 and not is_well_timed:
-        timing = min(product(_DELAYS.tolist(), (1.0, 0.0, -1.0)), key=mismatch)
-        timing = min(
-            product((timing[0] + np.linspace(-0.1, 0.1, 9)).tolist(), (1.0, 0.0, -1.0)), key=mismatch
-        )
-        timing = timing if mismatch(timing) < _CLEAR_GAIN * mismatch((0.0, 1.0)) else (0.0, 1.0)
+        rough_delay, _ = min(product(_DELAYS.tolist(), _SPINS), key=mismatch)
+        best = min(product((rough_delay + np.linspace(-0.1, 0.1, 9)).tolist(), _SPINS), key=mismatch)
+        if mismatch(best) < _CLEAR_GAIN * mismatch(_AS_STAMPED):
+            timing = best
     scans = []
     for sweep in sweeps:
         pose = Pose(
