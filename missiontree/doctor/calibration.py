@@ -19,7 +19,7 @@ from missiontree.planning.control.steering import approach_speed, turn_rate
 
 # A question and its answers, of which the last is the safe default.
 Ask = Callable[[str, tuple[str, ...]], str]
-_YES_NO = ("y", "n")
+_OVERSHOOTS_DEG = (*map(str, range(-40, 41, 5)), "0")
 _MOVE_PATIENCE, _AIM_PATIENCE = 20.0, 10.0  # s; several times what either needs
 _AIM_TOLERANCE = 0.1  # rad; near enough to tell by eye which way it points
 
@@ -36,22 +36,17 @@ class Calibration:
         sensors = self._robot.spec.sensors
         if Sensor.GYRO in sensors:
             self._gyro_drift()
-        if self._ask("Check the wheels? It will drive 10 cm and turn a little.", _YES_NO) == "y":
+        if self._agrees("Check the wheels? It will drive 10 cm and turn a little."):
             self._wheel_directions()
-            if (
-                self._ask(
-                    "Measure the wheel base? It will turn once round. Mark which way it faces.", _YES_NO
-                )
-                == "y"
-            ):
+            if self._agrees("Measure the wheel base? It will turn once round. Mark which way it faces."):
                 self._turn_round()
         if isinstance(session := self._robot.session, Brick) and session.turret:
             self._check_turret(session.turret)
-        if (
-            Sensor.ACCELEROMETER in sensors
-            and self._ask("Check the accelerometer? You will tilt it.", _YES_NO) == "y"
-        ):
+        if Sensor.ACCELEROMETER in sensors and self._agrees("Check the accelerometer? You will tilt it."):
             self._accelerometer_axes()
+
+    def _agrees(self, question: str) -> bool:
+        return self._ask(question, ("y", "n")) == "y"
 
     def _set(self, **changes: Any) -> None:
         session = self._robot.session
@@ -72,15 +67,11 @@ class Calibration:
             "Did it go back (b), turn left (l), turn right (r), or go forward (f)?", ("b", "l", "r", "f")
         )
         # Until the sides are known to be right, a turn says only that one of the two is reversed.
-        self._flip(
-            *{
-                "b": ("left_reversed", "right_reversed"),
-                "l": ("left_reversed",),
-                "r": ("right_reversed",),
-                "f": (),
-            }[went]
-        )
-        if went in "lr":
+        if went in ("b", "l"):
+            self._flip("left_reversed")
+        if went in ("b", "r"):
+            self._flip("right_reversed")
+        if went in ("l", "r"):
             self._move(0.1, 0.0)
             if self._ask("And now: back (b), or forward (f)?", ("b", "f")) == "b":
                 self._flip("left_reversed", "right_reversed")
@@ -109,13 +100,8 @@ class Calibration:
             else _turn_between(before, after)
         )
         if extra is None:
-            extra = math.radians(
-                float(
-                    self._ask(
-                        "By about how many degrees did it overshoot?", (*map(str, range(-40, 41, 5)), "0")
-                    )
-                )
-            )
+            answer = self._ask("By about how many degrees did it overshoot?", _OVERSHOOTS_DEG)
+            extra = math.radians(float(answer))
         if abs(extra) > math.pi / 2:
             self._say("It did not turn as its wheels did. Check that they grip, and try again.")
             return
@@ -138,10 +124,8 @@ class Calibration:
                 if not turret.has_stalled:
                     raise
                 self._say(f"The motor on port {port.upper()} stalled, and was switched off.")
-                if (
-                    self._ask("Is it an arm or a gripper (a), or a turret that is jammed (t)?", ("a", "t"))
-                    == "a"
-                ):
+                question = "Is it an arm or a gripper (a), or a turret that is jammed (t)?"
+                if self._ask(question, ("a", "t")) == "a":
                     self._rule_out_turret(port)
                 else:
                     self._say("Free it and its cable, point it straight ahead, and run doctor again.")
@@ -180,7 +164,8 @@ class Calibration:
             self._ask(f"Raise only its {part} by about 5 cm, and hold it there.", ("",))
             change = self._felt() - level
             axis = int(np.abs(change).argmax())
-            axes.append(("-" * bool(change[axis] < 0) + "xy"[axis]) if abs(change[axis]) > 0.7 else "")
+            sign = "-" if change[axis] < 0 else ""
+            axes.append(sign + "xy"[axis] if abs(change[axis]) > 0.7 else "")
         if not all(axes) or axes[0][-1] == axes[1][-1]:
             self._say(
                 "The accelerometer did not feel two different tilts, so its axes are left as they were."

@@ -149,8 +149,10 @@ def built(model: RobotSpec, build: Build) -> RobotSpec:
 
 
 def _fitted(given: Any, on_model: Any, usual: Any, change: Callable[[Any, Build], Any]) -> Any:
-    if given is None or given is False:
-        return on_model if given is None else None
+    if given is None:
+        return on_model
+    if given is False:
+        return None
     return change(on_model or usual, {} if given is True else given)
 
 

@@ -130,7 +130,8 @@ class Ev3Firmware(Device):
             by_mode = {0: seen.light.percent, 2: _COLOR_NUMBERS[seen.color.name]}
             return by_mode.get(self._modes.get(port, 0), 0.0)
         if kind in (5, 30):
-            return round(100 * seen.echo.range, kind == 30) if seen.echo and seen.echo.range < 2.55 else 255.0
+            decimals = 1 if kind == 30 else 0  # the NXT's gives whole centimetres
+            return round(100 * seen.echo.range, decimals) if seen.echo and seen.echo.range < 2.55 else 255.0
         return self.outputs.count(port - 16) if kind in (7, 8) else math.nan
 
     def _read_now(self, parameters: Parameters) -> None:

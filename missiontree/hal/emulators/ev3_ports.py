@@ -23,8 +23,8 @@ class Ports(NamedTuple):
 
 def plug_in(spec: RobotSpec, settings: Settings) -> Ports:
     named = {"left": settings.left_port, "right": settings.right_port}
-    if spec.sonar is None or spec.sonar.turret:
-        named |= {"turret": settings.turret_port} if _has_turret_motor(spec, settings) else {}
+    if _has_turret_motor(spec, settings):
+        named["turret"] = settings.turret_port
     named |= {motor.device.name: motor.port for motor in spec.motors}
     if len(named) > len(_MOTOR_PORTS):
         place = Location(settings.file) if settings.file else None
@@ -44,7 +44,7 @@ def plug_in(spec: RobotSpec, settings: Settings) -> Ports:
 
 def _has_turret_motor(spec: RobotSpec, settings: Settings) -> bool:
     """Taking the sonar off leaves its turret behind."""
-    return spec.sonar is not None or not (spec.motors or settings.turret_port == "none")
+    return spec.sonar.turret if spec.sonar else not (spec.motors or settings.turret_port == "none")
 
 
 def _assign(named: Mapping[str, str], usual: Mapping[str, str], order: str, names: str) -> dict[str, int]:

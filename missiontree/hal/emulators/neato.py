@@ -147,9 +147,8 @@ class NeatoFirmware(Device):
             else:
                 label = names[0]
         left, right, speed = (values.get(name, 0) for name in _MOTOR_WORDS[:3])
-        if max(abs(left), abs(right)) >= 10_000 or not 0 <= speed <= (
-            350 if self.family == "botvac" else 300
-        ):
+        top_speed = 350 if self.family == "botvac" else 300
+        if max(abs(left), abs(right)) >= 10_000 or not 0 <= speed <= top_speed:
             return ["Out of range"]
         if not self.wheels_enabled:
             self._run(0, 0, 0)
@@ -219,7 +218,8 @@ class NeatoFirmware(Device):
             (self.wiring.accelerometer_forward, forward),
             (self.wiring.accelerometer_left, left),
         ):
-            chip[axis[-1:]] = -value if axis.startswith("-") else value
+            if axis:
+                chip[axis[-1]] = -value if axis.startswith("-") else value
         x, y = chip["x"], chip["y"]
         pitch = math.degrees(math.atan2(forward, z)) * (-1 if self.family == "botvac" else 1)
         angles = [f"PitchInDegrees,{pitch:6.2f}", f"RollInDegrees,{math.degrees(math.atan2(left, z)):6.2f}"]

@@ -243,7 +243,8 @@ class Brick(Session):
             if types == earlier and NOT_YET_KNOWN not in types.values():
                 break
             earlier = types
-            self.clock.sleep_until(self.clock.now() + 0.3 * (NOT_YET_KNOWN in types.values()))
+            if NOT_YET_KNOWN in types.values():
+                self.clock.sleep_until(self.clock.now() + 0.3)
         return types
 
     def _insist(self, message: Message) -> dict[str, Any]:
@@ -312,14 +313,8 @@ class Brick(Session):
         """The first sensor with no reading since then."""
         if self.latest is None or self.latest.wheels.time < time:
             return "motors"
-        readings = {
-            sensor: getattr(self.latest, sensor.value) for sensor in sorted(self.spec.sensors, key=str)
-        }
-        return next(
-            (
-                sensor.name.lower()
-                for sensor, reading in readings.items()
-                if not reading or reading.time < time
-            ),
-            "",
-        )
+        for sensor in sorted(self.spec.sensors, key=str):
+            reading = getattr(self.latest, sensor.value)
+            if reading is None or reading.time < time:
+                return sensor.name.lower()
+        return ""

@@ -60,6 +60,8 @@ class SerialNeato(NeatoSession):
         # This ends any half a line that an earlier run left, and wakes a light sleeper.
         self.transport.write(b"\n")
         self._identify()
+        if not self._is_in_test_mode:
+            self._check_health()
         self._insist("TestMode On")
         self._is_in_test_mode = True
         self.assume_nothing()
@@ -109,7 +111,7 @@ class SerialNeato(NeatoSession):
                 self.console.send(SOUND)
         finally:
             for line in self.cleaning.parting_lines():
-                self.console.ask(line, _PATIENCE, lambda: None)
+                self.console.ask(line, _PATIENCE)
             for line in ("SetLDSRotation Off", "TestMode Off"):
                 self._insist(line, tries=2)
         if not self.has_stopped:
@@ -137,10 +139,10 @@ class SerialNeato(NeatoSession):
             )
 
     def _identify(self) -> None:
-        version = next(
-            filter(None, (replies.parse_version(self._insist("GetVersion")) for _ in range(3))), None
-        )
-        if version is None:
+        for _ in range(3):
+            if version := replies.parse_version(self._insist("GetVersion")):
+                break
+        else:
             raise LinkError("this answers like a Neato, but its version cannot be read")
         self.model = f"Neato {version.model}, firmware {'.'.join(map(str, version.firmware))}"
         self.axes = ("y", "x") if version.has_swapped_axes else ("x", "y")
@@ -149,18 +151,17 @@ class SerialNeato(NeatoSession):
             self.spec = replace(
                 self.spec, drive=replace(self.spec.drive, max_wheel_acceleration=_XV_ACCELERATION / 1000)
             )
-        if not self._is_in_test_mode:
-            errors, analog = (
-                self.console.ask(line, _PATIENCE).reply or "" for line in ("GetErr", "GetAnalogSensors")
+
+    def _check_health(self) -> None:
+        errors = replies.parse_errors(self.console.ask("GetErr", _PATIENCE).reply or "")
+        analog = replies.parse_analog(self.console.ask("GetAnalogSensors", _PATIENCE).reply or "")
+        self.notes = [f"The robot reports {code}: {text}" for code, text in errors]
+        if millivolts := analog.get("battery_mv"):
+            self.notes.append(f"Battery: {millivolts / 1000:.1f} V")
+        if self._table("GetCharger")[0].get("EmptyFuel") == [1]:
+            raise HardwareError(
+                "the Neato's battery is flat, and test mode would restart it. Charge it first"
             )
-            self.notes = [f"The robot reports {code}: {text}" for code, text in replies.parse_errors(errors)]
-            self.notes += [
-                f"Battery: {mv / 1000:.1f} V" for mv in [replies.parse_analog(analog).get("battery_mv")] if mv
-            ]
-            if self._table("GetCharger")[0].get("EmptyFuel") == [1]:
-                raise HardwareError(
-                    "the Neato's battery is flat, and test mode would restart it. Charge it first"
-                )
 
     def _insist(self, line: str, tries: int = 4) -> str:
         """Even a valid command is sometimes dropped, or refused once."""

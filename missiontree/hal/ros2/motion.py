@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from missiontree.formats.ros_messages import seconds_of, yaw_of
-from missiontree.geometry import DifferentialDrive, Floats, Pose, Twist, wrap_angle
+from missiontree.geometry import DifferentialDrive, Floats, Pose, Twist
+from missiontree.geometry.pose import step_between
 from missiontree.hal.messages import GRAVITY, Acceleration, Wheels
 
 _FASTEST = Twist(3.0, 8.0)  # m/s and rad/s; a pose that moves faster has been set anew
@@ -36,11 +37,9 @@ class Odometer:
             self.wheels = Wheels(time, 0.0, 0.0)
             return
         # Messages that were held up arrive together, so only their stamps tell how long the step took.
-        step, seconds = (
-            earlier.inverse().compose(pose),
-            max(time - self.wheels.time, min(by_stamps, _LONGEST_GAP)),
-        )
-        turn = wrap_angle(step.theta)
+        seconds = max(time - self.wheels.time, min(by_stamps, _LONGEST_GAP))
+        step = step_between(earlier, pose)
+        turn = step.theta
         moved = Twist(step.x * math.cos(turn / 2) + step.y * math.sin(turn / 2), turn)
         fastest = min(_FASTEST.linear, 3 * self._drive.max_wheel_speed)
         reach = Twist(fastest * (seconds + _SLACK), _FASTEST.angular * (seconds + _SLACK))

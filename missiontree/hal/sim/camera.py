@@ -54,12 +54,9 @@ class SimulatedCamera:
         width, height = (self._size * _FINE).tolist()
         image = Image.new("L", (width, height), _FLOOR)
         pen, scale = ImageDraw.Draw(image), _FINE / self._pixel
-        for line in (
-            ((np.stack((shapes.starts, shapes.ends), axis=1) - self._low) * scale - 0.5)
-            .reshape(-1, 4)
-            .tolist()
-        ):
-            if max(map(abs, line)) < 1e6:
+        ends = (np.stack((shapes.starts, shapes.ends), axis=1) - self._low) * scale - 0.5
+        for line in ends.reshape(-1, 4).tolist():
+            if max(map(abs, line)) < 1e6:  # an open door has been moved far away
                 pen.line(line, _WALL, _LINE)
         for (x, y), radius in zip(
             ((shapes.centres - self._low) * scale).tolist(), shapes.radii * scale, strict=True

@@ -42,9 +42,11 @@ class SensorFaults:
     def apply(self, seen: Observation) -> Observation:
         changes: dict[str, Any] = {}
         for field in ("scan", "echo", "gyro"):
-            if (reading := getattr(seen, field)) is not self._latest.get(field, (None,))[0]:
-                self._latest[field] = (reading, self._spoiled(field, reading))
-            changes[field] = self._latest.get(field, (None, None))[1]
+            made, spoiled = self._latest.get(field, (None, None))
+            if (reading := getattr(seen, field)) is not made:
+                spoiled = self._spoiled(field, reading)
+                self._latest[field] = (reading, spoiled)
+            changes[field] = spoiled
         for field, start, end in self._freezes:
             if start <= seen.time < end:
                 changes[field] = getattr(self._passed_on, field, None)

@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from missiontree.hal.robot_file import FAMILIES
 from missiontree.hal.sim.body import FAR_GAP, Body, place
 from missiontree.hal.sim.camera import SimulatedCamera
 from missiontree.hal.sim.color_sensor import SimulatedColorSensor
-from missiontree.hal.sim.course import Charge, Course
+from missiontree.hal.sim.course import Charge, Course, Placement
 from missiontree.hal.sim.faults import SensorFaults
 from missiontree.hal.sim.inertial import SimulatedAccelerometer, SimulatedGyro
 from missiontree.hal.sim.lidar import SimulatedLidar
@@ -151,14 +150,7 @@ class Simulator(Robot):
 
         Raises InputError if it does not fit there.
         """
-        self._body.put(
-            place(
-                replace(self.course.start, where=pose, location=None),
-                self.course,
-                self.spec.footprint,
-                np.random.default_rng(0),
-            )
-        )
+        self._body.put(place(Placement(pose), self.course, self.spec.footprint, np.random.default_rng(0)))
 
     def _bumpers(self, now: float) -> Bumpers:
         if any(start <= now < end for start, end in self.course.presses):
