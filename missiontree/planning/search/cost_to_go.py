@@ -13,6 +13,7 @@ from missiontree.geometry import Floats, Grid, Ints
 
 _MOVES = np.array(((-1, 0), (0, -1), (0, 1), (1, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)))
 _SIDES_OF_DIAGONALS = ((0, 1), (0, 2), (3, 1), (3, 2))
+_NODES_PER_PASS = 4096  # keeps the work in the processor's cache
 
 
 class CellGraph:
@@ -30,15 +31,21 @@ class CellGraph:
         self._numbers[1:-1, 1:-1][is_open] = own
         moves = _MOVES[: 8 if diagonal else 4]
         padded = np.flatnonzero(self._numbers >= 0)
-        targets = self._numbers.reshape(-1)[padded + (moves @ (costs.shape[1] + 2, 1))[:, None]]
-        barred = targets < 0
-        for move, (first, second) in enumerate(_SIDES_OF_DIAGONALS if diagonal else (), 4):
-            barred[move] |= barred[first] | barred[second]
-        self.targets = np.ascontiguousarray(np.where(barred, own, targets).T)
+        steps = (moves @ (costs.shape[1] + 2, 1))[:, None]
         halves = costs.reshape(-1)[self.cells] / 2
-        self.weights = halves[self.targets]
-        self.weights += halves[:, None]
-        self.weights[:, 4:] *= math.sqrt(2)
+        self.targets = np.empty((len(own), len(moves)), dtype=np.int32)
+        self.weights = np.empty(self.targets.shape)
+        for first in range(0, len(own), _NODES_PER_PASS):
+            part = slice(first, first + _NODES_PER_PASS)
+            targets = self._numbers.take(padded[part] + steps, mode="clip")
+            barred = targets < 0
+            for move, (one_side, other_side) in enumerate(_SIDES_OF_DIAGONALS if diagonal else (), 4):
+                barred[move] |= barred[one_side] | barred[other_side]
+            np.copyto(targets, own[part], where=barred)
+            weights = halves.take(targets, mode="clip")
+            weights += halves[part]
+            weights[4:] *= math.sqrt(2)
+            self.targets[part], self.weights[part] = targets.T, weights.T
 
     def node_of(self, cell: Ints) -> int:
         """-1 if the cell is barred or off the grid."""
