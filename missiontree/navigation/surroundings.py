@@ -7,25 +7,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Grid, Map, Pose, wrap_angle
-from missiontree.geometry.arrays import as_complex, as_points, lengths
+from missiontree.geometry.arrays import as_points
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
+from missiontree.navigation.nearby import Nearby
 from missiontree.navigation.sightings import Bend, Sightings
 from missiontree.perception.dark_patches import hidden_surfaces
-from missiontree.perception.edge_on import EdgeOnWalls
 from missiontree.planning.maps.costmap import Costmap
 
-_NEAR = 9.0  # body radii of obstacles that steering takes into account
 _SURE_ENOUGH = 0.5  # confidence below which scans are not mapped
 _SMALL_MOVE = 0.1  # m or rad; a new localizer that moves the robot by more has made the map wrong
 _KEPT_SCANS = 2000  # that wait in case the map is saved; about 300 m
 _KEPT_BUMPS, _KEPT_SNAGS = 20, 2
-_UNSURE_SCANS = 6  # that stand in for the map while the pose is in doubt
-_SHARP_WITHIN = 3.0  # body radii; the map rounds corners off, so the nearest returns are kept as they came
 _DRAW_EVERY = 0.45  # s
 _IN_USE_FOR = 5.0  # s after a look
-_STANDS = 1.0  # s; someone who has only turned round is not yet worth a detour
-_TRODDEN = 0.35  # m from where a person has just walked
 _SEEN_CONTACT = 0.03  # m; a bump with a return this near the body is no news
 _NO_POINTS: Floats = np.empty((0, 2))
 
@@ -42,23 +37,24 @@ class Surroundings:
         self._kept = self._mapped = robot.cloud
         self._looked_at = self._drawn_at = -math.inf
         self._onward = _NO_POINTS  # where a wall may run on unseen, by the scan that was last drawn
-        self._edge_on = EdgeOnWalls()
+        self._nearby = Nearby(robot)
         self._sightings, self._corrections = Sightings(), robot._loops.corrections
         self._redrawing: Iterator[None] = iter(())
         self._is_redrawing = False
         self.bends: list[Bend] = []  # one for each time that a loop has made it draw the map again
         self.looks = 0  # counts the times that it has learnt something new
-        self.obstacles: Floats = _NO_POINTS  # near the robot
-        self._suspects: Floats = _NO_POINTS
-        self._shadows_are_due = False
+
+    @property
+    def obstacles(self) -> Floats:
+        """Near the robot, as of the latest look."""
+        return self._nearby.obstacles
 
     @property
     def suspects(self) -> Floats:
-        """Surfaces that lost beams may hide near the robot. Shadows are only searched when asked for."""
-        if self._shadows_are_due:
-            self._shadows_are_due = False
-            self._suspects = np.concatenate((self._suspects, self._near(self._shadows())))
-        return self._suspects
+        """Surfaces that lost beams may hide near the robot."""
+        if self._nearby.shadows_are_due:
+            self._nearby.add_shadows(self.prepare(None), self._localizer.frame)
+        return self._nearby.suspects
 
     @property
     def is_in_use(self) -> bool:
@@ -105,7 +101,7 @@ class Surroundings:
         if mistaken := robot.people_tracker.mistaken:
             points = self._localizer.frame.to_world(np.concatenate(mistaken))
             mistaken.clear()
-            self._edge_on = EdgeOnWalls()
+            self._nearby.forget_shadows()
             if len(points) and self.floor_plan in self._costmaps:
                 self._costmaps[self.floor_plan].erase(points)
         if robot.bumped and len(self._felt) < _KEPT_BUMPS:
@@ -154,25 +150,14 @@ class Surroundings:
             self._felt.clear()
         if robot.cloud is self._mapped:
             return costmap
-        self._mapped, pose, self._shadows_are_due = robot.cloud, self.pose, False
-        radius = robot.spec.footprint.radius
+        self._mapped = robot.cloud
         if localizer.is_placed and localizer.confidence < _SURE_ENOUGH:
-            # The scans may be misplaced on the map, but they still show what is beside the robot.
-            mapped, suspects = localizer.frame.to_world(robot.recent_points(_UNSURE_SCANS)), _NO_POINTS
+            self._nearby.see_without_a_map(localizer.frame)
         else:
             self._draw_latest(costmap)
-            suspects = np.concatenate((self._onward, costmap.suspects))
-            self._shadows_are_due = self.floor_plan is None  # a floor plan would show a thin wall
-            self._edge_on.note(robot.cloud, robot.pose)
-            costmap.add_visit(pose.position)
-            mapped = costmap.obstacles_near(pose.position, _NEAR * radius)
-        nearest = robot.cloud.points[
-            lengths(robot.cloud.points - robot.pose.position) < _SHARP_WITHIN * radius
-        ]
-        standing = [_NO_POINTS, *(person.returns for person in robot.people if person.still_for > _STANDS)]
-        costmap.bystanders = localizer.frame.to_world(np.concatenate(standing))
-        self.obstacles = np.concatenate((mapped, localizer.frame.to_world(nearest[::2]), costmap.bystanders))
-        self._suspects = self._near(suspects)
+            costmap.add_visit(self.pose.position)
+            self._nearby.see_on(costmap, localizer.frame, self._onward)
+        costmap.bystanders = self._nearby.bystanders
         self.looks += 1
         return costmap
 
@@ -244,22 +229,6 @@ class Surroundings:
         hidden = hidden_surfaces(cloud, self._robot.spec.footprint)
         costmap.add(cloud, hidden)
         return hidden.onward
-
-    def _near(self, points: Floats) -> Floats:
-        return points[lengths(points - self.pose.position) < _NEAR * self._robot.spec.footprint.radius]
-
-    def _shadows(self) -> Floats:
-        """Where a thin wall may point at the lidar."""
-        shadows = self._edge_on.suspects()
-        for person in self._robot.people:  # nobody walks through a wall, or is seen through one
-            way = np.concatenate(
-                (person.trail, np.linspace(complex(*self._robot.pose[:2]), person.place, 12))
-            )
-            shadows = shadows[np.abs(as_complex(shadows)[:, None] - way).min(axis=1) > _TRODDEN]
-        shadows = self._localizer.frame.to_world(shadows)
-        shadows = shadows[self.prepare(None).may_hide_a_wall(shadows)]
-        self._robot.draw("possible walls", "points", shadows, on_map=True)
-        return shadows
 
 
 def _rescaled(seen: Map, centre: Floats, factor: float) -> Map:
