@@ -1,6 +1,7 @@
 """All that has gone into a map that the robot builds, so that it can be drawn again when a loop closes."""
 
 import math
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Generator
 from typing import NamedTuple
@@ -36,7 +37,7 @@ class Sightings:
     """In the starting frame."""
 
     def __init__(self) -> None:
-        self.clouds: deque[Cloud] = deque(maxlen=_KEPT_SCANS)
+        self.clouds: deque[Cloud] = deque(maxlen=_KEPT_SCANS)  # oldest first
         self.felt: list[tuple[float, Floats]] = []
         self.corrections = NO_CORRECTIONS  # that the map has been drawn with
 
@@ -71,7 +72,7 @@ class Sightings:
             footprint, Pose(*base.compose(corrections.frames[0]).to_world(corrections.places[0]))
         )
         drawn_until = -math.inf
-        while waiting := [cloud for cloud in self.clouds if cloud.time > drawn_until][:_SCANS_PER_SLICE]:
+        while waiting := self._slice_after(drawn_until):
             yield
             for cloud in waiting:
                 placed = cloud.moved(base.compose(corrections.at(cloud.time)))
@@ -83,6 +84,10 @@ class Sightings:
             costmap.add_obstacle(base.compose(corrections.at(time)).to_world(points))
         yield from costmap.refresh()
         return costmap
+
+    def _slice_after(self, time: float) -> list[Cloud]:
+        first = bisect_right(self.clouds, time, key=lambda cloud: cloud.time)
+        return [self.clouds[at] for at in range(first, min(first + _SCANS_PER_SLICE, len(self.clouds)))]
 
     def _base(self, frame_now: Pose) -> Pose:
         return frame_now.compose(self.corrections.latest.inverse())
