@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from missiontree.geometry.arrays import Floats, Mask, expand_runs, lengths
+from missiontree.geometry.arrays import Floats, Mask, expand_runs, lengths, unit_vectors
 from missiontree.geometry.grid import Grid
 from missiontree.geometry.pose import Pose
 from missiontree.geometry.shapes import Shapes
@@ -101,9 +101,7 @@ def _points_along(shapes: Shapes, spacing: float) -> Floats:
     counts = (math.tau * shapes.radii / spacing).astype(int) + 4
     owners, steps = expand_runs(counts)
     angles = math.tau * steps / counts[owners]
-    on_circles = shapes.centres[owners] + shapes.radii[owners, None] * np.column_stack(
-        (np.cos(angles), np.sin(angles))
-    )
+    on_circles = shapes.centres[owners] + shapes.radii[owners, None] * unit_vectors(angles)
     return np.concatenate((on_segments, on_circles))
 
 

@@ -9,14 +9,11 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Cloud, Floats
-from missiontree.geometry.arrays import as_complex, as_points, dot, lengths
+from missiontree.geometry.arrays import as_complex, as_points, dot, expand_runs, lengths, unit_vectors
 
 _NEIGHBOURS = 2  # on each side, for a point's normal
-_WIDEST_GAP, _STRAIGHT, _FILL = (
-    2.0,
-    0.02,
-    0.1,
-)  # m between a far wall's returns, off its line, and between patches
+_WIDEST_GAP, _STRAIGHT = 2.0, 0.02  # m between a far wall's returns, and off its line
+_FILL = 0.1  # m between the patches that fill such a gap
 _LONE, _LONE_RANGE, _LONE_NOISE = 0.15, 2.0, 0.06  # m
 
 
@@ -29,7 +26,7 @@ def flat_patches(points: Floats, noise: Floats) -> Floats:
     centres = patches.mean(axis=1)
     spread = (patches - centres[:, None]) @ np.array((1, 1j))
     angles = np.angle((spread**2).sum(axis=1)) / 2 + math.pi / 2
-    normals = np.column_stack((np.cos(angles), np.sin(angles)))
+    normals = unit_vectors(angles)
     thickness = np.abs(dot(patches - centres[:, None], normals[:, None])).max(axis=1)
     widest_step = lengths(np.diff(patches, axis=1)).max(axis=1)
     # A post or a corner still pins the pose down, but less surely, and not at its patch's middle.
@@ -66,7 +63,7 @@ def _far_walls(points: Floats, noise: Floats) -> Floats:
     bends = np.maximum(*(np.abs(((each - before) * normals.conj()).real) for each in (first, second)))
     is_wall = (gaps > 0.06 + 4 * noise) & (gaps < _WIDEST_GAP) & (bends < _STRAIGHT + noise)
     counts = np.where(is_wall & (spans > 1.5 * gaps), np.ceil(gaps / _FILL), 0).astype(int)
-    walls = np.repeat(np.arange(len(places)), counts)
-    shares = (np.arange(len(walls)) - (counts.cumsum() - counts)[walls] + 0.5) / counts[walls]
+    walls, steps = expand_runs(counts)
+    shares = (steps + 0.5) / counts[walls]
     filled = first[walls] + shares * (second - first)[walls]
     return np.column_stack((as_points(filled), as_points(normals[walls]), (noise + bends)[walls]))

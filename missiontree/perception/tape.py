@@ -12,10 +12,8 @@ _BLACK_ON_WHITE = (6.0, 65.0)  # percent
 _PLAIN_CHANGE = 6.0  # percent
 _LIKE_LIGHT = 0.2  # of the contrast, within which two readings are of the same surface
 _CRUMB_SPACING, _MOST_CRUMBS = 0.01, 10_000  # m; a count
-_SAME_TAPE, _DRIFT = (
-    (0.035, 0.07),
-    0.03,
-)  # m from a new crumb and from an old one; m more for each metre since
+_SAME_TAPE = (0.035, 0.07)  # m from a new crumb, and from an old one
+_DRIFT = 0.03  # m more for each metre since
 
 # How far the middle of a round spot of light is outside an edge, for each share of it that is on the tape.
 _SPOT_RADIUS = 0.0075  # m; an EV3 colour sensor's, at its usual height

@@ -75,8 +75,7 @@ class Dithering:
         square = (math.floor(pose.x / _SQUARE), math.floor(pose.y / _SQUARE))
         if square not in self._recent:
             self._recent.append(square)
-            self._visits[square] += (
-                self._paths.get(square) is not path
-            )  # one route may well go round and round
+            if self._paths.get(square) is not path:  # one route may well go round and round
+                self._visits[square] += 1
             self._paths[square] = path
         return self._visits[square] > _MOST_VISITS

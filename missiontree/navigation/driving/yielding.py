@@ -75,19 +75,16 @@ class Yielder:
         lengths = np.array([_clear_run(start, way, local) for start, way in zip(starts, ways, strict=True)])
         places = starts[:, None] + ways[:, None] * np.minimum(paces[:, None] * TIMES, lengths[:, None])
         is_walking = np.array([each.is_walking for each, _ in courses])
-        for self._share in (1.0, 0.5, 0.0):
-            distances = np.abs(
-                np.minimum(self._share * speed * TIMES, to_go) * cmath.rect(1, bearing) - places
-            )
-            is_no_nearer = (distances.argmin(axis=1) == 0) & (is_walking | bool(self._share))
+        for share in (1.0, 0.5, 0.0):
+            distances = np.abs(np.minimum(share * speed * TIMES, to_go) * cmath.rect(1, bearing) - places)
+            is_no_nearer = (distances.argmin(axis=1) == 0) & (is_walking | bool(share))
             if (is_no_nearer | (distances.min(axis=1) >= lane)).all():
+                self._share = share
                 return
         is_in_front = np.abs(np.angle(starts * cmath.rect(1, -bearing))) < _IN_FRONT
-        if (
-            self.is_hurried and speed and not is_in_front.any()
-        ):  # it is quickest for both if it gets out ahead
-            self._share = 1.0
-            return
+        if self.is_hurried and speed and not is_in_front.any():
+            return  # it is quickest for both if it gets out ahead
+        self._share = 0.0
         walks = [
             Walk(self._legs_on(person, place - start), start, start + way * _FARTHEST_WALK)
             for (person, _), start, way, place in zip(courses, starts, ways, places, strict=True)
@@ -134,9 +131,8 @@ def slowed_for_people(robot: Estimates, twist: Twist, is_hurried: bool = False) 
     for person in robot.people_tracker.possible_movers if any(twist) else ():
         as_seen = as_complex(robot.pose.to_local(person.returns))
         velocity = person.velocity * person.is_walking * cmath.rect(1, -robot.pose.theta)
-        legs = np.vstack(
-            (as_seen, _legs_now(robot, person) + velocity * _SOON[:, None])
-        )  # they may also stop
+        walking_on = _legs_now(robot, person) + velocity * _SOON[:, None]
+        legs = np.vstack((as_seen, walking_on))  # they may also stop
         gaps = footprint.gaps(as_points(legs))
         nudged = (legs - twist.linear * _NUDGE) * cmath.rect(1, -twist.angular * _NUDGE)
         closing = (gaps - footprint.gaps(as_points(nudged))) / _NUDGE

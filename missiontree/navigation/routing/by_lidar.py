@@ -19,11 +19,9 @@ from missiontree.planning.search.survey import Survey, survey
 
 _REVIEW_EXPLORING, _REVIEW_ON_A_MAP, _SOONEST_REVIEW = 1.5, 6.0, 0.5  # s
 _CHECKED_AHEAD = np.arange(1.2, 9.0, 0.6)  # body radii along a route, at which it is checked for obstacles
-_IN_PLAIN_VIEW, _TO_SPARE, _AT_THE_GOAL = (
-    1.7,
-    0.06,
-    0.35,
-)  # m: away; on each side; in which a person may stand
+_IN_PLAIN_VIEW = 1.7  # m
+_TO_SPARE = 0.06  # m on each side
+_AT_THE_GOAL = 0.35  # m, in which a person may stand
 _AT_A_LOOSE_END, _LONGEST_TO_A_LOOSE_END, _CLOSING_PATIENCE = 0.5, 9.0, 90.0  # m, m and s
 _GRAZE = 0.01  # m by which an obstacle may seem to intrude, before the route counts as blocked
 _ROUTE_SPACING, _ASIDE = 0.05, 0.25  # m

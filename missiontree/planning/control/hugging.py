@@ -14,9 +14,8 @@ from missiontree.planning.control.steering import above_friction, stopping_speed
 _LOOKS = np.array((0.008, 0.02, 0.035, 0.055, 0.085, 0.12))  # m along each arc, at which the body is placed
 _HELD = 0.085  # m of a bend to the right, after which it goes straight
 _LEFTMOST = 1.6  # of the curvature that goes round a post
-_SHARES = (
-    np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 27)) / 14
-)  # finest near straight on
+# Finest near straight on.
+_SHARES = np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 27)) / 14
 _TURNING_GAP = 0.022  # m beyond the turning radius
 _TURNING_LEEWAY = 0.01  # m of a wide gap that a turn may use up, since it stopped with none to spare
 _SWEPT_TO_THE_RIGHT = 0.8  # of the nose; its corner leaves the rest of the way at once

@@ -21,10 +21,8 @@ _NO_TURNING_COST, _SNUG_COST = 6.0, 15.0
 _UNSEEN_COST, _SUSPECT_COST = 0.5, 25.0
 _BEHIND_COST = 3.0  # just behind the robot, which stands in for the time that turning round takes
 _SNAG_COST, _OUT_OF_BOUNDS_COST = 30.0, 10.0
-_BYSTANDER_COST, _PERSONAL_SPACE = (
-    40.0,
-    0.14,
-)  # within this many metres. They may move, so the way is not shut
+_BYSTANDER_COST = 40.0  # they may move, so the way is not shut
+_PERSONAL_SPACE = 0.14  # m between the body and a bystander, within which that is paid
 _LOYALTY = 0.85  # the current route's share of its true cost, against dithering
 # In body radii:
 _AROUND = 1.8  # the ground that counts as just behind
