@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from missiontree import Status
-from missiontree.behaviors import DriveDistance, PlanNook, SweepNook, Turn
+from missiontree.behaviors import DriveDistance, FollowRoute, PlanLane, PlanNook, SweepNook, Turn
 from missiontree.geometry import Cloud, Pose
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
@@ -81,3 +81,10 @@ def test_a_walker_clears_what_was_mapped_where_they_tread():
     costmap.add_obstacle(np.array(((1.0, 0.1), (1.0, 0.3))))
     costmap.tread(np.array((1.0, 0.0)))
     assert costmap.obstacles_near(np.array((1.0, 0.0)), 1).round(2).tolist() == [[1.0, 0.3]]
+
+
+def test_no_lane_is_planned_off_a_floor_plan_that_has_an_open_side():
+    world = {"start": {"at": [2.2, 1], "heading_deg": 20}, "reveal": ["start", "map"]}
+    world["walls"] = [[[2.5, 0], [0, 0], [0, 2], [2.5, 2]]]
+    result = simulate(Sequence([PlanLane(route="{route}"), FollowRoute(route="{route}")]), world=world)
+    assert result.passed, result.summary()

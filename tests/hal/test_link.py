@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from missiontree.errors import InputError
+from missiontree.errors import HardwareError, InputError
 from missiontree.hal.link.link import LinkState
 from missiontree.hal.link.transcript import Transcript
 from missiontree.hal.robot_file import Settings, read_settings, write_settings
@@ -142,3 +142,17 @@ def test_a_robot_file_round_trips(tmp_path):
 def test_a_bad_robot_file_names_the_fix(write, line, complaint):
     with pytest.raises(InputError, match=complaint):
         read_settings(write("robot.yaml", f"format: 1\nrobot: ev3:usb\n{line}\n"))
+
+
+def test_a_neato_that_fails_its_restart_is_taken_out_of_test_mode():
+    rig = Rig("neato").connect()
+    start = rig.session.start
+
+    def start_and_fail():
+        start()
+        raise HardwareError("the lidar does not turn")
+
+    rig.session.start = start_and_fail
+    rig.outage("unplug", 1)
+    rig.run(8)
+    assert (rig.link.state, rig.device.test_mode) == (LinkState.FAILED, False)

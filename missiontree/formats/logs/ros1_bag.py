@@ -58,7 +58,7 @@ def _unpacked(compression: bytes, data: bytes) -> bytes:
     import lz4.frame
 
     unpacker = bz2.BZ2Decompressor() if compression == b"bz2" else lz4.frame.LZ4FrameDecompressor()
-    return bytes(unpacker.decompress(data, _LARGEST_RECORD if compression == b"bz2" else -1))
+    return bytes(unpacker.decompress(data, _LARGEST_RECORD))
 
 
 def _fields_in(header: bytes) -> _Fields:

@@ -65,6 +65,8 @@ class Link:
                 f"the connection broke ({error.strerror or error}). Check the cable or the network"
             )
         except Exception as error:  # the thread must outlive even our own faults, in order to stop the robot
+            if self.state is LinkState.RECONNECTING:  # the link is back, so the robot can be restored
+                self._finish()
             self._give_up(str(error) if isinstance(error, HardwareError) else f"the driver failed: {error!r}")
 
     def close(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from missiontree.geometry import Floats, Grid, Path, Pose
+from missiontree.geometry import Floats, Grid, Path, Point, Pose
 from missiontree.hal import Overhead
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.routing.planner import Planning, RoutePlanner
@@ -33,7 +33,8 @@ class CameraPlanner(RoutePlanner):
         self.grid = Grid(view.origin, view.pixel, (view.image.shape[1], view.image.shape[0]))
         self.times = DoorTimes(darkness(view.image), view.time)
         self._door_map: DoorMap | None = None
-        self._reversals = 0
+        self._reversals = 0  # on the way to this goal:
+        self._goal: Point | None = None
         self._costed_at = self._checked_at = -math.inf
 
     def see(self, view: Overhead) -> None:
@@ -45,6 +46,8 @@ class CameraPlanner(RoutePlanner):
         yield from ()
         if goal is None:
             raise NoRouteError("under a camera there is nothing to explore. Give it a goal")
+        if point_of(goal) != self._goal:
+            self._goal, self._reversals = point_of(goal), 0
         points = self._map().plan(self._costs(pose.position), pose.position, goal)
         return self._held(pose, Route(path_through(points), goal=point_of(goal)))
 

@@ -32,7 +32,7 @@ class LidarPlanner(RoutePlanner):
         self._robot = robot
         self._surroundings = surroundings
         self._floor_plan = floor_plan
-        self._closing_since = math.inf
+        self._closing_since: dict[int, float] = {}  # by the count of loops that were closed before
         self._checked = -1  # the look at which a route was last checked
 
     def plan(self, pose: Pose, goal: Floats | None, current: Floats | None = None) -> Planning:
@@ -78,8 +78,8 @@ class LidarPlanner(RoutePlanner):
             return None
         if path_through(points).length > _LONGEST_TO_A_LOOSE_END:  # so a wall is in between
             return None
-        self._closing_since = min(self._closing_since, now)
-        return points if now - self._closing_since < _CLOSING_PATIENCE else None
+        since = self._closing_since.setdefault(len(self._surroundings.bends), now)
+        return points if now - since < _CLOSING_PATIENCE else None
 
     def review(self, pose: Pose, route: Route) -> Planning:
         self._surroundings.look(self._floor_plan)

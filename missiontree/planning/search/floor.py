@@ -42,7 +42,7 @@ class Floor:
         cells = coarse.flat_indices(self.points)
         self.distances = survey.field.totals.reshape(-1)[cells] / _USUAL_COST  # m of driving, roughly
         self.is_seen = window.seen.reshape(-1)[cells]
-        self.is_known = is_known.reshape(-1)[cells]
+        self.is_known = is_known.reshape(-1)[cells] & coarse.contains(coarse.cells_of(self.points))
         self.can_turn = self.is_known & (self.room > footprint.turning_radius + TO_TURN)
         self.spare_distance = effort * (swept.area + self.width**2) / self.width - swept.driven
         self.is_swept, self.was_hugged = swept.holds(self.points), swept.was_hugged(self.points)
