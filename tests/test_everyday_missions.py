@@ -119,3 +119,8 @@ def test_new_copies_a_shipped_mission_that_then_passes(cli, tmp_path, more):
 def test_new_refuses_a_name_that_the_tree_includes(cli, tmp_path):
     assert "another name" in cli("new", "gauntlet", "--from", "triple-threat").stderr
     assert not (tmp_path / "gauntlet").exists()
+
+
+def test_a_follower_slips_past_someone_who_waits_beside_its_way():
+    result = simulate("follow-person", family="follow-person", seed=40160)
+    assert result.passed, result.summary()

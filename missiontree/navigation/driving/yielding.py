@@ -21,6 +21,7 @@ _PATIENCE, _INSISTS_FOR, _GOT_ON = 9.0, 8.0, 1.5  # s of giving way; s; m
 _STOPS_AT = 0.08  # m from the body, where a person is taken to wait
 _SETTING_OFF = 0.2  # m/s that a robot which is turning on the spot will soon have
 _SAME_WAY, _IN_FRONT = math.radians(60), math.radians(45)
+_HAS_TO_WAIT, _SLIPS_BY = 0.62, 0.02  # m from the axle to their middle; m from the side to their middle
 _REACH, _SPACING = 1.1, 0.05  # m, of the obstacles that a step aside must mind
 _IN_THE_LANE = 0.08  # m from a person's line; something there will turn them
 _SOON = np.array((0.0, 0.3, 0.6, 0.9))  # s, in which the robot may be unable to stop
@@ -78,10 +79,13 @@ class Yielder:
         for share in (1.0, 0.5, 0.0):
             distances = np.abs(np.minimum(share * speed * TIMES, to_go) * cmath.rect(1, bearing) - places)
             is_no_nearer = (distances.argmin(axis=1) == 0) & (is_walking | bool(share))
-            if (is_no_nearer | (distances.min(axis=1) >= lane)).all():
+            has_room = is_no_nearer | (distances.min(axis=1) >= lane)
+            if has_room.all():
                 self._share = share
                 return
-        is_in_front = np.abs(np.angle(starts * cmath.rect(1, -bearing))) < _IN_FRONT
+        along = starts[~has_room] * cmath.rect(1, -bearing)  # which leaves out the one whom it follows
+        is_beside = (np.abs(along) < _HAS_TO_WAIT) & (np.abs(along.imag) > footprint.radius + _SLIPS_BY)
+        is_in_front = (np.abs(np.angle(along)) < _IN_FRONT) & ~is_beside
         if self.is_hurried and speed and not is_in_front.any():
             return  # it is quickest for both if it gets out ahead
         self._share = 0.0
