@@ -1,12 +1,12 @@
 """What a run of lost beams may be hiding. Dark or shiny patches return nothing, and look like gaps."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Floats, Footprint
-from missiontree.geometry.arrays import Complexes, as_complex, as_points, expand_runs
+from missiontree.geometry import Cloud, Footprint
+from missiontree.geometry.arrays import as_complex, as_points, expand_runs
+from missiontree.geometry.sight_lines import Hidden
 from missiontree.perception.scans import angles_to_next
 
 _NEAR = 1.3  # m; farther off, the beams are too sparse to tell
@@ -18,12 +18,6 @@ _SPACING = 0.04  # m
 _ONWARD = np.arange(0.03, _LONGEST_PATCH + 0.01, 0.03)  # m
 _RUN_UP, _LONGEST_RUN_UP = 4, 24  # points that give a wall's direction
 _CHORD_PER_NOISE = 9.0
-
-
-class Hidden(NamedTuple):
-    holes: Floats  # points across each narrow hole in a wall
-    onward: Floats  # less surely, points where a wall may run on unseen
-    ways: Complexes  # for each of those that is past a wall's open end, the way that it runs; else 0
 
 
 def hidden_surfaces(cloud: Cloud, footprint: Footprint, widest: float = math.inf) -> Hidden:

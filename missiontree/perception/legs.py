@@ -10,8 +10,8 @@ import scipy
 
 from missiontree.geometry import Cloud, Floats, Ints, Mask
 from missiontree.geometry.arrays import Complexes, as_complex, as_points
+from missiontree.geometry.sight_lines import beyond_returns, from_lidar, is_in_field
 from missiontree.perception.scans import range_noise
-from missiontree.perception.sight_lines import beyond_returns, from_lidar, is_in_field
 
 OFTEN = 3
 _FARTHEST = 3.5  # m; beyond it a leg returns a beam or none

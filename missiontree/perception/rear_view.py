@@ -6,7 +6,7 @@ import numpy as np
 
 from missiontree.geometry import Cloud, Footprint, Pose
 from missiontree.geometry.arrays import as_points
-from missiontree.perception.sight_lines import beyond_returns, is_in_field
+from missiontree.geometry.sight_lines import beyond_returns, is_in_field
 
 _STEP = 0.01  # m
 _DEPTHS = np.arange(1, 61) * _STEP

@@ -11,7 +11,7 @@ import scipy
 from missiontree.geometry import Cloud, Floats, Footprint, Grid, Map, Mask, Pose
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, lengths
 from missiontree.geometry.faces import faces_of
-from missiontree.perception.dark_patches import Hidden
+from missiontree.geometry.sight_lines import Hidden
 from missiontree.planning.maps.occupancy import GUESS, RESOLUTION, TRUSTED_RANGE, OccupancyGrid, lazy_zeros
 from missiontree.planning.maps.suspects import Suspects
 

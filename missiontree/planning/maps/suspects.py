@@ -5,8 +5,7 @@ import scipy
 
 from missiontree.geometry import Cloud, Floats, Ints, Mask
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, squares_of
-from missiontree.perception.dark_patches import Hidden
-from missiontree.perception.sight_lines import from_lidar, is_seen_through
+from missiontree.geometry.sight_lines import Hidden, from_lidar, is_seen_through
 from missiontree.planning.maps.occupancy import GUESS, RESOLUTION, OccupancyGrid
 
 _MOST = 400

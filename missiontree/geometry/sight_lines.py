@@ -1,6 +1,7 @@
 """What a scan says of a place: that its beams passed it, ended there, or never came that way."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,14 @@ from missiontree.geometry.arrays import Complexes, as_complex
 
 _SAME_BEARING = math.radians(6.1)  # a return this near a point's bearing may be of a surface in front of it
 _NEXT_BEAM = 1.3  # beam steps
+
+
+class Hidden(NamedTuple):
+    """What a scan's lost beams may hide."""
+
+    holes: Floats  # points across each narrow hole in a wall
+    onward: Floats  # less surely, points where a wall may run on unseen
+    ways: Complexes  # for each of those that is past a wall's open end, the way that it runs; else 0
 
 
 def from_lidar(cloud: Cloud, points: Floats) -> Complexes:
