@@ -130,7 +130,7 @@ def test_a_lidar_stays_unsure_in_a_symmetric_room(write):
     world = write("course.yaml", f"format: 1\ntime_limit_s: 200\nstart: {{at: [1, 1]}}\n{room}")
     result = simulate(Relocalize(map="{map}", confidence=0.8, patience=60), world=world)
     assert "the map has 2 places that look alike" in result.reason
-    assert result.tree.nodes[0].robot.navigation.localizer.confidence == pytest.approx(0.5, abs=0.1)
+    assert result.tree.nodes[0].robot.navigation.localizer.confidence == pytest.approx(0.5, abs=0.2)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from missiontree.hal import NEATO
 from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.planning.maps.costmap import Costmap
 from missiontree.testing import simulate, tick_until_done
-from missiontree.trees import Sequence
+from missiontree.trees import Repeat, Sequence
 
 ROOM = [[0, 0], [1.8, 0], [1.8, 1.6], [0, 1.6]]
 ALCOVE = [[1.35, 1.1], [1.8, 1.1], [1.8, 1.6], [1.35, 1.6]]
@@ -88,3 +88,15 @@ def test_no_lane_is_planned_off_a_floor_plan_that_has_an_open_side():
     world["walls"] = [[[2.5, 0], [0, 0], [0, 2], [2.5, 2]]]
     result = simulate(Sequence([PlanLane(route="{route}"), FollowRoute(route="{route}")]), world=world)
     assert result.passed, result.summary()
+
+
+def test_no_nook_is_planned_through_a_wall():
+    """The far room is on the plan, and the lidar has seen into it, but no gap lets the body in."""
+    walls = [
+        [[0, 0], [2.4, 0], [2.4, 1.2], [0, 1.2], [0, 0]],
+        [[1.2, 0], [1.2, 0.5]],
+        [[1.2, 0.7], [1.2, 1.2]],
+    ]
+    world = {"start": {"at": [0.6, 0.6]}, "walls": walls, "reveal": ["start", "map"]}
+    result = simulate(Repeat(PlanNook(goal="{goal}"), num_cycles=6), world=world)
+    assert result.tree.blackboard.get("goal").x < 1.2
