@@ -16,7 +16,8 @@ _NEW_VIEW, _NEW_VIEW_PER_RADIAN, _REFIT_AFTER = 0.033, 0.13, 0.5  # m; m; s
 _REACH = 0.33  # m beyond the turning radius
 _DARK_PATCH, _HOLE_SCANS = 0.24, 3  # m at most; scans in which one is looked for
 _SPACING = 0.016  # m between the points that are kept
-_RETURN_LEEWAY, _LEEWAY_SIGMAS, _MAPPED_LEEWAY = 0.008, 3.0, 0.08  # m; range errors; m, off a flat face
+_RETURN_LEEWAY, _LEEWAY_SIGMAS, _MAPPED_LEEWAY = 0.008, 3.0, 0.07  # m; range errors; m, off a flat face
+_END_LEEWAY = 0.015  # m more than a return has
 _PAST_THE_MAP = 0.022  # m by which a face may run on beyond its last mapped point
 _UNEVEN_GAP, _PERSONAL_GAP = 0.012, 0.15  # m more than from the middle of a flat face
 _FIRST_GAP, _SETTLED_AFTER = 0.03, 3.0  # m more until the lidar's yaw and lag are learnt; m driven by then
@@ -50,11 +51,14 @@ class EdgeView:
         self._fitted_at = (pose, cloud.time)
         self._holes.append(self._near(hidden_surfaces(cloud, self._robot.spec.footprint, _DARK_PATCH).holes))
         returns = self._near(np.concatenate([each.still_points for each in self._clouds]))
-        seen, mapped = thinned(returns, _SPACING), np.concatenate((self._mapped(), *self._holes))
-        leeways = (_RETURN_LEEWAY + _LEEWAY_SIGMAS * cloud.noise_floor, _MAPPED_LEEWAY)
+        seen, (surfaces, dark_ends) = thinned(returns, _SPACING), self._mapped()
+        mapped = np.concatenate((surfaces, *self._holes))
+        sharp = _RETURN_LEEWAY + _LEEWAY_SIGMAS * cloud.noise_floor
+        # A dark end that stands out from a face may be a wall that juts out from behind furniture.
+        leeways = (sharp, _MAPPED_LEEWAY, sharp + _END_LEEWAY)
         points, is_flat, outward = onto_flat_faces(
-            np.concatenate((seen, mapped)),
-            np.repeat(leeways, (len(seen), len(mapped))),
+            np.concatenate((seen, mapped, dark_ends)),
+            np.repeat(leeways, (len(seen), len(mapped), len(dark_ends))),
             returns[:: 1 + len(returns) // _MOST_RETURNS],
             cloud.noise_floor,
         )
@@ -72,13 +76,13 @@ class EdgeView:
         self.extra_gaps += _FIRST_GAP * max(1 - self._robot.travelled / _SETTLED_AFTER, 0.0)
         return True
 
-    def _mapped(self) -> Floats:
+    def _mapped(self) -> tuple[Floats, Floats]:
         """The map places things less well, but it has those that are now seen edge-on."""
         navigation, reach = self._navigation, self._robot.spec.footprint.turning_radius + _REACH
         costmap = navigation.surroundings.look(navigation.known_map)
         points = costmap.obstacles_near(navigation.map_pose.position, reach, with_guesses=False)
-        points = np.concatenate((points, costmap.dark_ends))
-        return self._near(navigation.localizer.frame.to_local(points))
+        frame = navigation.localizer.frame
+        return self._near(frame.to_local(points)), self._near(frame.to_local(costmap.dark_ends))
 
     def _near(self, points: Floats) -> Floats:
         robot = self._robot
