@@ -86,4 +86,5 @@ def _mouths(floor: Floor, middle: complex, ways: Complexes) -> tuple[Complexes, 
     shortfalls = np.maximum(entrances + _RUN_UPS - _BEFORE[:, None], 0.0)
     costs = np.where(can_turn, (_BEFORE[:, None] + _SHORT_RUN_UP_COST * shortfalls).round(9), np.inf)
     chosen = costs.reshape(len(ways), len(_ASIDE), -1).argmin(axis=2)
-    return places.reshape(len(_ASIDE), -1)[np.arange(len(_ASIDE)), chosen], can_turn.any(axis=(2, 3))
+    mouths = places.reshape(len(_ASIDE), -1)[np.arange(len(_ASIDE)), chosen]
+    return mouths, np.isfinite(costs.min(axis=(2, 3)))
