@@ -29,7 +29,7 @@ _LONGEST_GUESS = 0.3  # s by which the pose is carried on from the encoders' las
 _MOST_REPORTS = 100
 _NO_POINTS = np.empty((0, 2))
 _RECENT_CLOUDS, _CLOUD_SPACING = 24, 0.15  # a count; m
-_NEW_VIEW_PER_RADIAN = 0.13  # m; the lidar is off the axle, so turning gives a new view too
+NEW_VIEW_PER_RADIAN = 0.13  # m; the lidar is off the axle, so turning gives a new view too
 _JUST_OUTSIDE = 0.02  # m
 _TURRET_PATIENCE, _AIMED = 8.0, 0.1  # s; rad
 _HARMLESS_MASK = math.radians(25)  # a masked sector this narrow, such as a cable's, hides little
@@ -264,7 +264,7 @@ class Estimates:
         if self.people or "tracked people" in self.drawings:
             self.draw("tracked people", "circles", circles_of(self.people))
         travelled, heading = self._cloud_kept_at
-        new_view = self.travelled - travelled + _NEW_VIEW_PER_RADIAN * abs(odometry.pose.theta - heading)
+        new_view = self.travelled - travelled + NEW_VIEW_PER_RADIAN * abs(odometry.pose.theta - heading)
         if new_view >= _CLOUD_SPACING:
             self.recent_clouds.append(self.cloud)
             self._views.append((tracker.pose, self.cloud))

@@ -56,7 +56,7 @@ class EdgeAction(RobotAction):
         while (to_go := -end.to_local(robot.resting_pose.position)[0]) > 0:
             if trouble := self._driver.trouble:
                 return self.fail(trouble)
-            twist, run = self._nosing(end, to_go)
+            twist, run = self._nosing(end, to_go, *self._look(robot.resting_pose))
             if not run:
                 break
             self.drive(*slowed_for_people(robot, twist))
@@ -65,20 +65,23 @@ class EdgeAction(RobotAction):
             return failure
         self._driver.progress.restart()
         while (to_go := -entry.to_local(robot.resting_pose.position)[0]) < 0:
+            if robot.blockage.direction < 0:
+                return self.fail("backed into something")
             is_barred = robot.room_behind < LEAST_ROOM_BEHIND or has_someone_behind(robot)
-            if is_barred or is_out(*self._look(robot.resting_pose)):
+            near = self._look(robot.resting_pose)
+            if is_barred or is_out(*near):
                 break
             if trouble := self._driver.progress.trouble:
                 return self.fail(trouble)
-            self.drive(*self._nosing(entry, to_go)[0])
+            self.drive(*self._nosing(entry, to_go, *near)[0])
             yield
         return (yield from come_to_rest(self))
 
-    def _nosing(self, line: Pose, to_go: float) -> tuple[Twist, float]:
+    def _nosing(self, line: Pose, to_go: float, points: Complexes, gaps: Floats) -> tuple[Twist, float]:
         robot, way, pose = self.robot, 1 if to_go > 0 else -1, self.robot.resting_pose
         _, offset, heading = line.inverse().compose(pose)
         slant = math.copysign(min(max(abs(offset) - _ON_THE_LINE, 0.0) * _SLANT_PER_METRE, _STEEPEST), offset)
         wanted = -_STRAIGHTENING * (slant + way * wrap_angle(heading))
-        curvature, run = nosing_arc(robot.spec.footprint, *self._look(pose), wanted, to_go)
+        curvature, run = nosing_arc(robot.spec.footprint, points, gaps, wanted, to_go)
         speed = way * min(max(_SPEED_PER_RUN * run, _CREEP), _NOSING, self.speed)
         return above_friction(Twist(speed, speed * curvature), robot.dynamics), run

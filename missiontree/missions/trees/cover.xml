@@ -14,7 +14,7 @@
                 <SubTree ID="DriveIt" name="Drive the lane" route="{route}" speed="{speed}"/>
               </Sequence>
               <Sequence name="An edge">
-                <PlanEdge route="{route}"/>
+                <PlanEdge effort="{effort}" route="{route}"/>
                 <SubTree ID="DriveIt" name="Drive to the edge" route="{route}" speed="{speed}"/>
                 <Fallback name="Along it, or get clear">
                   <FollowEdge gap="{gap}"/>

@@ -134,6 +134,11 @@ class Costmap:
         unseen_walls = part.centres_of(np.argwhere(self._walls[window] & ~seen))
         return np.concatenate((self._fine.surface[window][seen], unseen_walls))
 
+    def walls_near(self, position: Floats, reach: float) -> Floats:
+        """Those of the floor plan."""
+        window, part = self._fine.grid.around(position, reach)
+        return part.centres_of(np.argwhere(self._walls[window]))
+
     def as_map(self, is_crisp: bool = False) -> Map:
         """What has been seen. A crisp map has walls without the fringe that noise gives them."""
         border = _BORDER * self.footprint.radius * np.array(((-1,), (1,)))

@@ -15,10 +15,12 @@ _TO_PASS = 0.02  # m beyond the body's radius
 _DARK_END = 0.16  # m
 _BRIDGED = 0.5  # m of swept floor that a lane runs on across
 _TURNING_COST, _NEARBY = 0.7, 1.8  # m of driving: for starting a lane; that is not worth saving
-_LEAST_LANE, _LEAST_PATCH, _LEAST_EDGE = 0.4, 0.2, 0.15  # of the width squared
+_LEAST_LANE, _LEAST_PATCH, _LEAST_EDGE, _LARGE = 0.4, 0.2, 0.15, 2.0  # of the width squared
 _LEAST_YIELD = 0.025  # of the floor driven over on the way to a patch, which must be new
+_LEAST_EARLY_YIELD = 0.08  # the same before the edges are done, since doing them sweeps many such patches
 _MID_FLOOR_SHARE, _CROSSWISE_SHARE = 0.45, 0.6  # of its worth, for a lane that splits the floor, or turns
 _EDGE_BAND, _MID_EDGE_COST = (0.7, 2.5)  # body widths from an obstacle; m of driving, for a start in mid-edge
+_SHORTEST_EDGE = 1.5  # m that following even a short one takes
 _ALONG = np.array(((0, 1, 0), (0, 1, 0), (0, 1, 0)))  # joins cells along the first axis only
 
 
@@ -61,8 +63,8 @@ def _best_lane(floor: Floor, leaves_edges: bool) -> Lane | None:
     away = floor.distances[ends].min(axis=0)
     yields = areas / ((away + lengths + _TURNING_COST) * floor.width)
     is_worthwhile = areas > (_LEAST_LANE if leaves_edges else _LEAST_PATCH) * floor.width**2
-    is_worthwhile &= leaves_edges | (yields > _LEAST_YIELD) | (areas > 2 * floor.width**2)
-    is_worthwhile &= (away + lengths < floor.spare_distance) | (areas > 2 * floor.width**2)
+    is_handy = yields > (_LEAST_EARLY_YIELD if leaves_edges else _LEAST_YIELD)
+    is_worthwhile &= (is_handy & (away + lengths < floor.spare_distance)) | (areas > _LARGE * floor.width**2)
     # What is near comes first, however small, since coming back for it would cost far more.
     worths = areas / (lengths + _TURNING_COST) / (away + _NEARBY) ** 1.5
     worths = np.where(is_worthwhile, worths * (1 - (1 - _MID_FLOOR_SHARE) * np.sqrt(split)), 0.0)
@@ -93,11 +95,12 @@ def choose_edge(floor: Floor) -> tuple[Floats, Floats] | None:
     # A strip so thin may be an error of the map, and following an edge again would leave the same bits.
     is_edge &= ~scipy.ndimage.binary_dilation(floor.is_swept) & ~floor.was_hugged
     pieces, _ = scipy.ndimage.label(is_edge, np.ones((3, 3)))
-    least = _LEAST_EDGE * (floor.width / floor.cell) ** 2
-    is_edge &= np.bincount(pieces.reshape(-1))[pieces] >= least
+    sizes = np.bincount(pieces.reshape(-1))[pieces] * (floor.cell / floor.width) ** 2
+    stands = scipy.ndimage.distance_transform_edt(~_roomy(floor), return_distances=False, return_indices=True)
+    is_handy = floor.distances[tuple(stands)] + _SHORTEST_EDGE < floor.spare_distance
+    is_edge &= sizes >= np.where(is_handy, _LEAST_EDGE, _LARGE)
     if not is_edge.any():
         return None
-    stands = scipy.ndimage.distance_transform_edt(~_roomy(floor), return_distances=False, return_indices=True)
     cells = np.argwhere(is_edge)
     to_wall = floor.nearest[is_edge] / np.abs(floor.nearest[is_edge])
     behind = np.clip(cells + np.rint(as_points(-3j * to_wall)).astype(int), 0, np.array(is_edge.shape) - 1)

@@ -1,0 +1,43 @@
+"""Tips and corners that the map has, and that no return shows just now."""
+
+import numpy as np
+import scipy
+
+from missiontree.geometry import Floats
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+
+_AROUND, _SPACING = 0.15, 0.03  # m
+_NEXT_CELL = 1.5  # cells, which takes in the diagonal ones
+# How one-sided a point's neighbours are: 1 at a tip, 0.7 at a square corner, and 0 in the middle of a face.
+_CORNER, _TIP = 0.55, 0.87
+_IN_SIGHT, _SHORT_BY = 0.025, 0.028  # m from a return; m by which the map may have a tip short
+_BESIDE, _LEVEL = (0.1, 0.2), 0.18  # m to one side of a wall; m before or behind its tip
+
+
+def past_dark_tips(mapped: Floats, returns: Floats, surfaces: Floats) -> Floats:
+    """A point beyond each of the mapped ones that sticks out from the surfaces, unless a return shows it."""
+    dark = mapped[scipy.spatial.distance.cdist(mapped, returns).min(axis=1, initial=np.inf) > _IN_SIGHT]
+    tips, ways = _sticking_out(dark, thinned(surfaces, _SPACING), _AROUND, _CORNER)
+    return as_points(tips + _SHORT_BY * ways)
+
+
+def jutting_tips(walls: Floats, cell: float, returns: Floats) -> Floats:
+    """The tips of a floor plan's walls that have furniture level with them, and so may jut out beside it."""
+    tips, ways = _sticking_out(walls, walls, _NEXT_CELL * cell, _TIP)
+    offsets = (as_complex(returns) - tips[:, None]) / ways[:, None]
+    aside = np.abs(offsets.imag)
+    is_level = (aside > _BESIDE[0]) & (aside < _BESIDE[1]) & (np.abs(offsets.real) < _LEVEL)
+    return as_points(tips[is_level.any(axis=1)])
+
+
+def _sticking_out(
+    points: Floats, surfaces: Floats, reach: float, one_sidedness: float
+) -> tuple[Complexes, Complexes]:
+    """Those of the points that do, and the way in which each points."""
+    places = as_complex(points)
+    offsets = places[:, None] - as_complex(surfaces)
+    distances = np.abs(offsets)
+    is_near = distances < reach
+    away = offsets.sum(axis=1, where=is_near)
+    does = np.abs(away) > one_sidedness * distances.sum(axis=1, where=is_near)
+    return places[does], away[does] / np.abs(away[does])
