@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from missiontree.geometry.arrays import Floats, Ints, Mask
+from missiontree.geometry.arrays import Floats, Ints, Mask, as_complex, as_points
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,8 @@ class Grid:
     shape: tuple[int, int]
 
     def cells_of(self, points: Floats) -> Ints:
-        cells: Ints = np.floor((points - self.origin) / self.resolution).astype(np.intp)
+        offsets = as_points(as_complex(points) - complex(*self.origin))  # numpy is slow along an axis of two
+        cells: Ints = np.floor(offsets / self.resolution).astype(np.intp)
         return cells
 
     def contains(self, cells: Ints) -> Mask:

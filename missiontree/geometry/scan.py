@@ -58,7 +58,7 @@ class Cloud:
 
     @property
     def still_points(self) -> Floats:
-        return self.points[~self.is_moving] if self.is_moving.any() else self.points
+        return self.points[~self.is_moving] if np.count_nonzero(self.is_moving) else self.points
 
     def without_people(self) -> "Cloud":
         return self[~self.is_moving] if self.is_moving.any() else self

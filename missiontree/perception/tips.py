@@ -3,21 +3,38 @@
 import numpy as np
 import scipy
 
-from missiontree.geometry import Floats
+from missiontree.geometry import Cloud, Floats, Mask
 from missiontree.geometry.arrays import Complexes, as_complex, as_points, thinned
+from missiontree.geometry.sight_lines import from_lidar, is_seen_through
 
 _AROUND, _SPACING = 0.15, 0.03  # m
 _NEXT_CELL = 1.5  # cells, which takes in the diagonal ones
 # How one-sided a point's neighbours are: 1 at a tip, 0.7 at a square corner, and 0 in the middle of a face.
 _CORNER, _TIP = 0.55, 0.87
-_IN_SIGHT, _SHORT_BY = 0.025, 0.028  # m from a return; m by which the map may have a tip short
+_SHORT_BY = 0.028  # m by which the map may have a tip short
+_PASSED, _LEAST_CROSSING = 0.05, 0.25  # m that a beam went on; sine of the angle between two
 _BESIDE, _LEVEL = (0.1, 0.2), 0.18  # m to one side of a wall; m before or behind its tip
 
 
-def past_dark_tips(mapped: Floats, returns: Floats, surfaces: Floats) -> Floats:
-    """A point beyond each of the mapped ones that sticks out from the surfaces, unless a return shows it."""
-    dark = mapped[scipy.spatial.distance.cdist(mapped, returns).min(axis=1, initial=np.inf) > _IN_SIGHT]
-    tips, ways = _sticking_out(dark, thinned(surfaces, _SPACING), _AROUND, _CORNER)
+def apart_from(points: Floats, others: Floats, distance: float) -> Floats:
+    is_apart = scipy.spatial.distance.cdist(points, others).min(axis=1, initial=np.inf) > distance
+    apart: Floats = points[is_apart]
+    return apart
+
+
+def is_seen_empty(points: Floats, clouds: list[Cloud]) -> Mask:
+    """Whether beams have passed each point in two directions, which no thin wall could lie along."""
+    if not len(points) or not (clouds := [cloud for cloud in clouds if len(cloud)]):
+        return np.zeros(len(points), dtype=bool)
+    bearings = np.angle([from_lidar(cloud, points) for cloud in clouds])
+    is_passed = np.array([is_seen_through(cloud, points, _PASSED) for cloud in clouds])
+    is_another_way = np.abs(np.sin(bearings[:, None] - bearings)) > _LEAST_CROSSING
+    return np.asarray((is_passed[:, None] & is_passed & is_another_way).any(axis=(0, 1)))
+
+
+def past_tips(mapped: Floats, surfaces: Floats) -> Floats:
+    """A point beyond each of the mapped ones that sticks out from the surfaces."""
+    tips, ways = _sticking_out(mapped, thinned(surfaces, _SPACING), _AROUND, _CORNER)
     return as_points(tips + _SHORT_BY * ways)
 
 

@@ -1,7 +1,8 @@
+import cmath
 import math
 from functools import partial
 
-from missiontree.geometry import Floats
+from missiontree.geometry import Floats, Pose
 from missiontree.geometry.arrays import Complexes, lengths
 from missiontree.onboard.edge_action import EdgeAction
 from missiontree.onboard.moves import come_to_rest
@@ -11,6 +12,7 @@ from missiontree.trees import Steps
 _CLOSING_IN = math.radians(-65)  # the bearing of the edge as it sets off
 _ROUGHLY = 0.25  # rad
 _SHORT_OF_A_WALL, _DEEPEST = 0.03, 0.9  # m; m into a nook
+_WAYS_IN = (0.0, 0.1, 0.2)  # rad to the left, since it may still be closing on the wall beside it
 _STRAIGHT = 1.2  # 1/m of curvature
 _OLD_GROUND = 2.5  # body widths driven with little new floor, after which it is done
 _NEW_SHARE = 0.08  # of the floor under the body
@@ -38,10 +40,10 @@ class FollowEdge(EdgeAction):
                 return self.fail(trouble)
             if swept.area - area > _NEW_SHARE * _OLD_GROUND * width**2:
                 travelled, area = robot.travelled, swept.area
-            if is_nearing_a_nook(footprint, points, gaps) and self._is_worth_going_in(points, gaps):
+            if line := self._way_into_a_nook(points, gaps):
                 # A flat nose needs room to turn, so it would leave much of each corner unless it went in.
                 can_turn = partial(has_room_to_turn, footprint)
-                if failure := (yield from self._in_and_out(robot.next_pose.advanced(_DEEPEST), can_turn)):
+                if failure := (yield from self._in_and_out(line.advanced(_DEEPEST), can_turn)):
                     return failure
                 travelled = self._came_out_at = robot.travelled
             elif twist := hug(footprint, points, gaps, self.speed, robot.velocity.linear, robot.dynamics):
@@ -52,17 +54,19 @@ class FollowEdge(EdgeAction):
             yield
         return (yield from come_to_rest(self))
 
-    def _is_worth_going_in(self, points: Complexes, gaps: Floats) -> bool:
+    def _way_into_a_nook(self, points: Complexes, gaps: Floats) -> Pose | None:
         robot, footprint = self.robot, self.robot.spec.footprint
-        run = min(straight_run(footprint, points, gaps), 2 * footprint.radius)
-        ahead = robot.next_pose.advanced(footprint.nose + run - _SHORT_OF_A_WALL).position
         is_straight = abs(robot.last_command.angular) < _STRAIGHT * robot.last_command.linear
-        is_another = robot.travelled > self._came_out_at + footprint.radius
-        return (
-            is_straight
-            and is_another
-            and not self.swept.holds(robot.navigation.localizer.frame.to_world(ahead))
-        )
+        if not is_straight or robot.travelled < self._came_out_at + footprint.radius:
+            return None
+        for turn in _WAYS_IN:
+            turned = points * cmath.rect(1, -turn)
+            if is_nearing_a_nook(footprint, turned, gaps):
+                line = robot.next_pose.advanced(0.0, turn)
+                run = min(straight_run(footprint, turned, gaps), 2 * footprint.radius)
+                ahead = line.advanced(footprint.nose + run - _SHORT_OF_A_WALL).position
+                return None if self.swept.holds(robot.navigation.localizer.frame.to_world(ahead)) else line
+        return None
 
     def _start_on(self) -> Floats:
         """The nearest point with unswept floor before it, or else the nearest of all."""

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Floats, Footprint, Grid, Map, Mask, Pose
+from missiontree.geometry.arrays import as_points
 from missiontree.hal.sim.course import Course, Cover, Follow
 from missiontree.hal.walking import Walker
 
@@ -45,10 +46,11 @@ class SweptFloor:
             return
         self._stamped_at = pose
         window, part = self.grid.around(pose.position, reach)
-        cells = np.argwhere(self.left[window])
-        under = cells[self._footprint.gaps(pose.to_local(part.centres_of(cells))) <= 0]
-        self.left[window][under[:, 0], under[:, 1]] = False
-        self._swept += len(under)
+        rows, columns = np.divmod(np.flatnonzero(self.left[window]), part.shape[1])
+        centres = complex(*part.origin) + (rows + 1j * columns + (0.5 + 0.5j)) * part.resolution
+        is_under = self._footprint.gaps(pose.to_local(as_points(centres))) <= 0
+        self.left[window][rows[is_under], columns[is_under]] = False
+        self._swept += int(is_under.sum())
 
 
 class Escort:

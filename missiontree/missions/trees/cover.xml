@@ -59,7 +59,7 @@
     <SubTree ID="Cover">
       <input_port name="speed" default="0.28">Top speed, in metres a second.</input_port>
       <input_port name="gap" default="0.01">How near the body passes to walls and furniture, in metres.</input_port>
-      <input_port name="effort" default="1.8">Small patches are left once it has driven this many times the area divided by its width.</input_port>
+      <input_port name="effort" default="1.85">Small patches are left once it has driven this many times the swept area divided by its width.</input_port>
       <input_port name="save_map" default="">A new .yaml file for the map.</input_port>
     </SubTree>
     <SubTree ID="DriveIt">

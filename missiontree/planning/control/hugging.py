@@ -19,7 +19,7 @@ _SHARES = np.sinh(np.linspace(math.asinh(-14), math.asinh(14 * _LEFTMOST), 27)) 
 _TURNING_GAP = 0.022  # m beyond the turning radius
 _TURNING_LEEWAY = 0.01  # m of a wide gap that a turn may use up, since it stopped with none to spare
 _SWEPT_TO_THE_RIGHT = 0.8  # of the nose; its corner leaves the rest of the way at once
-_LONGER_NOSE, _BEND_GAP = 0.06, 0.012  # m; m more in the tightest bend to the right
+_LONGER_NOSE, _BEND_GAP = 0.04, 0.006  # m; m more in the tightest bend to the right
 # A bend is driven less exactly than a line.
 _BEND_GAPS = _BEND_GAP * np.maximum(-_SHARES, 0)[:, None, None] * _LOOKS[:, None] / _LOOKS[-1]
 _MIDDLE = 0.6  # of the width, in which something is ahead rather than alongside
