@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# The tests follow the other pages. They run the commands of ros2.md where ROS cannot reach a network.
+# The tests follow the other pages. ros2.md is left out, since ROS must be kept off the network.
 SLOW_PAGES = (
     *("README.md", "examples/README.md", "docs/missions.md"),
     *("docs/everyday.md", "docs/evaluation.md", "docs/hardware.md"),

@@ -132,7 +132,7 @@ def counted(number: int, noun: str) -> str:
 
 def emit(text: str, output: Path | None) -> None:
     if output:
-        from missiontree.formats.outputs import write_text
+        from missiontree.formats.writing import write_text
 
         write_text(output, text)
     else:

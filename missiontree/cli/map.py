@@ -30,7 +30,8 @@ def build_map(
     import numpy as np
 
     from missiontree.formats.maps import check_ros_map_output, write_ros_map
-    from missiontree.formats.outputs import POSES, check_output, check_picture, write_text
+    from missiontree.formats.outputs import POSES, check_output, check_picture
+    from missiontree.formats.writing import write_text
     from missiontree.offline.logs import open_log, track_table
     from missiontree.offline.map_quality import GOOD_AGREEMENT, agreement, likely_cause
     from missiontree.offline.mapping import corrected_poses, draw_map, longest_range, with_ranges_calibrated

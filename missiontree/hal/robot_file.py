@@ -11,9 +11,9 @@ from pathlib import Path
 import yaml
 
 from missiontree.errors import InputError, quoted, suggest
-from missiontree.formats.outputs import write_text
 from missiontree.formats.ros_messages import ROS_NAME_RULE, is_ros_name
 from missiontree.formats.text import plain_spaces, read_text
+from missiontree.formats.writing import write_text
 from missiontree.formats.yaml_document import Value, parse_yaml
 from missiontree.hal.build_checks import flaws_of
 from missiontree.hal.build_keys import (

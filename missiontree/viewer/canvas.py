@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
 
 from missiontree.errors import printable
-from missiontree.formats.outputs import replacing
+from missiontree.formats.writing import replacing
 from missiontree.geometry import Floats, Map, Pose
 
 INK, FAINT, BLUE, ORANGE, GREEN = "#22282f", "#e6e9ed", "#1f6fd0", "#e0731a", "#2a9453"

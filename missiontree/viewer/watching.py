@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from missiontree.formats.outputs import write_text
+from missiontree.formats.writing import write_text
 from missiontree.launch.publisher import Publisher
 from missiontree.runtime.recording.reader import Recording
 from missiontree.runtime.runner import Runner

@@ -4,8 +4,8 @@ import difflib
 from pathlib import Path
 
 from missiontree.errors import InputError, Location
-from missiontree.formats.outputs import replacing
 from missiontree.formats.text import exact_codec, read_bytes
+from missiontree.formats.writing import replacing
 
 _MAX_MEGABYTES = 10
 _MOST_DIFF_LINES = 200

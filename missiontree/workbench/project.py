@@ -9,8 +9,8 @@ from pathlib import Path
 import platformdirs
 
 from missiontree.errors import InputError, Location, quoted
-from missiontree.formats.outputs import write_text
 from missiontree.formats.text import unsaved
+from missiontree.formats.writing import write_text
 from missiontree.missions import PRACTICE_ROOM
 from missiontree.paths import LIBRARY
 from missiontree.trees.xml.document import read_document

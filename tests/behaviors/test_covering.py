@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from missiontree import Status
-from missiontree.behaviors import DriveDistance, FollowRoute, PlanLane, PlanNook, SweepNook, Turn
+from missiontree.behaviors import DriveDistance, FollowRoute, PlanEdge, PlanLane, PlanNook, SweepNook, Turn
 from missiontree.geometry import Cloud, Pose
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
@@ -47,6 +47,13 @@ def test_a_nook_that_is_far_away_is_refused(fake_robot):
     assert tick_until_done(leaf := SweepNook(goal=(5, 0, 0)), fake_robot) is Status.FAILURE
     assert "too far" in leaf.feedback_message
     assert fake_robot.pose == Pose()
+
+
+@pytest.mark.parametrize(("effort", "passes"), [(30, True), (0.01, False)])
+def test_no_short_edge_is_planned_past_the_effort_limit(effort, passes):
+    """Only a post is in view, with less floor round it than is worth any amount of driving."""
+    world = {"start": {"at": [0, 0]}, "cylinders": [{"at": [0.7, 0], "radius": 0.03}]}
+    assert simulate(PlanEdge(effort=effort), world=world).passed is passes
 
 
 @pytest.mark.parametrize(("effort", "passes"), [(None, True), (0.01, False)])

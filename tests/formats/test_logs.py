@@ -3,13 +3,14 @@
 import math
 import tracemalloc
 
+import lz4.frame
 import numpy as np
 import pytest
 from rosbags import rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 from missiontree.errors import InputError
-from missiontree.formats.logs import read_log
+from missiontree.formats.logs import read_log, ros1_bag
 from missiontree.geometry import Pose
 from missiontree.geometry.arrays import unit_vectors
 from missiontree.geometry.segments import rectangle
@@ -203,3 +204,20 @@ def test_a_ros_1_bag_that_a_crash_left_opens_up_to_the_cut(public_data, write):
     log = read_log(write("run.bag.active", whole[: len(whole) // 2]))
     assert 40 < len(log.scans) < 100
     assert "cut short" in log.warnings[0]
+
+
+def test_a_packed_chunk_of_a_ros_1_bag_is_unpacked_only_up_to_the_limit(write, monkeypatch):
+    def record(data, **fields):
+        texts = [name.encode() + b"=" + value for name, value in fields.items()]
+        header = b"".join(len(text).to_bytes(4, "little") + text for text in texts)
+        return b"".join(len(part).to_bytes(4, "little") + part for part in (header, data))
+
+    details = record(b"", type=b"std_msgs/Empty", message_definition=b"")[4:-4]
+    records = record(details, op=b"\x07", conn=b"0", topic=b"/beat")
+    records += 100 * record(bytes(100), op=b"\x02", conn=b"0", time=bytes(8))
+    chunk = record(lz4.frame.compress(records), op=b"\x05", compression=b"lz4")
+    path, warnings = write("packed.bag", b"#ROSBAG V2.0\n" + chunk), []
+    assert len(list(ros1_bag.ros1_rows(path, warnings))) == 100
+    monkeypatch.setattr(ros1_bag, "_LARGEST_RECORD", len(records) // 2)
+    assert 40 < len(list(ros1_bag.ros1_rows(path, warnings))) < 50
+    assert "cut short or damaged" in warnings[0]

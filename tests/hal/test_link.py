@@ -1,8 +1,10 @@
 import math
+import threading
 
 import pytest
 
 from missiontree.errors import HardwareError, InputError
+from missiontree.hal.link.driver import Driver
 from missiontree.hal.link.link import LinkState
 from missiontree.hal.link.transcript import Transcript
 from missiontree.hal.robot_file import Settings, read_settings, write_settings
@@ -156,3 +158,13 @@ def test_a_neato_that_fails_its_restart_is_taken_out_of_test_mode():
     rig.outage("unplug", 1)
     rig.run(8)
     assert (rig.link.state, rig.device.test_mode) == (LinkState.FAILED, False)
+
+
+def test_a_link_that_will_not_close_is_reported(monkeypatch):
+    monkeypatch.setattr("missiontree.hal.link.driver._CLOSING_TIME", 0.01)
+    driver, is_let_go = Driver(Rig("neato").session), threading.Event()
+    monkeypatch.setattr(driver, "_thread", threading.Thread(target=is_let_go.wait, daemon=True))
+    driver._thread.start()
+    with pytest.raises(HardwareError, match="may not have been stopped"):
+        driver.close()
+    is_let_go.set()

@@ -115,6 +115,15 @@ def test_a_silent_topic_stops_the_wheels_and_is_named(network, foreign, write, t
     assert is_still(states)
 
 
+def test_a_robot_with_no_lidar_needs_no_scans(network, foreign, write):
+    states = foreign("--lack", "scan")
+    robot = write("bot.yaml", "format: 1\nrobot: ros2:\nlidar: none\n")
+    tree = write("go.xml", document('<DriveDistance distance="0.2"/>'))
+    done = network.missiontree("run", tree, "--robot", robot)
+    assert done.returncode == 0, done
+    assert states()[-1]["x"] == pytest.approx(0.2, abs=0.05)
+
+
 def test_missing_topics_are_named(network, foreign, write):
     foreign("--lack", "scan", "cmd_vel")
     done = network.missiontree("run", write("go.xml", document(FAR)), "--robot", "ros2:")

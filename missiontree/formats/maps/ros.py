@@ -10,8 +10,9 @@ import numpy as np
 from missiontree.errors import InputError, Location, quoted, suggest
 from missiontree.formats.maps.image import read_greys
 from missiontree.formats.maps.map_file import MapFile
-from missiontree.formats.outputs import MAP_IMAGE, MAP_YAML, check_output, replacing
+from missiontree.formats.outputs import MAP_IMAGE, MAP_YAML, check_output
 from missiontree.formats.text import plain_spaces, read_text
+from missiontree.formats.writing import replacing
 from missiontree.formats.yaml_document import Value, parse_yaml
 from missiontree.geometry import Grid, Map, Pose
 

@@ -48,6 +48,8 @@ class Driver(Robot):
         self.stop()
         self._is_closing = True
         self._thread.join(_CLOSING_TIME)
+        if self._thread.is_alive():
+            raise HardwareError("the link did not close, so the robot may not have been stopped. Check it")
         if self.link.state is LinkState.CLOSED and self.link.cause:
             raise HardwareError(self.link.cause)
 

@@ -65,8 +65,6 @@ class Link:
                 f"the connection broke ({error.strerror or error}). Check the cable or the network"
             )
         except Exception as error:  # the thread must outlive even our own faults, in order to stop the robot
-            if self.state is LinkState.RECONNECTING:  # the link is back, so the robot can be restored
-                self._finish()
             self._give_up(str(error) if isinstance(error, HardwareError) else f"the driver failed: {error!r}")
 
     def close(self) -> None:
@@ -86,12 +84,13 @@ class Link:
         elif self.state is LinkState.CONNECTING:
             self._give_up(cause)
         elif clock.now() - self._lost_at >= limit:
-            self._give_up(f"the link was lost ({self.cause}) and did not come back in {limit:g} s: {cause}")
+            cause = f"the link was lost ({self.cause}) and did not come back in {limit:g} s: {cause}"
+            self._give_up(cause, is_reachable=False)
         else:
             clock.sleep_until(clock.now() + _RETRY_PAUSE)
 
-    def _give_up(self, cause: str) -> None:
-        if self.state is not LinkState.RECONNECTING:
+    def _give_up(self, cause: str, is_reachable: bool = True) -> None:
+        if is_reachable:
             self._finish()
         self._shut_transport()
         self.cause = cause

@@ -16,7 +16,7 @@ from missiontree.hal.robot import Robot
 from missiontree.hal.robot_file import Settings, within_reach
 from missiontree.hal.ros2.senses import Senses
 from missiontree.hal.ros2.timing import RobotClock
-from missiontree.hal.ros2.topics import REQUIRED, Topics
+from missiontree.hal.ros2.topics import Topics
 from missiontree.hal.spec import Sensor
 
 _READABLE = {Sensor.LIDAR, Sensor.ACCELEROMETER, Sensor.GYRO, Sensor.BATTERY}
@@ -123,9 +123,10 @@ class RosRobot(Robot):
             raise HardwareError(f"stops were sent, but {topics.names['odom']} did not show it at rest")
 
     def _discover(self, topics: Topics) -> None:
+        required = ("scan", "odom") if self.spec.lidar else ("odom",)
         deadline = self.clock.wall.now() + _DISCOVERY
-        while not (topics.is_commanding and all(len(topics.recent[role]) > 1 for role in REQUIRED)):
-            if self.clock.wall.now() > deadline and (missing := topics.what_is_missing()):
+        while not (topics.is_commanding and all(len(topics.recent[role]) > 1 for role in required)):
+            if self.clock.wall.now() > deadline and (missing := topics.what_is_missing(required)):
                 raise HardwareError(missing)
             self._listen(topics, 0.1)
             if topics.recent["odom"] or self.clock.wall.now() > deadline - 1:  # its node has the casting vote

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -19,7 +19,6 @@ TYPES = {
     "imu": "sensor_msgs/Imu",
     "battery_state": "sensor_msgs/BatteryState",
 }
-REQUIRED = ("scan", "odom")
 _COMMAND_TYPES = ("geometry_msgs/Twist", "geometry_msgs/TwistStamped")
 _MOST_LISTED = 12
 
@@ -120,10 +119,10 @@ class Topics:
                 found[name] = " and ".join(sorted(theirs))
         return found
 
-    def what_is_missing(self) -> str:
+    def what_is_missing(self, required: Iterable[str]) -> str:
         """Empty once the robot can be driven."""
         others, faults = self.others(), []
-        for role in REQUIRED:
+        for role in required:
             name, wanted = self.names[role], TYPES[role]
             if len(self.recent[role]) > 1:
                 continue

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from missiontree.formats.outputs import Draft, write_error
+from missiontree.formats.writing import Draft, write_error
 from missiontree.geometry import Pose, wrap_angle
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Pose, Twist
 from missiontree.geometry.arrays import Complexes, as_complex, as_points
-from missiontree.planning.control.arcs import seen_after
+from missiontree.planning.control.arcs import CLOSING, seen_after
 from missiontree.planning.control.steering import SENSING_DELAY, approach_speed
 
 # Gaps allow for the errors of sensing, so they are the same for a body of any size.
@@ -16,7 +16,6 @@ _LEAST_GAP = 0.02  # m
 _AMPLE_GAP = 0.09  # m
 _SUSPECT_SLACK, _BOLD_SLACK = 0.005, 0.08  # m; a surface that is only suspected may not be there
 _TO_LEAVE_A_SHUFFLE = 0.005  # m more, so that a turn which only just fits does not start and stop
-_CLOSING_TOLERANCE = 0.001  # m by which a body that is already too close may come closer
 _HORIZON = 0.45  # m beyond the turning radius; farther things cannot be reached before the next look
 _PROBES = (0.152, 0.38)  # m along the wanted arc, at which a quick test looks
 _GENTLE_CURVATURE = 2.2  # 1/m; those two probes cover an arc up to this tight
@@ -154,8 +153,8 @@ class _View:
         is_suspect = (slack > 0) | (gaps < 0)  # nothing real is inside the body
         # A body that is already too close may do anything that brings it no closer. Being close to a mere
         # suspect must not let it get as close to what it has seen.
-        self.floor = min(_LEAST_GAP, float(gaps[~is_suspect].min(initial=math.inf)) - _CLOSING_TOLERANCE)
-        shortfall = self.floor + _CLOSING_TOLERANCE - float(gaps[is_suspect].min(initial=math.inf))
+        self.floor = min(_LEAST_GAP, float(gaps[~is_suspect].min(initial=math.inf)) - CLOSING)
+        shortfall = self.floor + CLOSING - float(gaps[is_suspect].min(initial=math.inf))
         self._slack = slack + is_suspect * max(shortfall, 0.0)
 
     def gaps_after(self, along: Floats, turns: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Floats, Footprint, Mask, Twist
 from missiontree.geometry.arrays import Complexes, as_points
-from missiontree.planning.control.arcs import seen_after
+from missiontree.planning.control.arcs import CLOSING, seen_after
 from missiontree.planning.control.steering import above_friction, stopping_speed
 
 _LOOKS = np.array((0.008, 0.02, 0.035, 0.055, 0.085, 0.12))  # m along each arc, at which the body is placed
@@ -23,7 +23,6 @@ _LONGER_NOSE, _BEND_GAP = 0.04, 0.006  # m; m more in the tightest bend to the r
 # A bend is driven less exactly than a line.
 _BEND_GAPS = _BEND_GAP * np.maximum(-_SHARES, 0)[:, None, None] * _LOOKS[:, None] / _LOOKS[-1]
 _MIDDLE = 0.6  # of the width, in which something is ahead rather than alongside
-_CLOSING = 0.001  # m by which a body that is already too close may come closer
 _AWAY = 0.06  # m for each metre, by which it must then draw off
 _SLOWEST, _TURN_RATE = 0.05, 0.9  # m/s; rad/s
 _TURNS = np.array((0.12, 0.24, 0.36))  # rad of a turn on the spot, at which the body is placed
@@ -59,7 +58,7 @@ def hug(
             return Twist()
         turned = footprint.gaps(as_points(near * np.exp(-1j * _TURNS)[:, None]))
         least = np.maximum(gaps - _TURNING_LEEWAY, np.minimum(gaps, _TURNING_LEEWAY))
-        if (turned >= np.minimum(footprint.gaps(as_points(near)) - _CLOSING, least)).all():
+        if (turned >= np.minimum(footprint.gaps(as_points(near)) - CLOSING, least)).all():
             return Twist(0.0, _TURN_RATE)
         if not (fits := is_clear & (np.abs(_SHARES) < 0.5)).any():
             return None
@@ -113,7 +112,7 @@ def _arcs_of(footprint: Footprint) -> tuple[Floats, Complexes, Complexes, Footpr
 
 
 def _keeps(spare: Floats, spare_now: Floats, drawing_off: float) -> Mask:
-    wanted = np.minimum(spare_now - _CLOSING + drawing_off * _LOOKS[:, None], 0.0)
+    wanted = np.minimum(spare_now - CLOSING + drawing_off * _LOOKS[:, None], 0.0)
     keeps: Mask = (spare >= wanted).all(axis=(1, 2))
     return keeps
 

@@ -114,19 +114,22 @@ class OccupancyGrid:
 
     def is_crisscrossed(self, points: Floats) -> Mask:
         """Whether beams have passed each point in two ways that no thin wall could lie along."""
-        bits = self._directions.reshape(-1)[self.grid.flat_indices(points)].astype(int)
-        twice = bits | bits << 8
-        is_crisscrossed: Mask = (bits & (twice >> 3 | twice >> 4)) > 0
+        bits = self._directions_at(points)
+        is_crisscrossed: Mask = bits & (bits >> 3 | bits >> 4) & 0xFF > 0
         return is_crisscrossed
 
     def is_crossed(self, points: Floats, ways: Complexes) -> Mask:
         """Whether a beam has passed each point's cell at 45 degrees or more to its way."""
-        bits = self._directions.reshape(-1)[self.grid.flat_indices(points)].astype(int)
-        is_crossed: Mask = ((bits | bits << 8) >> _eighths(ways)) & 0b111000 > 0
+        is_crossed: Mask = (self._directions_at(points) >> _eighths(ways)) & 0b111000 > 0
         return is_crossed
 
     def erase(self, points: Floats) -> None:
         self.evidence.reshape(-1)[self.grid.flat_indices(points)] = 0.0
+
+    def _directions_at(self, points: Floats) -> Ints:
+        """Each cell's eight bits twice over, so that a shift turns them."""
+        bits: Ints = self._directions.reshape(-1)[self.grid.flat_indices(points)].astype(int)
+        return bits | bits << 8
 
     def _mark(self, cells: Ints, points: Floats, weights: Floats | float) -> None:
         evidence = self.evidence.reshape(-1)

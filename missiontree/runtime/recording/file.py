@@ -8,7 +8,7 @@ from typing import Any
 
 from mcap.writer import Writer
 
-from missiontree.formats.outputs import Draft
+from missiontree.formats.writing import Draft
 from missiontree.runtime.recording import FORMAT, METADATA
 from missiontree.runtime.recording.foxglove import schema_of
 from missiontree.runtime.recording.values import dumps
