@@ -20,6 +20,7 @@ from missiontree.trees import Input, Memory, Steps
 
 _SPEED_PER_RUN, _CREEP, _NOSING = 0.9, 0.04, 0.12  # 1/s; m/s; m/s
 _STRAIGHTENING = 10.0  # 1/m of curvature for each radian off the heading
+_LOOK_BACK = 0.08  # m along its trail, to the pose that it steers by as it backs
 _ON_THE_LINE, _SLANT_PER_METRE, _STEEPEST = 0.008, 4.5, 0.3  # m; rad/m; rad
 
 
@@ -52,7 +53,7 @@ class EdgeAction(RobotAction):
 
     def _in_and_out(self, end: Pose, is_out: Callable[[Complexes, Floats], bool]) -> Steps:
         """Drive along the line to `end` while the body fits, then back until it `is_out` or has returned."""
-        robot, entry = self.robot, self.robot.next_pose._replace(theta=end.theta)
+        robot, trail = self.robot, [self.robot.next_pose._replace(theta=end.theta)]
         while (to_go := -end.to_local(robot.resting_pose.position)[0]) > 0:
             if trouble := self._driver.trouble:
                 return self.fail(trouble)
@@ -60,11 +61,17 @@ class EdgeAction(RobotAction):
             if not run:
                 break
             self.drive(*slowed_for_people(robot, twist))
+            trail.append(robot.next_pose)
             yield
-        if failure := (yield from come_to_rest(self)):
-            return failure
+        return (yield from come_to_rest(self)) or (yield from self._back_out(trail, is_out))
+
+    def _back_out(self, trail: list[Pose], is_out: Callable[[Complexes, Floats], bool]) -> Steps:
+        """It keeps to the way that it came in, since that is known to fit."""
+        robot = self.robot
         self._driver.progress.restart()
-        while (to_go := -entry.to_local(robot.resting_pose.position)[0]) < 0:
+        while (to_go := -trail[0].to_local(robot.resting_pose.position)[0]) < 0:
+            while len(trail) > 1 and trail[-1].to_local(robot.resting_pose.position)[0] < _LOOK_BACK:
+                trail.pop()
             if robot.blockage.direction < 0:
                 return self.fail("backed into something")
             is_barred = robot.room_behind < LEAST_ROOM_BEHIND or has_someone_behind(robot)
@@ -73,7 +80,10 @@ class EdgeAction(RobotAction):
                 break
             if trouble := self._driver.progress.trouble:
                 return self.fail(trouble)
-            self.drive(*self._nosing(entry, to_go, *near)[0])
+            twist, run = self._nosing(trail[-1], to_go, *near)
+            if not run:
+                break
+            self.drive(*twist)
             yield
         return (yield from come_to_rest(self))
 

@@ -9,7 +9,7 @@ from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
 from missiontree.perception.face_ends import FaceEnds
 from missiontree.perception.flat_faces import onto_flat_faces
-from missiontree.perception.tips import is_seen_empty, jutting_tips, past_tips
+from missiontree.perception.tips import is_seen_empty, jutting_tips, outer_corners, past_tips
 
 
 def scan(walls, origin, is_dark=lambda x, y: x > 9):
@@ -49,6 +49,20 @@ def test_a_corner_that_is_dark_on_both_faces_is_where_they_would_meet():
 def test_a_place_is_empty_only_once_beams_have_passed_it_in_two_directions(second, is_empty):
     clouds = [scan([], origin) for origin in ((0.4, 0.0), second)]
     assert is_seen_empty(np.zeros((1, 2)), clouds).tolist() == [is_empty]
+
+
+@pytest.mark.parametrize(
+    ("wall", "is_one"),
+    [
+        ([(-0.5, 0), (0, 0), (0, -0.5)], True),
+        ([(0.5, 0), (0, 0), (0, 0.5)], False),
+        ([(0, -0.5), (0, 0)], False),
+    ],
+    ids=["an outer corner", "an inner corner", "a tip"],
+)
+def test_only_an_outer_corner_is_taken_for_one(wall, is_one):
+    returns = scan([wall], viewer := np.array((0.3, 0.3))).points
+    assert len(outer_corners(np.zeros((1, 2)), returns, viewer)) == is_one
 
 
 def test_a_mapped_wall_is_taken_to_reach_a_little_past_its_ends_and_nowhere_else():

@@ -12,7 +12,7 @@ from missiontree.navigation.owner import Navigation
 from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.perception.face_ends import FaceEnds
 from missiontree.perception.flat_faces import Faces, onto_flat_faces
-from missiontree.perception.tips import apart_from, is_seen_empty, jutting_tips, past_tips
+from missiontree.perception.tips import apart_from, is_seen_empty, jutting_tips, outer_corners, past_tips
 from missiontree.planning.maps.occupancy import RESOLUTION
 
 _SCANS, _EARLIER_SCANS, _MOST_RETURNS = 10, 5, 500
@@ -98,10 +98,12 @@ class EdgeView:
         holes = apart_from(points[~is_flat & (sources == _HOLE)], flat, _IN_A_CORNER)
         dark = np.concatenate((points[~is_flat & ~is_seen & (sources != _HOLE)], holes))
         dark = apart_from(dark, np.concatenate((points[is_seen], tips)), _IN_SIGHT)
-        dark = apart_from(dark, corners, _IN_A_CORNER)
+        uneven = points[~is_flat & is_seen]
+        in_sight = outer_corners(uneven, points[is_seen], self._robot.pose.position)
+        dark = apart_from(dark, np.concatenate((corners, in_sight)), _IN_A_CORNER)
         dark = dark[~is_seen_empty(dark, clouds)]
         dark_tips = past_tips(apart_from(dark, tips, _NEAR_A_TIP), points)
-        return flat, np.concatenate((points[~is_flat & is_seen], tips, dark, dark_tips))
+        return flat, np.concatenate((uneven, tips, dark, dark_tips))
 
     def _mapped(self) -> tuple[Floats, Floats, Floats]:
         """Surfaces, dark ends and the floor plan's walls. They are placed less well, but even if edge-on."""

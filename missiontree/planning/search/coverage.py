@@ -15,11 +15,12 @@ _TO_PASS = 0.02  # m beyond the body's radius
 _DARK_END = 0.16  # m
 _BRIDGED = 0.5  # m of swept floor that a lane runs on across
 _TURNING_COST, _NEARBY = 0.7, 1.8  # m of driving: for starting a lane; that is not worth saving
-_LEAST_LANE, _LEAST_PATCH, _LEAST_EDGE, _LARGE = 0.4, 0.2, 0.15, 2.0  # of the width squared
+_LEAST_LANE, _LEAST_PATCH, _LEAST_EDGE = 0.4, 0.2, 0.15  # of the width squared
+_LARGE, _LONG_EDGE = 2.0, 1.2  # the same, for a patch or an edge that is worth any driving
 _LEAST_YIELD = 0.025  # of the floor driven over on the way to a patch, which must be new
 _LEAST_EARLY_YIELD = 0.08  # the same before the edges are done, since doing them sweeps many such patches
 _MID_FLOOR_SHARE, _CROSSWISE_SHARE = 0.45, 0.6  # of its worth, for a lane that splits the floor, or turns
-_EDGE_BAND, _MID_EDGE_COST = (0.7, 2.5)  # body widths from an obstacle; m of driving, for a start in mid-edge
+_EDGE_BAND, _MID_EDGE_COST = (0.7, 4.0)  # body widths from an obstacle; m of driving, for a start in mid-edge
 _SHORTEST_EDGE = 1.5  # m that following even a short one takes
 _ALONG = np.array(((0, 1, 0), (0, 1, 0), (0, 1, 0)))  # joins cells along the first axis only
 
@@ -98,14 +99,15 @@ def choose_edge(floor: Floor) -> tuple[Floats, Floats] | None:
     sizes = np.bincount(pieces.reshape(-1))[pieces] * (floor.cell / floor.width) ** 2
     stands = scipy.ndimage.distance_transform_edt(~_roomy(floor), return_distances=False, return_indices=True)
     is_handy = floor.distances[tuple(stands)] + _SHORTEST_EDGE < floor.spare_distance
-    is_edge &= sizes >= np.where(is_handy, _LEAST_EDGE, _LARGE)
+    is_edge &= sizes >= np.where(is_handy, _LEAST_EDGE, _LONG_EDGE)
     if not is_edge.any():
         return None
     cells = np.argwhere(is_edge)
     to_wall = floor.nearest[is_edge] / np.abs(floor.nearest[is_edge])
     behind = np.clip(cells + np.rint(as_points(-3j * to_wall)).astype(int), 0, np.array(is_edge.shape) - 1)
     rows, columns = stands[:, is_edge]
-    is_mid_edge = scipy.ndimage.binary_dilation(is_edge)[behind[:, 0], behind[:, 1]]
+    # In a corner there is a wall behind, and the edge runs on round it.
+    is_mid_edge = (scipy.ndimage.binary_dilation(is_edge) | ~floor.is_swept)[behind[:, 0], behind[:, 1]]
     best = int((floor.distances[rows, columns] + _MID_EDGE_COST * is_mid_edge).argmin())
     is_near = np.abs(as_complex(cells - cells[best])) * floor.cell < floor.width
     return floor.points[rows[best], columns[best]], floor.points[is_edge][is_near]

@@ -36,7 +36,8 @@ class Nook(NamedTuple):
 
 def choose_nook(floor: Floor) -> Generator[None, None, Nook | None]:
     """A near or a large one, that is worth its driving. It yields between patches."""
-    patches = scipy.ndimage.label(floor.is_left & floor.is_seen)[0]
+    # A strip along an edge that has been followed is as likely to be an error of the map.
+    patches = scipy.ndimage.label(floor.is_left & floor.is_seen & ~floor.was_hugged)[0]
     areas, nooks = np.bincount(patches.reshape(-1))[1:] * floor.cell**2, []
     smallest = max(_LEAST_GAIN * floor.width**2, _LEAST_AREA)
     for number in np.argsort(-areas, kind="stable")[:_MOST_PATCHES]:
