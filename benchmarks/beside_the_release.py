@@ -55,10 +55,11 @@ def main() -> None:
                 for folder in folders
             )
             print(f"{command}: {now:.2f} s, against {then:.2f} s; {then / now:.2f} times as fast")
-        totals = [0.0, 0.0]
+        totals, at_equal_length = [0.0, 0.0], 0.0
         for mission in MISSIONS.split():
             figures = [json.loads(run_in(folder, "-c", _RUNS, mission, str(_SEEDS))[0]) for folder in folders]
             totals = [total + each[0] for total, each in zip(totals, figures, strict=True)]
+            at_equal_length += figures[1][0] * figures[0][1] / figures[1][1]
             then, now = (
                 f"{simulated / took:.0f} x real time, p99 {p99:.1f} ms" for took, simulated, p99 in figures
             )
@@ -66,6 +67,8 @@ def main() -> None:
         print(
             f"In all: {totals[1]:.1f} s, against {totals[0]:.1f} s; {totals[0] / totals[1]:.2f} times as fast"
         )
+        # One run that fails at its time limit can outweigh all the others.
+        print(f"For the same simulated time: {totals[0] / at_equal_length:.2f} times as fast")
 
 
 if __name__ == "__main__":
