@@ -1,5 +1,6 @@
 """Array aliases and the small vector operations used throughout. Points are rows of (x, y)."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,8 +48,18 @@ def as_complex(points: Floats) -> NDArray[np.complex128]:
     return np.ascontiguousarray(points, dtype=float).view(complex)[..., 0]
 
 
+def angles_of(numbers: Complexes) -> Floats:
+    """As np.angle, whose checks cost more than its work on small arrays."""
+    return np.arctan2(numbers.imag, numbers.real)
+
+
 def as_points(numbers: ArrayLike) -> Floats:
     return np.asarray(numbers, dtype=complex)[..., None].view(float)
+
+
+def within(points: Floats, centre: Sequence[float], reach: float) -> Floats:
+    """The points that are nearer than this to the centre, which may be a pose."""
+    return points.compress(np.abs(as_complex(points) - complex(centre[0], centre[1])) < reach, axis=0)
 
 
 def expand_runs(counts: Ints) -> tuple[Ints, Ints]:
@@ -59,14 +70,18 @@ def expand_runs(counts: Ints) -> tuple[Ints, Ints]:
 
 def thinned(points: Floats, spacing: float) -> Floats:
     """The first point in each square of this size, in their order."""
-    squares = squares_of(points, spacing)
-    order = squares.argsort(kind="stable")  # as np.unique, whose checks cost more than this work
-    ordered = squares[order]
-    is_first = np.ones(len(order), dtype=bool)
-    is_first[1:] = ordered[1:] != ordered[:-1]
+    return points.take(firsts_of(squares_of(points, spacing)), axis=0)
+
+
+def firsts_of(labels: Floats | Ints) -> Ints:
+    """Where each label first comes, in order. It is quicker than np.unique on small arrays."""
+    order = labels.argsort(kind="stable")
+    ordered = labels[order]
+    is_first = np.empty(len(order), dtype=bool)
+    is_first[:1], is_first[1:] = True, ordered[1:] != ordered[:-1]
     firsts: Ints = order[is_first]
     firsts.sort()
-    return points[firsts]
+    return firsts
 
 
 def squares_of(points: Floats, spacing: float) -> Floats:

@@ -43,7 +43,8 @@ class Grid:
     def around(self, point: Floats, reach: float) -> "tuple[tuple[slice, slice], Grid]":
         """The cells within a square around the point: as slices of a raster, and as a grid of their own."""
         margin = math.ceil(reach / self.resolution)
-        (i, j), (width, height) = self.cells_of(point).tolist(), self.shape
+        (x, y), (width, height) = self.origin, self.shape
+        i, j = math.floor((point[0] - x) / self.resolution), math.floor((point[1] - y) / self.resolution)
         first = (min(max(i - margin, 0), width - 1), min(max(j - margin, 0), height - 1))
         ends = (max(min(i + margin + 1, width), first[0] + 1), max(min(j + margin + 1, height), first[1] + 1))
         window = (slice(first[0], ends[0]), slice(first[1], ends[1]))

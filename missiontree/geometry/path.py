@@ -8,6 +8,7 @@ from missiontree.geometry.arrays import Floats, as_complex, as_points, lengths
 from missiontree.geometry.pose import Point, Pose
 
 _LONGEST = 10_000.0  # m; paths are resampled finely, so this bounds their memory
+_FEW_PIECES = 8  # which are quicker to try one by one than with numpy
 _FORM = 'at least two different x,y points, such as "0,0; 1,0; 1,1"'
 
 
@@ -21,16 +22,16 @@ class Path:
             raise ValueError(f"expected {_FORM}") from None
         if array.ndim != 2 or array.shape[1] != 2 or not (np.abs(array) <= _LONGEST).all():
             raise ValueError(f"expected {_FORM}, each within {_LONGEST:,.0f} m")
-        steps = lengths(np.diff(array, axis=0))
+        steps = lengths(array[1:] - array[:-1])
         moved = steps > 1e-9
         if not moved.any():
             raise ValueError(f"expected {_FORM}")
         self.points: Floats = array[np.concatenate(([True], moved))]
-        self.stations: Floats = np.concatenate(([0.0], np.cumsum(steps[moved])))
+        self.stations: Floats = np.concatenate(([0.0], steps[moved].cumsum()))
         # A follower asks about single stations on every tick, for which plain lists are quicker.
         self._stations: list[float] = self.stations.tolist()
         self._corners = as_complex(self.points)
-        self._headings = np.diff(self._corners) / steps[moved]
+        self._headings = (self._corners[1:] - self._corners[:-1]) / steps[moved]
         if self.length > _LONGEST:
             raise ValueError(f"expected a path shorter than {_LONGEST:,.0f} m")
 
@@ -66,11 +67,20 @@ class Path:
         """The station nearest to the point, on the pieces that lie between stations `low` and `high`."""
         first = self._piece_at(low)
         last = min(max(bisect_left(self._stations, high), first + 1), len(self._headings))
+        place = complex(point[0], point[1])
+        if last - first <= _FEW_PIECES:
+            return min(self._project_on(piece, place) for piece in range(first, last))[1]
         starts = self.stations[first:last]
-        local = (complex(point[0], point[1]) - self._corners[first:last]) / self._headings[first:last]
+        local = (place - self._corners[first:last]) / self._headings[first:last]
         along = np.minimum(np.maximum(local.real, 0.0), self.stations[first + 1 : last + 1] - starts)
         nearest = np.abs(local - along).argmin()
         return float(starts[nearest] + along[nearest])
+
+    def _project_on(self, piece: int, place: complex) -> tuple[float, float]:
+        """The distance to the piece, and the station there."""
+        local, start = (place - self._corners.item(piece)) / self._headings.item(piece), self._stations[piece]
+        along = min(max(local.real, 0.0), self._stations[piece + 1] - start)
+        return abs(local - along), start + along
 
     def _piece_at(self, station: float) -> int:
         return min(max(bisect_right(self._stations, station) - 1, 0), len(self._headings) - 1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from missiontree.geometry.arrays import Complexes, Floats, Ints, as_complex, lengths
+from missiontree.geometry.arrays import Complexes, Floats, Ints, angles_of, as_complex, lengths
 from missiontree.geometry.footprint import Footprint
 from missiontree.geometry.pose import Pose
 from missiontree.geometry.segments import segment_distances
@@ -99,9 +99,9 @@ class Shapes:
     def _cast_at_segments(self, fan: "_Fan", hits: Hits) -> None:
         starts, alongs = self._lines
         first = starts - fan.centre
-        turn = _angles((first + alongs) * first.conj()) / 2
+        turn = angles_of((first + alongs) * first.conj()) / 2
         nearest = np.abs(first + alongs * np.fmin(np.fmax(-(first / alongs).real, 0.0), 1.0))
-        rays, shapes = fan.pairs(_angles(first) + turn, np.abs(turn) + fan.margin(0.0, nearest))
+        rays, shapes = fan.pairs(angles_of(first) + turn, np.abs(turn) + fan.margin(0.0, nearest))
         # In each ray's own frame, the ray is the positive real axis.
         unturn = fan.unturns[rays]
         start, along = (starts[shapes] - fan.origins[rays]) * unturn, alongs[shapes] * unturn
@@ -116,7 +116,7 @@ class Shapes:
     def _cast_at_circles(self, fan: "_Fan", hits: Hits) -> None:
         centres = as_complex(self.centres)
         offsets = centres - fan.centre
-        rays, shapes = fan.pairs(_angles(offsets), fan.margin(self.radii, np.abs(offsets)))
+        rays, shapes = fan.pairs(angles_of(offsets), fan.margin(self.radii, np.abs(offsets)))
         centre, radii = (centres[shapes] - fan.origins[rays]) * fan.unturns[rays], self.radii[shapes]
         half_chords = np.sqrt(radii**2 - centre.imag**2)
         won = _nearest_pairs(rays, centre.real - half_chords, half_chords > 0, hits)
@@ -130,7 +130,7 @@ class _Fan:
         self.origins, self.unturns = origins, directions.conj()
         self.centre = origins[len(origins) // 2]
         self._spread = float(np.abs(origins - self.centre).max()) + 1e-9
-        angles = _angles(directions)
+        angles = angles_of(directions)
         self._order = angles.argsort(kind="stable")
         self._sorted = (angles[self._order] + _WHOLE_TURNS).ravel()
         self._rays = np.concatenate([self._order] * len(_WHOLE_TURNS))
@@ -144,11 +144,6 @@ class _Fan:
         counts = np.minimum(self._sorted.searchsorted(middles + half_spans) - first, len(self._order))
         shapes = np.arange(len(counts)).repeat(counts)
         return self._rays[(first + counts - counts.cumsum())[shapes] + np.arange(len(shapes))], shapes
-
-
-def _angles(numbers: Complexes) -> Floats:
-    """As np.angle, whose checks cost more than its work on arrays this small."""
-    return np.arctan2(numbers.imag, numbers.real)
 
 
 def _nearest_pairs(rays: Ints, distances: Floats, valid: NDArray[np.bool_], hits: Hits) -> Ints:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Mask
-from missiontree.geometry.arrays import Complexes, as_complex
+from missiontree.geometry.arrays import Complexes, angles_of, as_complex
 
 _SAME_BEARING = math.radians(6.1)  # a return this near a point's bearing may be of a surface in front of it
 _NEXT_BEAM = 1.3  # beam steps
@@ -21,12 +21,12 @@ class Hidden(NamedTuple):
 
 
 def from_lidar(cloud: Cloud, points: Floats) -> Complexes:
-    offsets: Complexes = as_complex(points - cloud.origins[len(cloud) // 2])
+    offsets: Complexes = as_complex(points) - complex(*cloud.origins[len(cloud) // 2].tolist())
     return offsets
 
 
 def is_in_field(cloud: Cloud, points: Floats) -> Mask:
-    bearings = np.angle(from_lidar(cloud, points))
+    bearings = angles_of(from_lidar(cloud, points))
     is_seen = np.ones(bearings.shape, dtype=bool)
     for first, width in cloud.blind_sectors:
         is_seen &= (bearings - first) % math.tau > width
@@ -50,8 +50,8 @@ def is_seen_through(cloud: Cloud, points: Floats, by: float) -> Mask:
 
 def _ranges_beside(cloud: Cloud, offsets: Complexes, within: float, otherwise: float) -> Floats:
     returns = from_lidar(cloud, cloud.points)
-    bearings = np.angle(returns)
+    bearings = angles_of(returns)
     order = bearings.argsort()
-    after = bearings[order].searchsorted(np.angle(offsets))
+    after = bearings[order].searchsorted(angles_of(offsets))
     neighbours = returns[order.take(np.array((after - 1, after)), mode="wrap")]
-    return np.where(np.abs(np.angle(neighbours * offsets.conj())) < within, np.abs(neighbours), otherwise)
+    return np.where(np.abs(angles_of(neighbours * offsets.conj())) < within, np.abs(neighbours), otherwise)

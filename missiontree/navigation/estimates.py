@@ -220,14 +220,14 @@ class Estimates:
         self.observation, self.wants_echo_ahead = observation, False
         vars(self).pop("room_behind", None)
         wheels, odometry = observation.wheels, self._tracker.odometry
-        if self._response.told != self.spec.drive:  # a real robot's is only known once it is connected
+        if self._response.told is not self.spec.drive:  # a real robot's is only known once it is connected
             self._response = DriveResponse(self.spec.drive)
         self._response.update(observation.time, self.last_command, wheels.time, wheels.left, wheels.right)
-        slips, gyro_angle = self.gyro.slips, observation.gyro.angle if observation.gyro else None
+        slips, gyro_angle = odometry.gyro.slips, observation.gyro.angle if observation.gyro else None
         odometry.update(
             wheels.time, wheels.left, wheels.right, self.tilt_estimator.latest.pitch_sine, gyro_angle
         )
-        if self.gyro.slips > slips:
+        if odometry.gyro.slips > slips:
             self.report(
                 f"The wheels slipped by {abs(math.degrees(self.gyro.last_slip)):.0f}° at {self.time:.1f} s."
             )

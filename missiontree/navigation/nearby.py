@@ -3,7 +3,7 @@
 import numpy as np
 
 from missiontree.geometry import Floats, Pose
-from missiontree.geometry.arrays import as_complex, lengths
+from missiontree.geometry.arrays import as_complex, within
 from missiontree.navigation.estimates import Estimates
 from missiontree.perception.edge_on import EdgeOnWalls
 from missiontree.planning.maps.costmap import Costmap
@@ -43,6 +43,10 @@ class Nearby:
     def add_shadows(self, costmap: Costmap, frame: Pose) -> None:
         """Also suspect the places where a thin wall may point at the lidar."""
         robot, shadows = self._robot, self._edge_on.suspects()
+        self.shadows_are_due = False
+        if not len(shadows):
+            robot.draw("possible walls", "points", shadows, on_map=True)
+            return
         for person in robot.people:  # nobody walks through a wall, or is seen through one
             line_of_sight = np.linspace(complex(robot.pose.x, robot.pose.y), person.place, 12)
             way = np.concatenate((person.trail, line_of_sight))
@@ -51,7 +55,6 @@ class Nearby:
         shadows = shadows[costmap.may_hide_a_wall(shadows)]
         robot.draw("possible walls", "points", shadows, on_map=True)
         self.suspects = np.concatenate((self.suspects, self._near(shadows, frame)))
-        self.shadows_are_due = False
 
     def forget_shadows(self) -> None:
         self._edge_on = EdgeOnWalls()
@@ -62,10 +65,10 @@ class Nearby:
 
     def _take_obstacles(self, mapped: Floats, frame: Pose) -> None:
         robot, returns = self._robot, self._robot.cloud.points
-        is_sharp = lengths(returns - robot.pose.position) < _SHARP_WITHIN * robot.spec.footprint.radius
+        sharp = within(returns, robot.pose, _SHARP_WITHIN * robot.spec.footprint.radius)
         standing = [person.returns for person in robot.people if person.still_for > _STANDS]
-        self.bystanders = frame.to_world(np.concatenate((_NO_POINTS, *standing)))
-        self.obstacles = np.concatenate((mapped, frame.to_world(returns[is_sharp][::2]), self.bystanders))
+        self.bystanders = frame.to_world(np.concatenate(standing)) if standing else _NO_POINTS
+        self.obstacles = np.concatenate((mapped, frame.to_world(sharp[::2]), self.bystanders))
 
     def _near(self, points: Floats, frame: Pose) -> Floats:
-        return points[lengths(points - frame.compose(self._robot.pose).position) < self._reach]
+        return within(points, frame.compose(self._robot.pose), self._reach)

@@ -1,6 +1,8 @@
 """How the wheels really answer commands: how late, how briskly, and from what least speed."""
 
 import math
+import operator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +16,7 @@ _ACCELERATION_FACTORS = np.array((1.0, 0.4, 0.5, 0.63, 0.8, 1.3, 1.7, 2.3, 3.2, 
 _MEMORY = 1.6  # s of commands; one review, and the longest delay before it
 _REVIEW_EVERY = 0.4  # s
 _SPAN = 0.1  # s over which speeds are compared, so that whole counts matter little
+_TELLING_CHANGE = 0.04  # m/s that a model lags its command by; with less, all the guesses fit alike
 _FADING = 0.98  # of the evidence is kept at a review
 _WORTH_CHANGING = 0.7  # another guess must leave only this share of the present one's misfit
 _MISFIT_OF_COUNTING = 0.02**2  # (m/s)²; less than this tells nothing
@@ -30,12 +33,14 @@ class DriveResponse:
 
     def __init__(self, told: DifferentialDrive) -> None:
         self.told = self.drive = told  # `drive` is as learned
-        self._accelerations = told.max_wheel_acceleration * _ACCELERATION_FACTORS[:, None]
+        # These three lists have the left and right wheels of each model in turn.
+        self._rates: list[float] = (told.max_wheel_acceleration * _ACCELERATION_FACTORS).repeat(2).tolist()
+        self._speeds = [0.0] * len(self._rates)
+        self._travels = [0.0] * len(self._rates)
         self._delays = np.maximum(told.command_delay + _EXTRA_DELAYS, 0.0)
         self._asked = (0.0, 0.0)
-        self._speeds: Floats = np.zeros((len(_ACCELERATION_FACTORS), 2))  # left and right in each model
-        self._travels = np.zeros_like(self._speeds)
-        self._modelled = History(self._travels.size, _MEMORY)
+        self._changed_at = -math.inf
+        self._modelled = History(len(self._travels), _MEMORY)
         self._counted: list[tuple[float, float, float]] = []  # time, left and right since the last review
         self._misfits = np.zeros((len(_EXTRA_DELAYS), len(_ACCELERATION_FACTORS)))
         self._best = (0, 0)
@@ -49,38 +54,51 @@ class DriveResponse:
         if not self._counted or counted_at - self._counted[-1][0] >= _SPAN - 1e-6:
             self._counted.append((counted_at, left, right))
             if counted_at - self._counted[0][0] >= _REVIEW_EVERY - 1e-6:
-                self._review()
+                if self._counted[0][0] < self._changed_at + self._delays.item(-1):
+                    self._review()
                 del self._counted[:-1]
 
     @property
     def coasting(self) -> Twist:
         """How far the robot will still go and turn if it is told to stop now, in metres and radians."""
-        model = self._best[1]
-        speeds = self._speeds[model]
-        braking = speeds * np.abs(speeds) / (2 * self._accelerations[model])
-        return self.told.twist(*(self._wheels_on_their_way() + braking).tolist())
+        braking = (
+            speed * abs(speed) / (2 * self._rates[self._believed][0])
+            for speed in self._speeds[self._believed]
+        )
+        return self.told.twist(*map(operator.add, self._wheels_on_their_way(), braking))
 
     @property
     def on_its_way(self) -> Twist:
         """How far the robot will go and turn before a new command takes effect."""
-        return self.told.twist(*self._wheels_on_their_way().tolist())
+        return self.told.twist(*self._wheels_on_their_way())
 
-    def _wheels_on_their_way(self) -> Floats:
-        delay, model = self._best
-        earlier = self._modelled.at(self._modelled.time - self._delays.item(delay))
-        travels: Floats = self._travels[model] - earlier[2 * model : 2 * model + 2]
-        return travels
+    @property
+    def _believed(self) -> slice:
+        """The two wheels of the best model."""
+        return slice(2 * self._best[1], 2 * self._best[1] + 2)
+
+    def _wheels_on_their_way(self) -> Iterator[float]:
+        earlier = self._modelled.at(self._modelled.time - self._delays.item(self._best[0]))
+        return map(operator.sub, self._travels[self._believed], earlier[self._believed])
 
     def _run_models(self, now: float) -> None:
+        """There are too few wheels for numpy to pay."""
         if now <= self._modelled.time:
             return
-        elapsed = now - self._modelled.time if self._modelled else 0.0
-        changes = self._asked - self._speeds
-        ramps = np.minimum(np.abs(changes) / self._accelerations, elapsed)
-        gains = np.copysign(ramps * self._accelerations, changes)
-        self._speeds += gains
-        self._travels += self._speeds * elapsed - gains * ramps / 2
-        self._modelled.add(now, self._travels.reshape(-1))
+        elapsed = now - self._modelled.time if math.isfinite(self._modelled.time) else 0.0
+        speeds, travels = self._speeds, self._travels
+        for wheel, rate in enumerate(self._rates):
+            asked, speed = self._asked[wheel % 2], speeds[wheel]
+            change = abs(asked - speed)
+            if change <= rate * elapsed:
+                speeds[wheel] = asked
+                travels[wheel] += asked * elapsed - (asked - speed) * change / (2 * rate)
+            else:
+                speeds[wheel] += math.copysign(rate * elapsed, asked - speed)
+                travels[wheel] += (speed + speeds[wheel]) / 2 * elapsed
+                if change > _TELLING_CHANGE:
+                    self._changed_at = now
+        self._modelled.add(now, travels)
 
     def _travel_at(self, times: Floats) -> Floats:
         rows = self._modelled.rows
@@ -97,13 +115,13 @@ class DriveResponse:
         errors = self._travel_at(counted[:, 0] - self._delays[:, None]) - counted[:, None, 1:]
         speed_errors = (errors[:, 1:] - errors[:, :-1]) / (counted[1:, 0] - counted[:-1, 0])[:, None, None]
         misfits = (speed_errors**2).sum(axis=(1, 3))
-        # At a steady speed every guess fits alike, and what they all miss is no evidence.
+        # What every guess misses is no evidence.
         self._misfits = _FADING * self._misfits + misfits - misfits.min()
         delay, model = divmod(int(self._misfits.argmin()), len(_ACCELERATION_FACTORS))
         if self._misfits[delay, model] + _MISFIT_OF_COUNTING < _WORTH_CHANGING * self._misfits[self._best]:
             self._best = (delay, model)
             # Brisk wheels may skid when they brake, so no more is counted on than was described.
-            acceleration = min(float(self._accelerations[model, 0]), self.told.max_wheel_acceleration)
+            acceleration = min(self._rates[2 * model], self.told.max_wheel_acceleration)
             self.drive = replace(
                 self.drive, command_delay=float(self._delays[delay]), max_wheel_acceleration=acceleration
             )

@@ -1,16 +1,30 @@
 """Keeping hold of one wall among the lidar's points while driving beside it."""
 
+import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from missiontree.geometry import Floats, Grid, Pose
-from missiontree.geometry.arrays import as_complex
+from missiontree.geometry import Floats, Pose, wrap_angle
+from missiontree.geometry.arrays import as_complex, as_points, firsts_of
 
 _CELL = 0.04  # m
 _LINK = 0.46  # m; points closer than this are one wall, since no robot would pass between them
+_LINK_CELLS = 3
+_LINKED = (
+    np.argwhere(np.hypot(*np.ogrid[-3:4, -3:4]) <= _LINK / (4 * _CELL)) - _LINK_CELLS
+)  # coarse cells round a point
+_SIDE_BY_SIDE = np.array(((0, 1, 0), (1, 1, 1), (0, 1, 0)), dtype=bool)
+_FIND_EVERY = 0.04  # m
 _PATCH = 0.3  # m of wall on each side of the nearest point that gives its direction
+
+
+class _Sight(NamedTuple):
+    place: complex  # the wall's nearest
+    normal: complex | None  # None at a corner
+    lane: float
 
 
 class FollowedWall:
@@ -23,22 +37,23 @@ class FollowedWall:
         self._side = side
         self._reach = reach
         self._anchor: complex | None = None
+        self._sight: _Sight | None = None
+        self._found_from = Pose()
         self._on_wall = np.empty(0, dtype=bool)
         self.points: Floats = np.empty((0, 2))
 
     def see(self, points: Floats, pose: Pose) -> None:
         """Take in the last few scans' points, which still hold a thin wall that is now seen edge-on."""
-        size = 2 * math.ceil(self._reach / _CELL / 2) * 2
-        grid = Grid((pose.x - size * _CELL / 2, pose.y - size * _CELL / 2), _CELL, (size, size))
-        points = points[np.abs(as_complex(points) - complex(pose.x, pose.y)) < self._reach]
-        cells, firsts = np.unique(grid.flat_indices(points), return_index=True)
-        self.points = points[firsts]
-        coarse = tuple(index // 2 for index in np.divmod(cells, size))
-        empty = np.ones((size // 2, size // 2), dtype=bool)
-        empty[coarse] = False
-        groups = scipy.ndimage.label(scipy.ndimage.distance_transform_edt(empty) <= _LINK / (4 * _CELL))[0][
-            coarse
-        ]
+        self._sight = None
+        places = as_complex(points) - complex(pose.x, pose.y)
+        near = (np.abs(places) < self._reach).nonzero()[0]
+        size = 2 * (math.ceil(self._reach / _CELL / 2) + _LINK_CELLS + 1)  # coarse cells, which are two wide
+        i, j = (as_points(places[near]) / _CELL + size).astype(np.intp).T
+        firsts = firsts_of(i * 2 * size + j)
+        self.points, cells = points[near[firsts]], (i // 2 * size + j // 2)[firsts]
+        is_linked = np.zeros(size * size, dtype=bool)
+        is_linked[cells[:, None] + _LINKED @ (size, 1)] = True
+        groups = scipy.ndimage.label(is_linked.reshape(size, size), _SIDE_BY_SIDE)[0].take(cells)
         distances = np.abs(as_complex(self.points) - (self._anchor or math.inf))
         if distances.min(initial=math.inf) > _LINK:
             # A wall on the other hand also has points ahead, but its nearest one gives it away.
@@ -51,22 +66,34 @@ class FollowedWall:
         self._on_wall = groups == groups[distances.argmin()] if found else np.zeros(len(groups), dtype=bool)
 
     def measure(self, pose: Pose) -> tuple[float, float, float] | None:
-        """The wall's bearing and distance, and the width of the lane beside it; None if there is no wall."""
-        local = as_complex(pose.to_local(self.points))
-        distances = np.where(self._on_wall, self._usable_distances(local), np.inf)
-        if not np.isfinite(distances).any():
+        """The wall's bearing and distance, and the width of the lane beside it; None if there is no wall.
+
+        For a few centimetres, it keeps to the line or the corner that it has found.
+        """
+        if self._sight is None or pose.distance_to(self._found_from) > _FIND_EVERY:
+            self._sight, self._found_from = self._find(pose), pose
+        if (sight := self._sight) is None:
             return None
-        index = int(distances.argmin())
+        offset = sight.place - complex(pose.x, pose.y)
+        if sight.normal:
+            offset = sight.normal * (offset * sight.normal.conjugate()).real
+        return wrap_angle(cmath.phase(offset) - pose.theta), abs(offset), sight.lane
+
+    def _find(self, pose: Pose) -> _Sight | None:
+        here, heading = complex(pose.x, pose.y), cmath.rect(1, pose.theta)
+        local = (as_complex(self.points) - here) / heading
+        distances = np.where(self._on_wall, self._usable_distances(local), np.inf)
+        if not len(distances) or math.isinf(distances[index := int(distances.argmin())]):
+            return None
         self._anchor = complex(*self.points[index])
-        nearest = _foot_of_line(local[self._on_wall & (np.abs(local - local[index]) < _PATCH)]) or complex(
-            local[index]
-        )
+        foot = _foot_of_line(local[self._on_wall & (np.abs(local - local[index]) < _PATCH)])
+        nearest = foot or complex(local[index])
         distance = abs(nearest)
         towards = local * (nearest.conjugate() / distance)  # real: towards the wall; imaginary: along it
         ahead = -self._side * towards.imag
         facing = (towards.real < 0.1) & (ahead > -0.2) & (ahead < np.where(self._on_wall, 0.1, 0.6))
         lane = distance - float(towards.real[facing].max(initial=-math.inf))
-        return math.atan2(nearest.imag, nearest.real), distance, lane
+        return _Sight(here + nearest * heading, foot * heading / distance if foot else None, lane)
 
     def _usable_distances(self, local: np.ndarray) -> Floats:
         distances = np.abs(local)
@@ -78,7 +105,7 @@ def _foot_of_line(patch: np.ndarray) -> complex | None:
 
     None at a corner or a wall's end, where the nearest return itself is the thing to go round.
     """
-    centre = complex(patch.mean())
+    centre = complex(patch.sum()) / len(patch)
     spread = patch - centre
     moment = complex(spread @ spread)
     if len(patch) < 4 or moment == 0:

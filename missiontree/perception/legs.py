@@ -57,7 +57,7 @@ def find_legs(cloud: Cloud) -> Legs:
     if len(points) and not is_first.any():
         is_first[0] = True
     firsts = is_first.nonzero()[0]
-    counts = np.append(firsts[1:], firsts[:1] + len(points)) - firsts
+    counts = np.concatenate((firsts[1:], firsts[:1] + len(points))) - firsts
     middles = (firsts + counts // 2) % max(len(points), 1)
     first, face, last = points[firsts], points[middles], points.take(firsts + counts - 1, mode="wrap")
     widths = np.maximum(np.abs(last - first), 2 * np.abs(face - first) - _WIDEST / 2)
@@ -110,15 +110,20 @@ def is_a_flat_face(points: Floats, noise: float) -> bool:
     return bool(offsets.imag.std() < _FLAT / 3 + 1.2 * noise)
 
 
+class View(NamedTuple):
+    cloud: Cloud
+    legs: Legs | None  # if it was searched
+
+
 class EarlierViews:
     """The last few seconds of scans. They tell a leg from a post or a scrap of wall, as its shape cannot."""
 
     def __init__(self) -> None:
-        self.views: deque[Legs] = deque(maxlen=_VIEWS)
+        self.views: deque[View] = deque(maxlen=_VIEWS)
 
-    def keep(self, legs: Legs) -> None:
-        if not self.views or legs.cloud.time - self.views[-1].cloud.time > _VIEW_SPACING:
-            self.views.append(legs)
+    def keep(self, cloud: Cloud, legs: Legs | None = None) -> None:
+        if not self.views or cloud.time - self.views[-1].cloud.time > _VIEW_SPACING:
+            self.views.append(View(cloud, legs))
 
     def times_seen(self, legs: Legs, kept: Iterable[Cloud]) -> Ints:
         """About how many scans showed something other than a person where each cluster is."""
@@ -143,7 +148,9 @@ class EarlierViews:
         for view in views[:5:2]:
             signs += _emptiness(view.cloud, legs.faces[rows]) == 1
         signs = np.floor(signs / 2)
-        lately = [view.faces for view in views if legs.cloud.time - view.cloud.time < _LATELY]
+        lately = [
+            view.legs.faces for view in views if view.legs and legs.cloud.time - view.cloud.time < _LATELY
+        ]
         before = np.concatenate((np.empty(0, dtype=complex), *lately))
         is_near = np.abs(legs.faces[rows, None] - before) < _ONE_STEP
         if is_near.any():
@@ -151,7 +158,7 @@ class EarlierViews:
             signs = np.maximum(signs, left.max(axis=1))
         return signs
 
-    def _older_than(self, now: float) -> list[Legs]:
+    def _older_than(self, now: float) -> list[View]:
         """The latest first."""
         return [view for view in reversed(self.views) if now - view.cloud.time > _OLD_ENOUGH]
 

@@ -7,7 +7,7 @@ import numpy as np
 from missiontree.geometry import Floats, Ints
 
 AGES = np.arange(0.0, 0.31, 0.02)  # s by which a scan may be older than its stamp
-_TRIALS = 30  # scans that the ages are tried on
+_FIRST_TRIALS, _TRIALS = 6, 30  # scans that the ages are tried on, for a rough answer and in all
 _HOPELESS = 15.0  # an age that is this much less likely than the best, as a logarithm, is tried no more
 _YAW_SIGMA = math.radians(2)  # before any evidence
 _SLIDE_SIGMA, _SLIDE_PER_RADIAN = 0.003, 0.03  # m that a match strays sideways; m more for a turn
@@ -22,6 +22,10 @@ class ScanAge:
         self.seconds = 0.0
         self._misfits: Floats = np.zeros(len(AGES))
         self._trials = 0
+
+    @property
+    def is_roughly_known(self) -> bool:
+        return self._trials >= _FIRST_TRIALS
 
     @property
     def is_settled(self) -> bool:

@@ -4,7 +4,7 @@ from collections import deque
 import numpy as np
 
 from missiontree.geometry import Floats, Pose, Twist
-from missiontree.geometry.arrays import Complexes, as_complex, interpolate_rows
+from missiontree.geometry.arrays import Complexes
 from missiontree.perception.heading import GyroHeading
 from missiontree.perception.history import History
 
@@ -63,10 +63,9 @@ class WheelOdometry:
 
     def places_at(self, times: Floats) -> Complexes:
         history = self._history.rows
-        places: Complexes = np.interp(times, history[:, 0], as_complex(history[:, 1:3]))
+        places: Complexes = np.interp(times, history[:, 0], history[:, 1:3].view(complex)[:, 0])
         return places
 
-    def poses_at(self, times: Floats) -> Floats:
-        """Rows of (x, y, theta) at these recent times."""
+    def headings_at(self, times: Floats) -> Floats:
         history = self._history.rows
-        return interpolate_rows(times, history[:, 0], history[:, 1:4])
+        return np.interp(times, history[:, 0], history[:, 3])

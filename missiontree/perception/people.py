@@ -28,6 +28,7 @@ _WALKING_FOR, _SLOWEST_WALK = 0.9, 0.08  # s after a stir; m/s
 _OWN = 0.37  # m from a person, within which a new cluster is theirs
 _LEFT_BEHIND, _VACATED = 0.3, 0.09  # m back along a track; m round it there
 _THINNEST_LEG, _MOST_DOUBTS = 0.07, 8  # m; scans
+_GLANCE_EVERY = 0.5  # s between the scans that are searched, until something first seems to move
 _TRAIL, _MOST_TRACKS = 40, 12
 
 
@@ -107,11 +108,20 @@ class PeopleTracker:
     def __init__(self) -> None:
         self._earlier = EarlierViews()
         self._tracks: list[Track] = []
-        self.legs: Legs | None = None
+        self._legs: Legs | None = None
+        self._cloud: Cloud | None = None
+        self._searched_at = -math.inf
         self.people: list[Track] = []
         self._has_met_someone = False
         self.brisk_at = -math.inf  # when someone last walked so
         self.mistaken: list[Floats] = []  # returns that passed for scenery, for whoever mapped them to take
+
+    @property
+    def legs(self) -> Legs | None:
+        """Of the latest scan."""
+        if self._legs is None and self._cloud is not None:
+            self._legs = find_legs(self._cloud)
+        return self._legs
 
     @property
     def movers(self) -> list[Track]:
@@ -125,8 +135,16 @@ class PeopleTracker:
 
     def see(self, cloud: Cloud, kept: Iterable[Cloud]) -> None:
         """Mark the returns that are of people: in this cloud, and with hindsight in those `kept`."""
-        self.legs = legs = find_legs(cloud)
+        self._cloud, self._legs = cloud, None
+        if not (self._tracks or self._has_met_someone) and cloud.time - self._searched_at < _GLANCE_EVERY:
+            self._earlier.keep(cloud)
+            return
+        self._legs = legs = find_legs(cloud)
+        self._searched_at = cloud.time
         times_seen = self._earlier.times_seen(legs, kept)
+        if not self._tracks and times_seen.all():
+            self._earlier.keep(cloud, legs)
+            return
         is_new = times_seen < OFTEN
         for track in self._tracks:
             track.advance(cloud.time)
@@ -149,7 +167,7 @@ class PeopleTracker:
         self.people = [track for track in self._tracks if track.is_person]
         if any(abs(person.velocity) > BRISK for person in self.people):
             self.brisk_at = cloud.time
-        self._earlier.keep(legs)
+        self._earlier.keep(cloud, legs)
 
     def adopt(self, place: complex, kept: Iterable[Cloud]) -> Track:
         """Take the legs at this place for a person's, though they have not been seen to walk."""
@@ -189,7 +207,10 @@ class PeopleTracker:
         self._has_met_someone = True
         track.is_person, trail = True, np.array(track.trail)
         earlier = np.concatenate((trail, [track.origin - track.velocity * 0.5]))
-        views = {id(view.cloud): view for view in (*self._earlier.views, legs)}
+        views = {
+            id(cloud): found or find_legs(cloud)
+            for cloud, found in (*self._earlier.views, (legs.cloud, legs))
+        }
         views |= {id(cloud): find_legs(cloud) for cloud in kept if id(cloud) not in views}
         for view in views.values():
             is_theirs = view.returns_of(np.abs(view.centres[:, None] - earlier).min(axis=1) < _OWN)

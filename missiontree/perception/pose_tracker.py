@@ -1,15 +1,15 @@
 """Wheel odometry corrected by scan matching, and each scan placed in the same frame."""
 
+import cmath
 import math
 from collections import deque
-from dataclasses import replace
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Footprint, Mask, Pose, Scan
-from missiontree.geometry.arrays import as_complex, as_points
+from missiontree.geometry import Cloud, Footprint, Ints, Mask, Pose, Scan
+from missiontree.geometry.arrays import as_points
 from missiontree.perception.lidar_calibration import AGES, LidarScale, LidarYaw, ScanAge
 from missiontree.perception.live_loops import LiveLoops
 from missiontree.perception.odometry import WheelOdometry
@@ -19,12 +19,15 @@ from missiontree.perception.scans import (
     level_scan,
     noise_floor_of,
     range_noise,
+    returns_of,
     thin_out,
-    to_cloud,
     valid_beams,
 )
 from missiontree.perception.tilt import Tilt
 
+_MATCH_STRIDE, _STRIDE_PER_RADIAN = 0.15, 0.45  # m driven between matches; m that turning counts as
+_EAGER_STRIDE = 0.04  # m, while the age of the scans is unknown
+_LONGEST_UNMATCHED = 0.9  # s
 _GROUND_MARGIN = 0.03  # m above the robot's own level, under which a return may be the floor
 _LEVEL_ENOUGH = math.radians(4)  # on steeper ground the wheels do slide sideways
 _TRIAL_BEAMS = 48  # that each age is tried on
@@ -57,7 +60,9 @@ class PoseTracker:
         self._drift = Pose()  # takes the odometry's frame to the corrected one
         self._matcher_frame = Pose()
         self._matched_at = (0.0, Pose())  # the odometry's travel and pose
-        self._last_sweep: float | None = None  # the stamp of its middle
+        self._matched_time = -math.inf
+        self.has_matched = False  # the latest scan
+        self._last_sweep: float | None = None  # the stamp of the middle of the last that was matched
         self._noise_floors: deque[float] = deque(maxlen=_NOISE_SCANS)
 
     @property
@@ -71,76 +76,107 @@ class PoseTracker:
         """The wheels have spun, and the robot is still at about this pose."""
         self._drift = pose.compose(self.odometry.pose.inverse())
         self.matcher.doubt_place(_PUT_BACK_ERROR)
+        self._matched_time = -math.inf
 
     def add_scan(self, scan: Scan, mount: Mount, tilt: Tilt, tilt_margin: float) -> Cloud:
-        """Correct the pose by this scan, and return its points without those that may be the ground."""
-        scan, place = thin_out(scan), mount.place
-        beam_step = beam_step_of(scan)
-        returns = as_points(place + np.where(valid_beams(scan), scan.ranges, 0.0) * np.exp(1j * scan.angles))
-        keep = valid_beams(scan) & (mount.body.gaps(returns) > -_OWN_BODY)
-        self._noise_floors.append(noise_floor_of(scan))
+        """Return this scan's points without those that may be the ground, and correct the pose if it is due.
+
+        The wheels are as good as a match over a few centimetres, so they alone place the scans in between.
+        """
+        scan, odometry = thin_out(scan), self.odometry
+        travelled, earlier = self._matched_at
+        distance, turn = odometry.travelled - travelled, abs(odometry.pose.theta - earlier.theta)
+        stride = _MATCH_STRIDE if self.scan_age.is_roughly_known else _EAGER_STRIDE
+        self.has_matched = (
+            distance + _STRIDE_PER_RADIAN * turn > stride
+            or scan.time - self._matched_time > _LONGEST_UNMATCHED
+        )
+        keep = _outside_the_body(scan, mount)
+        if self.has_matched:
+            self._noise_floors.append(noise_floor_of(scan))
         if self.lidar_yaw.angle:
-            scan = replace(scan, angles=scan.angles + self.lidar_yaw.angle)
+            scan = Scan(scan.angles + self.lidar_yaw.angle, scan.ranges, scan.time, scan.duration)
+        beam_step = beam_step_of(scan)
         if tilt.angle > tilt_margin:
             uphill = math.sin(tilt.angle) * np.array((math.cos(tilt.uphill), math.sin(tilt.uphill)))
             scan, heights = level_scan(scan, uphill)
             keep &= heights * (1 - tilt_margin / tilt.angle) > _GROUND_MARGIN - mount.height
-        if not self.scan_age.is_settled:
-            self._learn_age(scan, keep, place)
-        self._last_sweep = scan.time - scan.duration / 2
-        poses = self.odometry.poses_at(scan.beam_times - self.scan_age.seconds)
-        poses[:, 2] += self._drift.theta
-        poses[:, :2] = self._drift.to_world(poses[:, :2]) + as_points(place * np.exp(1j * poses[:, 2]))
-        cloud = to_cloud(scan, keep, poses, median(self._noise_floors))
-        heading = float(poses[len(poses) // 2, 2])
-        blind = tuple((heading + first, (last - first) % math.tau) for first, last in mount.blind_sectors)
-        cloud = replace(cloud, beam_step=abs(beam_step), blind_sectors=blind)
-        if beam_step < 0:  # all that reads a cloud takes it to run counter-clockwise
-            cloud = cloud[np.arange(len(cloud))[::-1]]
+        beams = keep.nonzero()[0]
+        if self.has_matched and not self.scan_age.is_settled:
+            self._learn_age(scan, beams, mount.place)
+        # All that reads a cloud takes it to run counter-clockwise.
+        cloud = self._place(scan, beams if beam_step > 0 else beams[::-1], mount, abs(beam_step))
+        if not self.has_matched:
+            return cloud
 
-        travelled, earlier = self._matched_at
-        self._matched_at = (self.odometry.travelled, self.odometry.pose)
-        step = earlier.inverse().compose(self.odometry.pose)
-        correction = self._match(cloud, self.odometry.travelled - travelled, abs(step.theta))
+        self._matched_at, self._matched_time = (odometry.travelled, odometry.pose), scan.time
+        self._last_sweep = scan.time - scan.duration / 2
+        correction = self._match(cloud, distance, turn)
         middle = self.pose_at(self._last_sweep - self.scan_age.seconds)
         self._drift = correction.compose(self._drift)
         cloud = cloud.moved(correction)
         if self.matcher.is_mapping:
             self.loops.note(cloud, self.pose, self._matcher_frame)
         if tilt.angle < _LEVEL_ENOUGH:
+            step = earlier.inverse().compose(odometry.pose)
             gain, slide, _ = middle.inverse().compose(correction.compose(middle))
             self.lidar_scale.weigh(step.x, gain)
-            self._learn_yaw(step, slide, place)
+            self._learn_yaw(step, slide, mount.place)
         return cloud
+
+    def _place(self, scan: Scan, beams: Ints, mount: Mount, beam_step: float) -> Cloud:
+        """Each beam starts from the pose at its own moment, which undoes the smear of a sweep on the move."""
+        drift, age = self._drift, self.scan_age.seconds
+        times = scan.time - age - scan.duration / max(len(scan.angles), 1) * (len(scan.angles) - 1 - beams)
+        headings = self.odometry.headings_at(times) + drift.theta
+        origins = self.odometry.places_at(times) * cmath.rect(1, drift.theta) + complex(drift.x, drift.y)
+        if mount.place:
+            origins += mount.place * np.exp(1j * headings)
+        points = origins + returns_of(scan.ranges[beams], scan.angles[beams] + headings)
+        blind: tuple[tuple[float, float], ...] = ()
+        if mount.blind_sectors:
+            heading = self.pose_at(scan.time - age - scan.duration / 2).theta
+            blind = tuple((heading + first, (last - first) % math.tau) for first, last in mount.blind_sectors)
+        noise_floor = median(self._noise_floors)
+        return Cloud(as_points(points), as_points(origins), scan.time, noise_floor, beam_step, blind)
 
     def _match(self, cloud: Cloud, distance: float, turn: float) -> Pose:
         frame, back = self._matcher_frame, self._matcher_frame.inverse()
+        if not frame.theta:
+            return self.matcher.match(cloud, self.pose, distance, turn)
         correction = self.matcher.match(cloud.moved(back), back.compose(self.pose), distance, turn)
         return frame.compose(correction).compose(back)
 
-    def _learn_age(self, scan: Scan, keep: Mask, place: complex) -> None:
-        """Place the scan as each age would have it, going on from where the last scan was matched."""
-        beams = np.flatnonzero(keep)[:: 1 + np.count_nonzero(keep) // _TRIAL_BEAMS]
+    def _learn_age(self, scan: Scan, beams: Ints, place: complex) -> None:
+        """Place the scan as each age would have it, going on from where the last one was matched."""
         if self._last_sweep is None or not len(beams):
             return
-        candidates = self.scan_age.candidates
-        stamps = np.concatenate(((self._last_sweep, scan.time - scan.duration / 2), scan.beam_times[beams]))
-        times = stamps - AGES[candidates, None]
-        poses = self.odometry.poses_at(times.reshape(-1)).reshape(*times.shape, 3)
-        turns = poses[..., 2] - poses[:, :1, 2]
-        shifts = as_complex(poses[..., :2] - poses[:, :1, :2]) * np.exp(-1j * poses[:, :1, 2])
-        if np.ptp(turns[:, 1]) + np.ptp(shifts[:, 1].real) < _TELLING:
+        candidates, middle = self.scan_age.candidates, scan.time - scan.duration / 2
+        if not self._tells_ages_apart(self._last_sweep, middle, AGES[candidates].tolist()):
             return
-        returns = place + scan.ranges[beams] * np.exp(1j * scan.angles[beams])
-        points = shifts[:, 2:] + returns * np.exp(1j * turns[:, 2:])
+        beams = beams[:: 1 + len(beams) // _TRIAL_BEAMS]
+        times = np.concatenate(((self._last_sweep,), scan.beam_times[beams])) - AGES[candidates, None]
+        places, headings = self.odometry.places_at(times), self.odometry.headings_at(times)
+        returns = place + returns_of(scan.ranges[beams], scan.angles[beams])
+        points = places[:, 1:] - places[:, :1] + returns * np.exp(1j * headings[:, 1:])
         matched = self.pose_at(self._last_sweep - self.scan_age.seconds)
         x, y, theta = self._matcher_frame.inverse().compose(matched)
         noise = range_noise(scan.ranges[beams], median(self._noise_floors))
-        misfits = self.matcher.misfits(complex(x, y) + points * np.exp(1j * theta), noise)
+        misfits = self.matcher.misfits(complex(x, y) + points * np.exp(1j * (theta - headings[:, :1])), noise)
         if misfits is not None:
             self.scan_age.weigh(candidates, misfits)
             then = self.odometry.pose_at(self._last_sweep - self.scan_age.seconds)
             self._drift = matched.compose(then.inverse())
+
+    def _tells_ages_apart(self, first: float, second: float, ages: list[float]) -> bool:
+        """Whether the robot's motion between two stamps depends on their age."""
+        pose_at = self.odometry.pose_at
+        steps = [
+            pose_at(first - age).inverse().compose(pose_at(second - age))
+            for age in {ages[0], ages[len(ages) // 2], ages[-1]}
+        ]
+        aheads, _, turns = zip(*steps, strict=True)
+        return bool(max(turns) - min(turns) + max(aheads) - min(aheads) >= _TELLING)
 
     def _learn_yaw(self, step: Pose, slide: float, place: complex) -> None:
         self.lidar_yaw.weigh(step.x, step.theta, slide)
@@ -153,3 +189,13 @@ class PoseTracker:
         x, y, _ = frame.compose(self._matcher_frame.inverse()).compose(lidar)
         self._drift = Pose(x - lidar.x, y - lidar.y).compose(self._drift)
         self._matcher_frame = frame
+
+
+def _outside_the_body(scan: Scan, mount: Mount) -> Mask:
+    """The beams that returned, and not from a part of the robot."""
+    keep = valid_beams(scan)
+    near = (scan.ranges < mount.body.turning_radius + abs(mount.place) - _OWN_BODY).nonzero()[0]
+    if len(near):
+        returns = mount.place + returns_of(scan.ranges[near], scan.angles[near])
+        keep[near] &= mount.body.gaps(as_points(returns)) > -_OWN_BODY
+    return keep

@@ -5,8 +5,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from missiontree.geometry import Cloud, Floats, Ints, Mask, Scan
-from missiontree.geometry.arrays import as_complex, lengths, rotated, unit_vectors
+from missiontree.geometry import Cloud, Floats, Ints, Mask, Scan, wrap_angle
+from missiontree.geometry.arrays import (
+    Complexes,
+    angles_of,
+    as_complex,
+    as_points,
+    lengths,
+    rotated,
+    unit_vectors,
+)
 
 # Whole millimetres would fall exactly on round limits and cell edges, where a processor's last digit decides.
 _OFF_ROUND = math.pi * 1e-9  # m or rad
@@ -28,7 +36,9 @@ def noise_floor_of(scan: Scan) -> float:
     ranges = np.where(valid_beams(scan), scan.ranges, np.nan)
     before, middle, after = ranges[:-2], ranges[1:-1], ranges[2:]
     # Along a straight wall this is zero, whatever its slant.
-    bumps = np.abs(1 / before + 1 / after - 2 * np.cos(np.diff(scan.angles[1:])) / middle) * middle**2
+    bumps = (
+        np.abs(1 / before + 1 / after - 2 * np.cos(scan.angles[2:] - scan.angles[1:-1]) / middle) * middle**2
+    )
     floors = bumps / _MEDIAN_BUMP - _NOISE_GROWTH * middle**2
     is_known = np.isfinite(floors)
     is_near = is_known & (middle < _NEAR)
@@ -40,26 +50,26 @@ def valid_beams(scan: Scan, min_range: float = 0.02, max_range: float = 8.0) -> 
     return (scan.ranges >= min_range) & (scan.ranges <= max_range)
 
 
-def to_cloud(
-    scan: Scan, keep: Mask, lidar_poses: Floats | None = None, noise_floor: float | None = None
-) -> Cloud:
-    """The kept beams as points.
+def returns_of(ranges: Floats, bearings: Floats) -> Complexes:
+    """From the lidar to where each beam ended."""
+    returns: Complexes = (ranges + _OFF_ROUND) * np.exp(1j * (bearings + _OFF_ROUND))
+    return returns
 
-    `lidar_poses` has a row (x, y, theta) for each beam, at that beam's moment, which undoes the smear of
-    a sweep made on the move. Without it the points are in the lidar's frame. Without a
-    `noise_floor`, this scan's own is taken.
-    """
-    poses = np.zeros((int(keep.sum()), 3)) if lidar_poses is None else lidar_poses[keep]
-    offsets = (scan.ranges[keep, None] + _OFF_ROUND) * unit_vectors(
-        scan.angles[keep] + _OFF_ROUND + poses[:, 2]
-    )
-    return Cloud(poses[:, :2] + offsets, poses[:, :2], scan.time, noise_floor or noise_floor_of(scan))
+
+def to_cloud(scan: Scan, keep: Mask) -> Cloud:
+    """The kept beams as points in the lidar's frame."""
+    points = as_points(returns_of(scan.ranges[keep], scan.angles[keep]))
+    return Cloud(points, np.zeros_like(points), scan.time, noise_floor_of(scan))
 
 
 def beam_step_of(scan: Scan) -> float:
     """The angle from one beam to the next, which is negative if the lidar turns clockwise."""
-    steps = (np.diff(scan.angles[:_BEAMS_SAMPLED]) + math.pi) % math.tau - math.pi
-    return float(steps.mean()) if len(steps) else _USUAL_STEP
+    steps = min(len(scan.angles), _BEAMS_SAMPLED) - 1
+    if steps < 1:
+        return _USUAL_STEP
+    first, second, last = (float(scan.angles[at]) for at in (0, 1, steps))
+    step = wrap_angle(second - first)
+    return step + wrap_angle(last - first - steps * step) / steps
 
 
 def thin_out(scan: Scan) -> Scan:
@@ -80,7 +90,8 @@ def angles_to_next(cloud: Cloud) -> Floats:
     Across a sector where the lidar sends no beams it is 0.
     """
     beams = as_complex(cloud.points) - as_complex(cloud.origins)
-    angles: Floats = np.angle(np.concatenate((beams[1:], beams[:1])) * beams.conj()) % math.tau
+    angles = angles_of(np.concatenate((beams[1:], beams[:1])) * beams.conj())
+    angles += math.tau * (angles < 0)
     for first, width in cloud.blind_sectors:
         angles[(first + width / 2 - np.angle(beams)) % math.tau < angles] = 0.0
     return angles

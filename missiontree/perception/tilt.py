@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from missiontree.geometry.arrays import Complexes, Floats, as_complex
+from missiontree.geometry.arrays import Complexes, Floats
 from missiontree.perception.history import History
 from missiontree.perception.odometry import WheelOdometry
 
@@ -20,6 +20,7 @@ _NARROWEST, _WIDEST = 4, 10  # steps in half the window, by which the estimate a
 _AVERAGINGS = (0, 2, 4, 6, 8, 10)  # steps over which an accelerometer may average
 _JITTER_SPAN = 6  # steps; the ground's slope changes evenly over this long, and errors do not
 _REVIEW_EVERY, _REVIEWS_KEPT = 0.5, 40  # s; a count
+_FIRST_REVIEWS, _LATER_REVIEW_EVERY = 20, 1.5  # a count; s
 _LEVELLING_TIME = 1.1  # s; a little more than CalibrateTilt takes, and too short to reach a hill in
 _QUIET = 0.1  # m/s² of noise, up to which the narrowest window will do
 _MARGIN_RAW, _MARGIN_CALIBRATED = math.radians(4.0), math.radians(0.8)
@@ -53,7 +54,7 @@ class TiltEstimator:
         self._first_tilts: list[complex] | None = [] if largest_offset else None  # None once that is settled
         self._started_at = math.inf
         self.is_calibrated = False  # by a leaf, and not by that guess
-        self._to_body = np.eye(3)
+        self._to_body: list[list[float]] = np.eye(3).tolist()
         self._samples = History(3, _LAGS[-1])  # of the force felt
         self._roughness: deque[Floats] = deque(maxlen=_REVIEWS_KEPT)  # (m/s²)² for each averaging time
         self._reviewed_at = -math.inf
@@ -83,14 +84,15 @@ class TiltEstimator:
             raise ValueError("the accelerometer is over 60 degrees from level; check its axes")
         x, y, z = up
         skew = np.array(((0, 0, -x), (0, 0, -y), (x, y, 0)))
-        self._to_body = np.eye(3) + skew + skew @ skew / (1 + z)
+        self._to_body = (np.eye(3) + skew + skew @ skew / (1 + z)).tolist()
         self._samples = History(3, _LAGS[-1])
         self.margin, self.latest, self._due = _MARGIN_CALIBRATED, Tilt(), None
 
     def update(self, time: float, reading: Sequence[float], odometry: WheelOdometry) -> None:
         """Take in a reading in m/s², once the odometry has had this tick's encoders."""
         if time > self._samples.time:
-            x, y, z = (self._to_body @ reading).tolist()
+            ahead, left, up = reading
+            x, y, z = [a * ahead + b * left + c * up for a, b, c in self._to_body]
             level = complex(x, y) * cmath.rect(1, odometry.pose_at(time - self._averaging * _STEP / 2).theta)
             self._samples.add(time, (level.real, level.imag, z))
         self._due = (time, odometry)
@@ -106,10 +108,11 @@ class TiltEstimator:
 
     def _work_out(self, time: float, odometry: WheelOdometry) -> Tilt:
         times, samples = min(time, odometry.time) - _LAGS, self._samples.rows
-        forces = np.interp(times, samples[:, 0], as_complex(samples[:, 1:3]))
+        forces = np.interp(times, samples[:, 0], samples[:, 1:3].view(complex)[:, 0])
         places = odometry.places_at(times)
         is_moving = places[0] != places[2 * _WIDEST + _AVERAGINGS[-1]]
-        if is_moving and time - self._reviewed_at >= _REVIEW_EVERY:
+        interval = _REVIEW_EVERY if len(self._roughness) < _FIRST_REVIEWS else _LATER_REVIEW_EVERY
+        if is_moving and time - self._reviewed_at >= interval:
             self._reviewed_at = time
             self._review(forces, places)
         of_force, of_place = _weights(self._half_window if is_moving else _NARROWEST, self._averaging)

@@ -41,7 +41,8 @@ class Lifecycle:
 
     @property
     def phase(self) -> Phase:
-        return Phase(self._machine.state)
+        phase: Phase = self._machine.state
+        return phase
 
     def fire(self, trigger: str) -> None:
         """Take the transition if the current phase has it; a late or repeated request does nothing."""

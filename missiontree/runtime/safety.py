@@ -11,6 +11,7 @@ from missiontree.trees import Failure, Node, Status
 
 _MAX_AGES = {sensor: device.max_age for sensor, device in BUILT_IN_DEVICES.items() if device.max_age}
 _MAX_WHEEL_AGE, _MAX_ECHO_AGE = 0.6, 0.7  # s; only a fixed sonar reads all the time
+_MAX_SCAN_AGE = _MAX_AGES[Sensor.LIDAR]
 _SCANS_MISSED = 2.5  # by a slow lidar
 STALE_LIMIT = 5.0  # s of waiting for a sensor before it counts as a hardware fault
 
@@ -49,18 +50,20 @@ class SafetyGate:
             self._stale_since = None
             return ["link"]
         now = observation.time
-        watched = [
-            *(
-                (name, getattr(observation, field), age + self._fetch_time)
-                for name, field, age in self._built_in
-            ),
-            *((each.name, observation.devices.get(each.name), each.max_age) for each in self._named),
-        ]
-        if (lidar := self._spec.lidar) and scans_since is not None:
-            watched.append(("lidar", observation.scan, self._scan_age(lidar, now - scans_since)))
-        stale = [
-            name for name, reading, age in watched if age and (reading is None or now - reading.time > age)
-        ]
+        stale = []
+        for name, field, age in self._built_in:
+            if _is_older(getattr(observation, field), now, age + self._fetch_time):
+                stale.append(name)
+        for device in self._named:
+            if device.max_age and _is_older(observation.devices.get(device.name), now, device.max_age):
+                stale.append(device.name)
+        lidar = self._spec.lidar
+        if (
+            lidar
+            and scans_since is not None
+            and _is_older(observation.scan, now, self._scan_age(lidar, now - scans_since))
+        ):
+            stale.append("lidar")
         if not stale:
             self._stale_since = None
         elif self._stale_since is None:
@@ -71,7 +74,7 @@ class SafetyGate:
 
     def _scan_age(self, lidar: LidarSpec, awaited_for: float) -> float:
         """On a slow link every reading waits behind a scan, and a scan behind itself and the next."""
-        usual = max(_MAX_AGES[Sensor.LIDAR], _SCANS_MISSED * lidar.period)
+        usual = max(_MAX_SCAN_AGE, _SCANS_MISSED * lidar.period)
         return min(usual + 2 * self._fetch_time, awaited_for + lidar.period)
 
     def admit(self, requests: dict[Node, Twist]) -> Twist:
@@ -109,6 +112,10 @@ class SafetyGate:
             if node.outcome is not Status.INVALID:
                 return max(-math.pi, min(bearing, math.pi))
         return None
+
+
+def _is_older(reading: Any, now: float, age: float) -> bool:
+    return reading is None or bool(now - reading.time > age)
 
 
 def _corners(cliff: Cliff) -> str:

@@ -54,6 +54,8 @@ def convert(value: Any, kind: Any) -> Any:
             raise ValueError(f'expected JSON after "{_JSON}"') from None
     if kind in _SCALARS:
         return _SCALARS[kind](value)
+    if type(value) is kind and kind is not list:
+        return value
     if kind is list or get_origin(kind) is list:
         return [convert(item, (*get_args(kind), object)[0]) for item in _to_items(value)]
     if isinstance(value, get_origin(kind) or kind):

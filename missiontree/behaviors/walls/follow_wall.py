@@ -1,6 +1,7 @@
 from missiontree.geometry import Twist
 from missiontree.hal import Sensor
 from missiontree.navigation.driving.driver import Driver
+from missiontree.navigation.stride import Stride
 from missiontree.onboard.leaves import SIDES, RobotAction
 from missiontree.perception.followed_wall import FollowedWall
 from missiontree.planning.control.steering import steer_towards
@@ -9,6 +10,7 @@ from missiontree.trees import Input, Status, Steps
 
 _PATIENCE = 1.0  # s to see a wall
 _SCANS = 8  # from along the way here
+_LOOK_EVERY = (0.1, 0.5)  # m and s
 _PROBE = 0.72  # body radii ahead of the axle; looking from there starts each corner in time
 _REACH = 1.1  # m beyond the wanted distance, past which a wall is not there to follow
 
@@ -41,11 +43,11 @@ class FollowWall(RobotAction):
         started = self.robot.travelled
         seen_at = self.robot.mission_time
         wall = FollowedWall(side, self.distance + _REACH)
-        driver = Driver(robot, self.speed)
+        driver, stride = Driver(robot, self.speed), Stride(robot, *_LOOK_EVERY)
         while self.travel is None or robot.travelled - started < self.travel:
             if trouble := driver.trouble:
                 return self.fail(trouble)
-            if driver.look_around():
+            if driver.look_around() and stride.take():
                 wall.see(robot.recent_points(_SCANS), robot.pose)
                 robot.draw("walls nearby", "points", wall.points)
             if measured := wall.measure(robot.pose.advanced(_PROBE * robot.spec.footprint.radius)):

@@ -6,6 +6,7 @@ from collections import deque
 import numpy as np
 
 from missiontree.hal.messages import GRAVITY, Acceleration, Gyro
+from missiontree.hal.sim.draws import normal_rows
 from missiontree.hal.sim.roughness import Roughness
 
 ACCELEROMETER_NOISE = 0.01 * GRAVITY
@@ -16,7 +17,7 @@ GYRO_DRIFT_SIGMA = math.radians(0.02)  # a second
 
 class SimulatedAccelerometer:
     def __init__(self, rng: np.random.Generator, noise: float, rough: Roughness) -> None:
-        self._rng = rng
+        self._errors = normal_rows(rng, 3)
         self._rough = rough
         self._felt: deque[tuple[float, float, float, float]] = deque()  # time, x, y, z
         self._sigma = noise * ACCELEROMETER_NOISE
@@ -24,14 +25,18 @@ class SimulatedAccelerometer:
 
     def read(self, time: float, up: list[float], own: tuple[float, float], is_moving: bool) -> Acceleration:
         """`up` is the vertical in the body's axes, and `own` the body's acceleration forward and left."""
-        while self._felt and self._felt[0][0] <= time - self._rough.averaging:
-            self._felt.popleft()
-        self._felt.append((time, GRAVITY * up[0] + own[0], GRAVITY * up[1] + own[1], GRAVITY * up[2]))
-        _, *means = (sum(column) / len(self._felt) for column in zip(*self._felt, strict=True))
+        x, y, z = GRAVITY * up[0] + own[0], GRAVITY * up[1] + own[1], GRAVITY * up[2]
+        if self._rough.averaging:
+            while self._felt and self._felt[0][0] <= time - self._rough.averaging:
+                self._felt.popleft()
+            self._felt.append((time, x, y, z))
+            _, x, y, z = (sum(column) / len(self._felt) for column in zip(*self._felt, strict=True))
         # The averaging does not calm the shaking, which is the harder case.
         sigma = math.hypot(self._sigma, is_moving * self._rough.shaking * GRAVITY)
-        errors = self._rng.normal(0, sigma, 3).tolist()
-        return Acceleration(time, *map(sum, zip(means, self._offset, errors, strict=True)))
+        offset, (ahead, left, upward) = self._offset, next(self._errors)
+        return Acceleration(
+            time, x + offset[0] + sigma * ahead, y + offset[1] + sigma * left, z + offset[2] + sigma * upward
+        )
 
 
 class SimulatedGyro:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from missiontree.geometry import DifferentialDrive, Twist
+from missiontree.hal.sim.draws import normal_rows
 from missiontree.hal.sim.roughness import Roughness
 
 SLIP_PER_ROOT_METRE = 0.003  # m
@@ -40,6 +41,7 @@ class Motors:
         self._rough = rough
         self._acceleration = drive.max_wheel_acceleration
         self._slip = noise * SLIP_PER_ROOT_METRE
+        self._slips = normal_rows(rng, 2)
         self._step = errors.encoder_step
         self._radius_scales: list[float] = (1 + rng.normal(0, noise * errors.radius_sigma, 2)).tolist()
         base_error = max(1 + rng.normal(0, noise * errors.base_sigma), 0.2)
@@ -72,11 +74,10 @@ class Motors:
             arrival += self._rng.uniform(-jitter, jitter)
         while self._pending and self._pending[-1][0] >= arrival:
             self._pending.pop()
-        left, right = (
-            speed if abs(speed) >= self._rough.dead_speed else 0.0
-            for speed in self._drive.wheel_speeds(self._drive.limited(twist))
+        (left, right), dead = self._drive.wheel_speeds(self._drive.limited(twist)), self._rough.dead_speed
+        self._pending.append(
+            (arrival, (left if abs(left) >= dead else 0.0, right if abs(right) >= dead else 0.0))
         )
-        self._pending.append((arrival, (left, right)))
         self._pending.append((arrival + lifetime, (0.0, 0.0)))
 
     def impose(self, left: float, right: float) -> None:
@@ -94,17 +95,15 @@ class Motors:
         self._spin(end - start)
         if self._rolled == before:
             return 0.0, 0.0
-        left, right = (
-            (now - then) * scale + slip * self._slip * math.sqrt(abs(now - then))
-            for now, then, scale, slip in zip(
-                self._rolled, before, self._radius_scales, self._rng.standard_normal(2).tolist(), strict=True
-            )
-        )
+        left, right, slips = self._rolled[0] - before[0], self._rolled[1] - before[1], next(self._slips)
+        left = left * self._radius_scales[0] + slips[0] * self._slip * math.sqrt(abs(left))
+        right = right * self._radius_scales[1] + slips[1] * self._slip * math.sqrt(abs(right))
         return (left + right) / 2, (right - left) / self.true_wheel_base
 
     def _spin(self, duration: float) -> None:
         rate = self._acceleration
-        for wheel, (speed, target) in enumerate(zip(self._speeds, self._targets, strict=True)):
+        for wheel in (0, 1):
+            speed, target = self._speeds[wheel], self._targets[wheel]
             ramp = min(abs(target - speed) / rate, duration)
             reached = target if ramp < duration else speed + math.copysign(rate * ramp, target - speed)
             self._rolled[wheel] += (speed + reached) / 2 * ramp + reached * (duration - ramp)

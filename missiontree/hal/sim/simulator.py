@@ -83,6 +83,8 @@ class Simulator(Robot):
             SimulatedAccelerometer(shaking, noise, rough) if Sensor.ACCELEROMETER in spec.sensors else None
         )
         self._gyro = SimulatedGyro(gyro, noise) if Sensor.GYRO in spec.sensors else None
+        self._has_bumpers = Sensor.BUMPERS in spec.sensors
+        self._charge = (course.battery or Charge()) if Sensor.BATTERY in spec.sensors else None
         self._camera = None
         if course.camera_pixels and course.bounds is not None:
             self._camera = SimulatedCamera(self.world, course.bounds, course.camera_pixels, camera, noise)
@@ -116,21 +118,22 @@ class Simulator(Robot):
         if self._accelerometer:
             up = self._terrain.body_axes(self.true_pose)[:, 2].tolist() if self.course.hills else _LEVEL
             acceleration = self._accelerometer.read(now, up, self._own_acceleration, any(self.motors.twist))
-        battery = Battery(now, (self.course.battery or Charge()).percent_at(now))
+        devices = simulated_readings(self.spec.devices, now, self.true_pose) if self.spec.devices else {}
+        if self.spec.motors:
+            devices |= self._extra_motors.readings(now)
         return Observation(
             time=now,
             wheels=Wheels(now, *self.motors.encoders),
             scan=self.lidar.scan if self.lidar else None,
             acceleration=acceleration,
-            bumpers=self._bumpers(now) if Sensor.BUMPERS in self.spec.sensors else None,
-            battery=battery if Sensor.BATTERY in self.spec.sensors else None,
+            bumpers=self._bumpers(now) if self._has_bumpers else None,
+            battery=Battery(now, self._charge.percent_at(now)) if self._charge else None,
             echo=self.sonar.echo if self.sonar else None,
             gyro=self._gyro.read(now, self._turned) if self._gyro else None,
             overhead=self._camera.frame if self._camera else None,
             light=self._color.light if self._color else None,
             color=self._color.color if self._color else None,
-            devices=simulated_readings(self.spec.devices, now, self.true_pose)
-            | self._extra_motors.readings(now),
+            devices=devices,
         )
 
     def write(self, command: Command) -> None:
@@ -153,7 +156,7 @@ class Simulator(Robot):
         self._body.put(place(Placement(pose), self.course, self.spec.footprint, np.random.default_rng(0)))
 
     def _bumpers(self, now: float) -> Bumpers:
-        if any(start <= now < end for start, end in self.course.presses):
+        if self.course.presses and any(start <= now < end for start, end in self.course.presses):
             return Bumpers(now, True, True)
         switches = Bumpers.from_contacts(now, self._body.contact_points, self.spec.footprint)
         if self.spec.footprint.front is None and switches.pressed:  # one sensor, at the front
@@ -211,7 +214,8 @@ class Simulator(Robot):
             self.sonar.follow(time, elapsed, pose)
         if self._color:
             self._color.follow(time, pose)
-        self._extra_motors.run(self._motor_commands, elapsed)
+        if self._motor_commands:
+            self._extra_motors.run(self._motor_commands, elapsed)
         while self._orders and self._orders[0][0] <= time + 1e-9:
             self._obey(self._orders.popleft()[1])
         if self._camera:

@@ -11,7 +11,8 @@ from missiontree.perception.bucket_tracker import Bucket
 from missiontree.planning.search.docking import Berth, berth_reach
 from missiontree.planning.search.survey import survey
 
-_PLAN_EVERY = 0.8  # s
+_PLAN_EVERY, _WHILE_ALL_IS_WELL = 0.8, 1.6  # s
+_NEARING = 0.7  # m from where it will turn in
 _GIVE_UP_AFTER = 2.0  # s with nowhere to go
 _AT_STAGING = 0.05  # m
 
@@ -38,7 +39,7 @@ class Approach:
 
     def steer(self) -> Twist:
         now = self._robot.mission_time
-        if self._planning is None and now - self._planned_at >= _PLAN_EVERY:
+        if self._planning is None and now - self._planned_at >= self._plan_every:
             self._planning = self._plan()
         if self._planning and next(self._planning, True):
             self._planning, self._planned_at = None, now
@@ -53,6 +54,11 @@ class Approach:
             self._follower.trouble,
         )
         return twist
+
+    @property
+    def _plan_every(self) -> float:
+        is_far = self._staging is not None and self._navigation.map_pose.distance_to(self._staging) > _NEARING
+        return _WHILE_ALL_IS_WELL if is_far and not self._follower.driver.is_cramped else _PLAN_EVERY
 
     def _plan(self) -> Iterator[None]:
         navigation, berth = self._navigation, self.berth()

@@ -6,16 +6,18 @@ from collections import deque
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Twist
-from missiontree.geometry.arrays import lengths, thinned
+from missiontree.geometry.arrays import thinned, within
 from missiontree.navigation.driving.progress import Progress
 from missiontree.navigation.driving.yielding import Yielder, slowed_for_people
 from missiontree.navigation.estimates import Estimates
+from missiontree.navigation.stride import Stride
 from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.planning.control.avoidance import Avoider
 from missiontree.planning.control.steering import turn_rate
 
 _SCANS = 8  # from along the way here; they still hold a thin wall that is now seen edge-on
-_SUSPECT_SCANS = 5  # a dark corner is no longer suspected once it is seen at a glance, but is still there
+_SEARCH_EVERY = (0.075, 0.35)  # m and s, for surfaces that lost beams may hide
+_SUSPECT_SCANS = 3  # a dark corner is no longer suspected once it is seen at a glance, but is still there
 _REACH = 1.0  # m; enough for steering
 _SPACING = 0.04  # m between the points that are kept
 _BOLD_AFTER = 4.0  # s of getting nowhere, after which mere suspects no longer bar the way
@@ -32,6 +34,7 @@ class Driver:
         self._yielder = Yielder(robot, is_hurried)
         self._looked_at: Cloud | None = None
         self._hidden: deque[Floats] = deque(maxlen=_SUSPECT_SCANS)
+        self._stride, self._seen = Stride(robot, *_SEARCH_EVERY), np.empty((0, 2))
         self.progress = Progress(robot, speed)
         self.obstacles: Floats = np.empty((0, 2))
         self.suspects: Floats = np.empty((0, 2))
@@ -42,6 +45,11 @@ class Driver:
         return (
             "bumped into something. Use BackUp to get clear" if self._robot.bumped else self.progress.trouble
         )
+
+    @property
+    def is_cramped(self) -> bool:
+        """Whether obstacles have changed the latest motion."""
+        return self._avoider.has_stepped_in
 
     def keep_clear_of(self, obstacles: Floats, suspects: Floats, is_last_resort: bool = True) -> None:
         """Only as a last resort may a robot that is getting nowhere chance it through the suspects."""
@@ -56,12 +64,19 @@ class Driver:
         if robot.cloud is self._looked_at:
             return False
         self._looked_at = robot.cloud
-        holes, onward, _ = hidden_surfaces(robot.cloud, robot.spec.footprint)
-        self._hidden.append(onward)
-        points = np.concatenate((robot.recent_points(_SCANS), holes))
-        points = points[lengths(points - robot.pose.position) < reach]
-        self.keep_clear_of(thinned(points, _SPACING), thinned(np.concatenate(self._hidden), _SPACING))
+        if self._stride.take():
+            holes, onward, _ = hidden_surfaces(robot.cloud, robot.spec.footprint)
+            self._hidden.append(onward)
+            self._seen = self._within(reach, np.concatenate((robot.recent_points(_SCANS), holes)))
+            self.keep_clear_of(self._seen, thinned(np.concatenate(self._hidden), _SPACING))
+        else:
+            self.keep_clear_of(
+                self._within(reach, np.concatenate((robot.cloud.points, self._seen))), self.suspects
+            )
         return True
+
+    def _within(self, reach: float, points: Floats) -> Floats:
+        return thinned(within(points, self._robot.pose, reach), _SPACING)
 
     def steer(self, wanted: Twist, bearing: float, to_go: float = math.inf) -> Twist:
         """The nearest motion to the wanted one that hits nothing. `bearing` is where it is trying to go."""

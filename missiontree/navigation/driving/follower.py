@@ -12,6 +12,7 @@ from missiontree.navigation.driving.progress import Dithering
 from missiontree.navigation.owner import Navigation
 from missiontree.navigation.routing.by_lidar import points_along
 from missiontree.navigation.routing.route import Route, path_through
+from missiontree.navigation.stride import Stride
 from missiontree.planning.control.elastic import bend
 from missiontree.planning.control.necks import straighten
 from missiontree.planning.control.path_follower import PathFollower
@@ -21,9 +22,11 @@ ARRIVED = 0.02  # m
 _SONAR_STOP = 0.035  # m between the body and an echo from ahead
 # In body radii:
 _LOOKAHEAD = 1.3
+_BEND_EVERY = 0.8  # unless the way is cramped
 _SNAG_AHEAD = 1.8  # along the route, where whatever stopped the robot is taken to be
 _LAST_STRETCH = 1.2  # the end of a bent stretch is the route's end only within this
 _ASTRAY = 0.6  # m from the route
+_LONGEST_UNBENT = 0.5  # s
 _DITHERS = "keeps going back and forth between two ways. Both may be too narrow"
 
 
@@ -39,6 +42,7 @@ class RouteFollower:
         self._pursuit = PathFollower(path_through(np.zeros((1, 2))), speed, self.lookahead)
         self.driver = Driver(self._robot, speed, is_hurried)
         self._dithering = Dithering()
+        self._stride = Stride(self._robot, _BEND_EVERY * self._radius, _LONGEST_UNBENT)
         self.station = 0.0
         self.has_arrived = False
         self.trouble = ""  # why the leaf should fail now
@@ -54,6 +58,7 @@ class RouteFollower:
         if path is not self._path:
             self._path, self.station, self._looks = path, 0.0, -1
             self._pursuit.switch_to(path)
+            self._stride.forget()
         if Sensor.LIDAR in robot.spec.sensors:
             self._look(route, pose)
         else:
@@ -96,8 +101,11 @@ class RouteFollower:
         self._looks = surroundings.looks
         self.station = route.path.project(pose, self.station, self.station + _ASTRAY)
         is_in_lane = route.lane and route.path.length - self.station < route.lane + self.lookahead
-        self._pursuit.switch_to(route.path if is_in_lane else self._bent(route.path, pose))
-        self._pursuit.station = self.station if is_in_lane else 0.0
+        if is_in_lane:
+            self._pursuit.switch_to(route.path)
+            self._pursuit.station = self.station
+        elif self._stride.take() or self.driver.is_cramped:
+            self._pursuit.switch_to(self._bent(route.path, pose))
         frame = self._navigation.localizer.frame
         self.driver.keep_clear_of(
             frame.to_local(surroundings.obstacles),

@@ -2,7 +2,7 @@
 
 import math
 
-from missiontree.geometry import Floats, Map, Pose, wrap_angle
+from missiontree.geometry import Map, Pose, wrap_angle
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.localization.localizer import Localizer
 from missiontree.perception.lidar_localizer import LidarLocalizer
@@ -10,7 +10,7 @@ from missiontree.perception.likelihood_field import LikelihoodField
 from missiontree.perception.motion_model import OdometryMotion
 
 _MOTION = OdometryMotion(0.04, 0.025, 0.02, 0.01)  # the pose is already scan-matched
-_STRIDE, _TURN = 0.15, 0.5  # m and rad between updates; standing still adds no new evidence
+_STRIDE, _TURN = 0.2, 0.5  # m and rad between updates; standing still adds no new evidence
 _SMALL_SHIFT, _SMALL_TURN = 0.15, 0.15  # m and rad; a larger correction is a jump
 _SMOOTHING = 0.4  # of a small correction is taken at once, so that the steering is not jerked
 _CHECK_EVERY = 0.35  # s
@@ -63,9 +63,9 @@ class ByLidar(Localizer):
                 or pose.distance_to(self._pose) > _STRIDE
                 or abs(pose.theta - self._pose.theta) > _TURN
             )
-            points = pose.to_local(robot.cloud.still_points)
-            if has_moved or not self.search.is_placed or self._is_in_doubt(pose, points):
-                self._pose, self.work = pose, self.search.update(pose, points)
+            if has_moved or not self.search.is_placed or self._is_in_doubt(pose):
+                self._pose, self._checked_at = pose, robot.time
+                self.work = self.search.update(pose, pose.to_local(robot.cloud.still_points))
         if self.work and self._pose:
             if next(self.work, True) is None:
                 self.confidence = 0.0
@@ -74,13 +74,13 @@ class ByLidar(Localizer):
                 self._adopt_estimate(self._pose)
                 robot.draw("particles", "poses", self.filter.particles[:, :3], on_map=True)
 
-    def _is_in_doubt(self, pose: Pose, points: Floats) -> bool:
+    def _is_in_doubt(self, pose: Pose) -> bool:
         """A trusted pose that no longer fits may mean that the robot has been carried off."""
         if self.confidence < _TRUSTED or self._robot.time - self._checked_at < _CHECK_EVERY:
             return False
         self._checked_at = self._robot.time
         field = self.search.field
-        beams = field.beams_of(points)
+        beams = field.beams_of(pose.to_local(self._robot.cloud.still_points))
         fit = field.log_likelihoods(self.frame.compose(pose).as_row(), beams)[0]
         return bool(fit < field.log_likelihood_if_lost(beams) - _ALARMING)
 

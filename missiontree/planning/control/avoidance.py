@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from missiontree.geometry import DifferentialDrive, Floats, Footprint, Pose, Twist
+from missiontree.geometry import DifferentialDrive, Floats, Footprint, Ints, Pose, Twist
 from missiontree.geometry.arrays import Complexes, as_complex, as_points
 from missiontree.planning.control.arcs import CLOSING, seen_after
 from missiontree.planning.control.steering import SENSING_DELAY, approach_speed
@@ -46,15 +46,17 @@ class Avoider:
         self._room_behind = room_behind
         self._points: Complexes = np.empty(0, dtype=complex)
         self._slack = np.empty(0)
+        self.has_stepped_in = False
+        self._rooms: dict[int, tuple[complex, float]] = {}
         self._shuffle = 0.0  # direction of the shuffle under way
         self._long_way = 0.0  # direction of a turn that is going the long way round
 
     def set_obstacles(self, seen: Floats, suspected: Floats, is_bold: bool = False) -> None:
         """A bold robot may brush through what is only suspected."""
         self._points = as_complex(np.concatenate((seen, suspected)))
-        self._slack = np.repeat(
-            (0.0, _BOLD_SLACK if is_bold else _SUSPECT_SLACK), (len(seen), len(suspected))
-        )
+        self._slack = np.zeros(len(self._points))
+        self._slack[len(seen) :] = _BOLD_SLACK if is_bold else _SUSPECT_SLACK
+        self._rooms.clear()
 
     def adjust(
         self,
@@ -69,30 +71,44 @@ class Avoider:
 
         `turn_needed` is the bearing of where it is trying to go, and it will stop after `to_go` metres.
         """
-        offsets = self._points - complex(pose.x, pose.y)
-        near = np.abs(offsets) < self._footprint.turning_radius + _HORIZON
-        if not len(offsets := offsets[near]) or self._is_plainly_clear(offsets, pose.theta, wanted):
+        if self._is_plainly_clear(pose, wanted) or not len(near := self._near(pose)):
             self._shuffle = self._long_way = 0.0
+            self.has_stepped_in = False
             return wanted
+        self.has_stepped_in = True
         delay = drive.command_delay + SENSING_DELAY
         pose = pose.advanced(velocity.linear * delay, velocity.angular * delay)
         local = (self._points[near] - complex(pose.x, pose.y)) * cmath.rect(1, -pose.theta)
         view = _View(self._footprint, local, self._slack[near])
         if wanted.linear and (arc := self._best_arc(view, wanted, velocity, to_go)):
             self._shuffle = self._long_way = 0.0
+            self.has_stepped_in = math.dist(arc, wanted) > 1e-6
             return drive.limited(arc)
         rate = abs(wanted.angular) if wanted.linear == 0 else _TURN_ASIDE
         return self._turn(view, turn_needed, rate, velocity) or self._make_room(view, drive)
 
-    def _is_plainly_clear(self, offsets: Complexes, heading: float, wanted: Twist) -> bool:
+    def _near(self, pose: Pose) -> Ints:
+        distances = np.abs(self._points - complex(pose.x, pose.y))
+        return (distances < self._footprint.turning_radius + _HORIZON).nonzero()[0]
+
+    def _is_plainly_clear(self, pose: Pose, wanted: Twist) -> bool:
         """A cheap test that spares most ticks the search over arcs."""
-        ample = self._footprint.turning_radius + _AMPLE_GAP
+        ample, here = self._footprint.turning_radius + _AMPLE_GAP, complex(pose.x, pose.y)
         if wanted.linear == 0 or abs(wanted.angular) > _GENTLE_CURVATURE * wanted.linear:
-            return bool(np.abs(offsets).min() > ample + abs(wanted.linear))
+            return self._has_room(0, here, ample + abs(wanted.linear))
         bend = wanted.angular / wanted.linear / 2
         return all(
-            np.abs(offsets - cmath.rect(along, heading + along * bend)).min() > ample for along in _PROBES
+            self._has_room(probe, here + cmath.rect(along, pose.theta + along * bend), ample)
+            for probe, along in enumerate(_PROBES)
         )
+
+    def _has_room(self, probe: int, place: complex, wanted: float) -> bool:
+        """The room that this probe last found is used up before it measures again."""
+        measured_at, room = self._rooms.get(probe, (place, 0.0))
+        if room - abs(place - measured_at) <= wanted:
+            room = float(np.abs(self._points - place).min(initial=math.inf))
+            self._rooms[probe] = (place, room)
+        return room > wanted
 
     def _best_arc(self, view: "_View", wanted: Twist, velocity: Twist, to_go: float) -> Twist | None:
         curvatures = wanted.angular / wanted.linear + _NUDGES / self._footprint.radius
@@ -150,6 +166,9 @@ class _View:
         self._footprint = footprint
         self._points = points
         gaps = footprint.gaps(as_points(points)) + slack
+        self.floor, self._slack = _LEAST_GAP, slack
+        if gaps.min() >= _LEAST_GAP + CLOSING:
+            return
         is_suspect = (slack > 0) | (gaps < 0)  # nothing real is inside the body
         # A body that is already too close may do anything that brings it no closer. Being close to a mere
         # suspect must not let it get as close to what it has seen.

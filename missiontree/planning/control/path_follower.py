@@ -29,6 +29,7 @@ class PathFollower:
     def switch_to(self, path: Path) -> None:
         self.path = path
         self.station = 0.0
+        self._bend_speed, self._previewed_at = math.inf, -math.inf
 
     @property
     def remaining(self) -> float:
@@ -49,10 +50,12 @@ class PathFollower:
         if self._turning:
             return Twist(0.0, turn_rate(bearing, _TURN_RATE, drive))
         curvature = 2 * math.sin(bearing) / max(pose.distance_to(target), self._lookahead / 2)
+        if abs(self.station - self._previewed_at) > _PREVIEW_STEP / 2:
+            self._bend_speed, self._previewed_at = self._cornering_speed(drive), self.station
         top_speed = min(self._speed, drive.max_wheel_speed)
         speed = min(
             approach_speed(self.remaining, top_speed, drive),
-            self._cornering_speed(drive),
+            self._bend_speed,
             top_speed * max(_SLOWEST_SHARE, 1 - (bearing / _START_TURNING) ** 2),
         )
         return above_friction(drive.limited(Twist(speed, speed * curvature)), drive)

@@ -179,10 +179,8 @@ class Costmap:
         self._update(np.s_[0 : self._coarse.shape[0], 0 : self._coarse.shape[1]], 0)
 
     def _note_change(self, points: Floats) -> None:
-        points = _corners(points)
-        self._touched, self._stale = (
-            _corners(np.vstack((box, points))) for box in (self._touched, self._stale)
-        )
+        self._stale = _corners(np.concatenate((self._stale, points)))
+        self._touched = _corners(np.concatenate((self._touched, self._stale)))
 
     def _slices(self, points: Floats, margin: int) -> Slices:
         shape, cells = np.array(self._coarse.shape), self._coarse.cells_of(points)
@@ -252,4 +250,5 @@ def _quarters(fine: np.ndarray) -> np.ndarray:
 
 
 def _corners(points: Floats) -> Floats:
-    return np.array((points.min(axis=0), points.max(axis=0)))
+    columns = points.T.copy()  # numpy is slow along an axis of two
+    return np.array((columns.min(axis=1), columns.max(axis=1)))
