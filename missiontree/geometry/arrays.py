@@ -70,18 +70,14 @@ def expand_runs(counts: Ints) -> tuple[Ints, Ints]:
 
 def thinned(points: Floats, spacing: float) -> Floats:
     """The first point in each square of this size, in their order."""
-    return points.take(firsts_of(squares_of(points, spacing)), axis=0)
-
-
-def firsts_of(labels: Floats | Ints) -> Ints:
-    """Where each label first comes, in order. It is quicker than np.unique on small arrays."""
-    order = labels.argsort(kind="stable")
-    ordered = labels[order]
+    squares = squares_of(points, spacing)
+    order = squares.argsort(kind="stable")  # as np.unique, whose checks cost more than this work
+    ordered = squares[order]
     is_first = np.empty(len(order), dtype=bool)
     is_first[:1], is_first[1:] = True, ordered[1:] != ordered[:-1]
     firsts: Ints = order[is_first]
     firsts.sort()
-    return firsts
+    return points.take(firsts, axis=0)
 
 
 def squares_of(points: Floats, spacing: float) -> Floats:

@@ -1,6 +1,6 @@
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from missiontree.geometry.footprint import Footprint
 from missiontree.geometry.pose import Pose
 from missiontree.geometry.segments import segment_distances
 
+_FEW_PAIRS = 1600  # of rays and shapes, which are quicker to try all than to choose from
 _WHOLE_TURNS = math.tau * np.arange(-2, 3)[:, None]
 
 
@@ -74,7 +75,7 @@ class Shapes:
         Where the origins lie close together, a shape is only tried against the rays within its angular span.
         """
         count = len(directions)
-        hits = Hits(np.full(count, np.inf), np.zeros(count), np.full(count, -1), np.zeros(count))
+        hits = Hits(np.zeros(count) + math.inf, np.zeros(count), np.zeros(count, int) - 1, np.zeros(count))
         if count:
             fan = _Fan(as_complex(origins), as_complex(directions))
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -98,10 +99,13 @@ class Shapes:
 
     def _cast_at_segments(self, fan: "_Fan", hits: Hits) -> None:
         starts, alongs = self._lines
-        first = starts - fan.centre
-        turn = angles_of((first + alongs) * first.conj()) / 2
-        nearest = np.abs(first + alongs * np.fmin(np.fmax(-(first / alongs).real, 0.0), 1.0))
-        rays, shapes = fan.pairs(angles_of(first) + turn, np.abs(turn) + fan.margin(0.0, nearest))
+        if len(starts) * len(fan.origins) <= _FEW_PAIRS:
+            rays, shapes = _every_pair(len(fan.origins), len(starts))
+        else:
+            first = starts - fan.centre
+            turn = angles_of((first + alongs) * first.conj()) / 2
+            nearest = np.abs(first + alongs * np.fmin(np.fmax(-(first / alongs).real, 0.0), 1.0))
+            rays, shapes = fan.pairs(angles_of(first) + turn, np.abs(turn) + fan.margin(0.0, nearest))
         # In each ray's own frame, the ray is the positive real axis.
         unturn = fan.unturns[rays]
         start, along = (starts[shapes] - fan.origins[rays]) * unturn, alongs[shapes] * unturn
@@ -115,8 +119,11 @@ class Shapes:
 
     def _cast_at_circles(self, fan: "_Fan", hits: Hits) -> None:
         centres = as_complex(self.centres)
-        offsets = centres - fan.centre
-        rays, shapes = fan.pairs(angles_of(offsets), fan.margin(self.radii, np.abs(offsets)))
+        if len(centres) * len(fan.origins) <= _FEW_PAIRS:
+            rays, shapes = _every_pair(len(fan.origins), len(centres))
+        else:
+            offsets = centres - fan.centre
+            rays, shapes = fan.pairs(angles_of(offsets), fan.margin(self.radii, np.abs(offsets)))
         centre, radii = (centres[shapes] - fan.origins[rays]) * fan.unturns[rays], self.radii[shapes]
         half_chords = np.sqrt(radii**2 - centre.imag**2)
         won = _nearest_pairs(rays, centre.real - half_chords, half_chords > 0, hits)
@@ -129,21 +136,28 @@ class _Fan:
     def __init__(self, origins: Complexes, directions: Complexes) -> None:
         self.origins, self.unturns = origins, directions.conj()
         self.centre = origins[len(origins) // 2]
-        self._spread = float(np.abs(origins - self.centre).max()) + 1e-9
-        angles = angles_of(directions)
-        self._order = angles.argsort(kind="stable")
-        self._sorted = (angles[self._order] + _WHOLE_TURNS).ravel()
-        self._rays = np.concatenate([self._order] * len(_WHOLE_TURNS))
+        self._directions = directions
 
     def margin(self, radii: Floats | float, distances: Floats) -> Floats:
         """Half the angle that a disc covers, as seen from any of the origins. It is pi from inside."""
-        return np.fmin(np.arcsin((radii + self._spread) / distances), math.pi)
+        spread = float(np.abs(self.origins - self.centre).max()) + 1e-9
+        return np.fmin(np.arcsin((radii + spread) / distances), math.pi)
 
     def pairs(self, middles: Floats, half_spans: Floats) -> tuple[Ints, Ints]:
-        first = self._sorted.searchsorted(middles - half_spans)
-        counts = np.minimum(self._sorted.searchsorted(middles + half_spans) - first, len(self._order))
+        angles = angles_of(self._directions)
+        order = angles.argsort(kind="stable")
+        ordered = (angles[order] + _WHOLE_TURNS).ravel()
+        first = ordered.searchsorted(middles - half_spans)
+        counts = np.minimum(ordered.searchsorted(middles + half_spans) - first, len(order))
         shapes = np.arange(len(counts)).repeat(counts)
-        return self._rays[(first + counts - counts.cumsum())[shapes] + np.arange(len(shapes))], shapes
+        return order.take(
+            (first + counts - counts.cumsum())[shapes] + np.arange(len(shapes)), mode="wrap"
+        ), shapes
+
+
+@lru_cache(maxsize=64)
+def _every_pair(rays: int, shapes: int) -> tuple[Ints, Ints]:
+    return np.divmod(np.arange(rays * shapes), shapes)
 
 
 def _nearest_pairs(rays: Ints, distances: Floats, valid: NDArray[np.bool_], hits: Hits) -> Ints:

@@ -13,6 +13,7 @@ from missiontree.errors import InputError, as_text
 from missiontree.geometry import Cloud, DifferentialDrive, Floats, Pose, Scan, Twist
 from missiontree.hal import Bumpers, LidarSpec, Observation, RobotSpec, Sensor
 from missiontree.navigation.echo_ahead import EchoAhead, points_ahead
+from missiontree.navigation.turns import Turns
 from missiontree.perception.battery_drain import BatteryDrain
 from missiontree.perception.blockage import Blockage
 from missiontree.perception.drive_response import DriveResponse
@@ -69,6 +70,7 @@ class Estimates:
         self.blockage = Blockage()  # only kept up on a robot with no bumpers
         self.battery_drain = BatteryDrain()
         self.people_tracker = PeopleTracker()
+        self._turns = Turns()
         self._echo_ahead = EchoAhead()
         self._awaited_since: float | None = None
         self._views: deque[tuple[Pose, Cloud]] = deque(maxlen=_VIEWS_BEHIND)
@@ -215,7 +217,7 @@ class Estimates:
 
     def _estimate(self, observation: Observation, is_mapping: bool) -> None:
         """While a map is being built, scans are matched to all of it, and not only to the last few metres."""
-        if not self.is_awaiting_echo:
+        if self._awaited_since is not None and not self.is_awaiting_echo:
             self._awaited_since = None
         self.observation, self.wants_echo_ahead = observation, False
         vars(self).pop("room_behind", None)
@@ -234,10 +236,12 @@ class Estimates:
         if felt := observation.acceleration:
             self.tilt_estimator.update(felt.time, (felt.x, felt.y, felt.z), odometry)
         scan, lidar = observation.scan, self.spec.lidar
+        self._turns.is_taken = False
         if scan and lidar and scan.time > self.cloud.time:
             self._tracker.matcher.use_whole_map(is_mapping)
             self._take_in(scan, lidar)
-        self._loops.work()
+        if self._loops.is_busy and self._turns.take("loops"):
+            self._loops.work()
         self.pose, self.velocity = self._tracker.pose, odometry.velocity
         if age := min(observation.time - wheels.time, _LONGEST_GUESS):  # a real robot has moved on since
             self.pose = self.pose.advanced(self.velocity.linear * age, self.velocity.angular * age)
@@ -260,7 +264,8 @@ class Estimates:
         mount = Mount(self.spec.footprint, complex(lidar.x, lidar.y), lidar.height, blind_sectors)
         self.cloud = tracker.add_scan(scan, mount, self.tilt, self.tilt_estimator.margin)
         vars(self).pop("segments", None)
-        self.people_tracker.see(self.cloud, self.recent_clouds)
+        self.people_tracker.see(self.cloud, self.recent_clouds, is_busy=tracker.has_matched)
+        self._turns.is_taken = tracker.has_matched or self.people_tracker.searched_at == scan.time
         if self.people or "tracked people" in self.drawings:
             self.draw("tracked people", "circles", circles_of(self.people))
         travelled, heading = self._cloud_kept_at

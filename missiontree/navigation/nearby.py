@@ -40,21 +40,23 @@ class Nearby:
         self._take_obstacles(frame.to_world(self._robot.recent_points(_UNSURE_SCANS)), frame)
         self.suspects, self.shadows_are_due = _NO_POINTS, False
 
-    def add_shadows(self, costmap: Costmap, frame: Pose) -> None:
+    def search_shadows(self, costmap: Costmap, frame: Pose) -> None:
         """Also suspect the places where a thin wall may point at the lidar."""
-        robot, shadows = self._robot, self._edge_on.suspects()
-        self.shadows_are_due = False
-        if not len(shadows):
-            robot.draw("possible walls", "points", shadows, on_map=True)
-            return
+        self._edge_on.search()
+        self.suspects, self.shadows_are_due = self.with_shadows(costmap, frame), False
+
+    def with_shadows(self, costmap: Costmap, frame: Pose) -> Floats:
+        """The suspects, and the shadows that the last search found."""
+        robot, shadows = self._robot, self._edge_on.suspects
         for person in robot.people:  # nobody walks through a wall, or is seen through one
             line_of_sight = np.linspace(complex(robot.pose.x, robot.pose.y), person.place, 12)
             way = np.concatenate((person.trail, line_of_sight))
             shadows = shadows[np.abs(as_complex(shadows)[:, None] - way).min(axis=1) > _TRODDEN]
-        shadows = frame.to_world(shadows)
-        shadows = shadows[costmap.may_hide_a_wall(shadows)]
+        if len(shadows):
+            shadows = frame.to_world(shadows)
+            shadows = shadows[costmap.may_hide_a_wall(shadows)]
         robot.draw("possible walls", "points", shadows, on_map=True)
-        self.suspects = np.concatenate((self.suspects, self._near(shadows, frame)))
+        return np.concatenate((self.suspects, self._near(shadows, frame))) if len(shadows) else self.suspects
 
     def forget_shadows(self) -> None:
         self._edge_on = EdgeOnWalls()

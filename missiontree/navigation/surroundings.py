@@ -53,7 +53,14 @@ class Surroundings:
     def suspects(self) -> Floats:
         """Surfaces that lost beams may hide near the robot."""
         if self._nearby.shadows_are_due:
-            self._nearby.add_shadows(self.prepare(None), self._localizer.frame)
+            self._nearby.search_shadows(self.prepare(None), self._localizer.frame)
+        return self._nearby.suspects
+
+    @property
+    def known_suspects(self) -> Floats:
+        """The same, with no new search for the shadows of thin walls."""
+        if self._nearby.shadows_are_due:
+            return self._nearby.with_shadows(self.prepare(None), self._localizer.frame)
         return self._nearby.suspects
 
     @property
@@ -138,7 +145,8 @@ class Surroundings:
         """The robot could not get past here, so later routes should try elsewhere first."""
         self.prepare(self.floor_plan).snags.append(point)
 
-    def look(self, floor_plan: Map | None) -> Costmap:
+    def look(self, floor_plan: Map | None, can_wait: bool = False) -> Costmap:
+        """A caller that looks on every tick `can_wait` for a turn, if the latest scan is to be drawn."""
         robot, localizer = self._robot, self._localizer
         if floor_plan is not self.floor_plan:
             self._start_from_recent_scans()
@@ -149,6 +157,9 @@ class Surroundings:
             self._sightings.felt.append((robot.time, np.concatenate(self._felt)))
             self._felt.clear()
         if robot.cloud is self._mapped:
+            return costmap
+        is_fresh = robot.cloud.time - self._drawn_at < 2 * _DRAW_EVERY and not robot.people_tracker.movers
+        if can_wait and is_fresh and self._is_due_to_draw and not robot._turns.take("mapping"):
             return costmap
         self._mapped = robot.cloud
         if localizer.is_placed and localizer.confidence < _SURE_ENOUGH:
@@ -203,16 +214,20 @@ class Surroundings:
         self._unmapped.extend(self._robot.recent_clouds)
         self._sightings.clouds.extend(self._robot.recent_clouds)
 
-    def _draw_latest(self, costmap: Costmap) -> None:
+    @property
+    def _is_due_to_draw(self) -> bool:
         """Unless people are about, the map gains little from every scan. Near returns are used anyway."""
+        cloud, movers = self._robot.cloud, self._robot.people_tracker.movers
+        return cloud.time - self._drawn_at > _DRAW_EVERY or cloud is self._kept or bool(movers)
+
+    def _draw_latest(self, costmap: Costmap) -> None:
         robot = self._robot
         # The odometry has drifted since any older scans, so they would mislead a search.
         self._catch_up(costmap, (robot.recent_clouds or [robot.cloud])[0].time)
         for person in robot.people:
             if person.is_walking and person.plainly_seen_at == robot.cloud.time:
                 costmap.tread(self._localizer.frame.to_world(as_points(person.place)))
-        is_due = robot.cloud.time - self._drawn_at > _DRAW_EVERY or robot.cloud is self._kept
-        if is_due or robot.people_tracker.movers:
+        if self._is_due_to_draw:
             self._onward, self._drawn_at = self._add(costmap, robot.cloud), robot.cloud.time
 
     def _catch_up(self, costmap: Costmap, since: float) -> None:

@@ -75,12 +75,15 @@ class BucketTracker:
     def forget(self, bucket: Bucket) -> None:
         self.candidates = [each for each in self.candidates if each is not bucket]
 
+    def is_new(self, cloud: Cloud) -> bool:
+        return cloud is not self._latest
+
     def look(
         self, cloud: Cloud, radii: Sequence[float], rng: np.random.Generator, only_at: Bucket | None = None
-    ) -> bool:
-        """Search a scan for things of about these radii. Returns whether the scan was new."""
-        if cloud is self._latest:
-            return False
+    ) -> None:
+        """Search a scan for things of about these radii, if it is new."""
+        if not self.is_new(cloud):
+            return
         self._latest, self.stacked = cloud, self._stack.add(cloud.without_people())
         near = only_at.centre if only_at else None
         for radius in radii:
@@ -90,7 +93,6 @@ class BucketTracker:
             if bucket.seen_at != cloud.time and len(cloud):
                 bucket.evidence -= _doubt(bucket, self.stacked)
         self.candidates = [bucket for bucket in self.candidates if bucket.evidence > 0]
-        return True
 
     def _take_in(self, circle: Circle, cloud: Cloud, repeats: int) -> None:
         """Stacked scans share their returns, each of which is used `repeats` times."""

@@ -49,7 +49,7 @@ class EdgeOnWalls:
         self._views: deque[_View] = deque(maxlen=_SCANS)
         self._seen_from = Pose(math.inf)
         self._unsearched = _VIEWS_PER_SEARCH - 1
-        self._suspects: Floats = np.empty((0, 2))
+        self.suspects: Floats = np.empty((0, 2))  # points where such a wall may stand
 
     def note(self, cloud: Cloud, pose: Pose) -> None:
         has_turned = abs(pose.theta - self._seen_from.theta) > _NEW_HEADING
@@ -58,12 +58,10 @@ class EdgeOnWalls:
             self._views.append(_View(cloud))
             self._unsearched += 1
 
-    def suspects(self) -> Floats:
-        """Points where such a wall may stand."""
+    def search(self) -> None:
         if self._unsearched >= _VIEWS_PER_SEARCH:
             self._unsearched = 0
-            self._suspects = self._search(as_complex(self._views[-1].cloud.points), self._seen_from)
-        return self._suspects
+            self.suspects = self._search(as_complex(self._views[-1].cloud.points), self._seen_from)
 
     def _search(self, points: Complexes, pose: Pose) -> Floats:
         along = _wall_direction(points, pose.theta)

@@ -44,5 +44,8 @@ def way_out(points: Floats) -> float | None:
 
 def has_wide_gap(ranges: Floats) -> bool:
     """A quick first test on one scan: whether a quarter of it in a row gave no return."""
-    returned = np.flatnonzero(np.isfinite(ranges))
-    return len(returned) > 0 and np.diff(returned, append=returned[0] + len(ranges)).max() > len(ranges) / 4
+    returned = np.isfinite(ranges).nonzero()[0]
+    if not len(returned):
+        return False
+    widest = (returned[1:] - returned[:-1]).max(initial=returned[0] + len(ranges) - returned[-1])
+    return bool(widest > len(ranges) / 4)

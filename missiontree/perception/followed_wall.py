@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Floats, Pose, wrap_angle
-from missiontree.geometry.arrays import as_complex, as_points, firsts_of
+from missiontree.geometry.arrays import as_complex, as_points
 
 _CELL = 0.04  # m
 _LINK = 0.46  # m; points closer than this are one wall, since no robot would pass between them
@@ -49,8 +49,10 @@ class FollowedWall:
         near = (np.abs(places) < self._reach).nonzero()[0]
         size = 2 * (math.ceil(self._reach / _CELL / 2) + _LINK_CELLS + 1)  # coarse cells, which are two wide
         i, j = (as_points(places[near]) / _CELL + size).astype(np.intp).T
-        firsts = firsts_of(i * 2 * size + j)
-        self.points, cells = points[near[firsts]], (i // 2 * size + j // 2)[firsts]
+        owners = np.full(4 * size * size, len(near))
+        np.minimum.at(owners, i * (2 * size) + j, np.arange(len(near)))
+        firsts = owners[owners < len(near)]
+        self.points, cells = points.take(near[firsts], axis=0), i[firsts] // 2 * size + j[firsts] // 2
         is_linked = np.zeros(size * size, dtype=bool)
         is_linked[cells[:, None] + _LINKED @ (size, 1)] = True
         groups = scipy.ndimage.label(is_linked.reshape(size, size), _SIDE_BY_SIDE)[0].take(cells)

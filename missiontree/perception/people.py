@@ -28,7 +28,7 @@ _WALKING_FOR, _SLOWEST_WALK = 0.9, 0.08  # s after a stir; m/s
 _OWN = 0.37  # m from a person, within which a new cluster is theirs
 _LEFT_BEHIND, _VACATED = 0.3, 0.09  # m back along a track; m round it there
 _THINNEST_LEG, _MOST_DOUBTS = 0.07, 8  # m; scans
-_GLANCE_EVERY = 0.5  # s between the scans that are searched, until something first seems to move
+_GLANCE_EVERY, _PUT_OFF = 0.5, 0.2  # s
 _TRAIL, _MOST_TRACKS = 40, 12
 
 
@@ -110,7 +110,7 @@ class PeopleTracker:
         self._tracks: list[Track] = []
         self._legs: Legs | None = None
         self._cloud: Cloud | None = None
-        self._searched_at = -math.inf
+        self.searched_at = -math.inf
         self.people: list[Track] = []
         self._has_met_someone = False
         self.brisk_at = -math.inf  # when someone last walked so
@@ -133,14 +133,18 @@ class PeopleTracker:
         """Where people are about, the first sign of motion is worth braking for."""
         return self._tracks if self._has_met_someone else self.movers
 
-    def see(self, cloud: Cloud, kept: Iterable[Cloud]) -> None:
-        """Mark the returns that are of people: in this cloud, and with hindsight in those `kept`."""
+    def see(self, cloud: Cloud, kept: Iterable[Cloud], is_busy: bool = False) -> None:
+        """Mark the returns that are of people: in this cloud, and with hindsight in those `kept`.
+
+        Until something first seems to move, it only glances now and then, if it can on a tick that is not busy.
+        """
         self._cloud, self._legs = cloud, None
-        if not (self._tracks or self._has_met_someone) and cloud.time - self._searched_at < _GLANCE_EVERY:
+        is_due = cloud.time - self.searched_at > _GLANCE_EVERY + is_busy * _PUT_OFF
+        if not (is_due or self._tracks or self._has_met_someone):
             self._earlier.keep(cloud)
             return
         self._legs = legs = find_legs(cloud)
-        self._searched_at = cloud.time
+        self.searched_at = cloud.time
         times_seen = self._earlier.times_seen(legs, kept)
         if not self._tracks and times_seen.all():
             self._earlier.keep(cloud, legs)

@@ -25,7 +25,8 @@ _MAP_SPACING = 0.04  # m
 _VEER, _VEER_WHEN_MAPPING = 0.05, 0.3
 _ROUGH_PRIOR = np.array((1.5, 1.5, 0.18))  # the cost of a squared metre or radian away from the odometry
 _PLACING_ERROR = 0.02  # m that the odometry alone may misplace a point by
-_ENOUGH_POINTS = 110  # of a noisy lidar's scan, which are matched; more would only cost time
+_PAIR_AGAIN = 0.012  # m or rad; after a smaller step, each point is still by the same line
+_ENOUGH_POINTS = 75  # of a noisy lidar's scan, which are matched; more would only cost time
 _INDEPENDENT_POINTS = 5  # neighbouring points share their errors, so a whole scan is worth only this many
 
 
@@ -163,29 +164,35 @@ class ScanMatcher:
         stride, settled = (1, 1e-3) if is_precise else (max(len(cloud) // _ENOUGH_POINTS, 1), 4e-3)
         arms = as_complex(cloud.points)[::stride] - complex(pose.x, pose.y)
         own_variances = _MODEL_ERROR**2 + self._noise(cloud)[::stride] ** 2
-        prior = np.linalg.inv(self._covariance)
+        prior = _inverse(self._covariance)
         estimate: Floats = np.zeros(3) if rough is None else np.subtract(rough.compose(pose), pose)
+        change = math.inf
         for _ in range(6):
             x, y, theta = estimate.tolist()
-            turned = arms * cmath.rect(1, theta)
-            points = turned + complex(pose.x + x, pose.y + y)
-            gaps, nearest = self._index.query(as_points(points), distance_upper_bound=_PAIRING_DISTANCE)
-            paired = np.isfinite(gaps).nonzero()[0]
-            if len(paired) * stride < _MIN_MATCHES:
-                return Pose(), 0.0
-            surface = self._surface.take(nearest[paired], axis=0)
-            places, normals = surface[:, :4].view(complex).T
-            errors = ((points[paired] - places) * normals.conj()).real
-            variances = own_variances[paired] + surface[:, 4] ** 2 + (0.1 * gaps[paired]) ** 2
-            jacobian = np.array((normals.real, normals.imag, (turned[paired].conj() * normals).imag))
+            shift, turn = complex(pose.x + x, pose.y + y), cmath.rect(1, theta)
+            if is_precise or change > _PAIR_AGAIN:
+                gaps, nearest = self._index.query(
+                    as_points(arms * turn + shift), distance_upper_bound=_PAIRING_DISTANCE
+                )
+                paired = np.isfinite(gaps).nonzero()[0]
+                if len(paired) * stride < _MIN_MATCHES:
+                    return Pose(), 0.0
+                surface = self._surface.take(nearest[paired], axis=0)
+                places, normals = surface[:, :4].view(complex).T
+                variances = own_variances[paired] + surface[:, 4] ** 2 + (0.1 * gaps[paired]) ** 2
+                # Each point and its line, as seen along that line's normal.
+                paired_arms, unturns = arms[paired] * normals.conj(), normals.conj()
+            turned = paired_arms * turn
+            errors = (turned + (shift - places) * unturns).real
+            jacobian = np.array((normals.real, normals.imag, -turned.imag))
             # Cauchy weights; the errors of neighbouring beams are far from independent, hence the 4.
             weighted = jacobian / (4 / stride * (variances + errors**2))
-            information = prior + weighted @ jacobian.T
-            step = np.linalg.solve(information, -(weighted @ errors) - prior @ estimate)
-            estimate += step
-            if np.abs(step).max() < settled:
+            covariance = _inverse(prior + weighted @ jacobian.T)
+            step = covariance @ (weighted @ errors + prior @ estimate)
+            estimate -= step
+            if (change := max(map(abs, step.tolist()))) < settled:
                 break
-        self._covariance = np.linalg.inv(information)
+        self._covariance = covariance
         return _about(pose, *estimate.tolist()), len(paired) / len(arms)
 
     def _add_keyframe(self, cloud: Cloud, correction: Pose, pose: Pose, overlap: float) -> None:
@@ -205,6 +212,15 @@ class ScanMatcher:
             self._surface = _merged(self._map[is_near], surface)
             self._map = np.concatenate((self._map[~is_near], self._surface))
         self._index = scipy.spatial.KDTree(self._surface[:, :2], balanced_tree=False, compact_nodes=False)
+
+
+def _inverse(matrix: Floats) -> Floats:
+    """Of a symmetric 3 by 3 matrix. It takes a fifth of the time of np.linalg.inv."""
+    (a, b, c), (_, d, e), (_, _, f) = matrix.tolist()
+    xx, xy, xz = d * f - e * e, c * e - b * f, b * e - c * d
+    cofactors = ((xx, xy, xz), (xy, a * f - c * c, b * c - a * e), (xz, b * c - a * e, a * d - b * b))
+    inverse: Floats = np.array(cofactors) / (a * xx + b * xy + c * xz)
+    return inverse
 
 
 def _about(pose: Pose, x: float, y: float, theta: float) -> Pose:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Cloud, Floats
-from missiontree.geometry.arrays import as_complex, as_points, dot, expand_runs, lengths, unit_vectors
+from missiontree.geometry.arrays import angles_of, as_complex, as_points, expand_runs
 
 _NEIGHBOURS = 2  # on each side, for a point's normal
 _WIDEST_GAP, _STRAIGHT = 2.0, 0.02  # m between a far wall's returns, and off its line
@@ -21,20 +21,24 @@ def flat_patches(points: Floats, noise: Floats) -> Floats:
     """For the points whose neighbours lie on one short line."""
     if len(points) <= 2 * _NEIGHBOURS:
         return np.empty((0, 5))
-    around = (np.arange(len(points))[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)) % len(points)
-    patches = points[around]
-    centres = patches.mean(axis=1)
-    spread = (patches - centres[:, None]) @ np.array((1, 1j))
-    angles = np.angle((spread**2).sum(axis=1)) / 2 + math.pi / 2
-    normals = unit_vectors(angles)
-    thickness = np.abs(dot(patches - centres[:, None], normals[:, None])).max(axis=1)
-    widest_step = lengths(np.diff(patches, axis=1)).max(axis=1)
+    places = as_complex(points)
+    patches = places.take(
+        np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)[:, None] + np.arange(len(places)), mode="wrap"
+    )
+    centres = patches.sum(axis=0) / len(patches)
+    spread = patches - centres
+    normals = np.exp(1j * (angles_of((spread * spread).sum(axis=0)) / 2 + math.pi / 2))
+    thickness = np.abs((spread * normals.conj()).real).max(axis=0)
+    widest_step = np.abs(patches[1:] - patches[:-1]).max(axis=0)
     # A post or a corner still pins the pose down, but less surely, and not at its patch's middle.
     is_bent = thickness > 0.002 + 2 * noise
     usable = (thickness < 0.018 + 2 * noise) & (widest_step < 0.06 + 8 * noise)
-    places = np.where(is_bent[:, None], points, centres)
-    surface: Floats = np.column_stack((places, normals, noise + is_bent * thickness))[usable]
-    return surface
+    rows = (
+        as_points(np.where(is_bent, places, centres)),
+        as_points(normals),
+        (noise + is_bent * thickness)[:, None],
+    )
+    return np.concatenate(rows, axis=1).compress(usable, axis=0)
 
 
 def sparse_patches(cloud: Cloud, noise: Floats) -> Floats:

@@ -13,7 +13,8 @@ def suspects_after_a_drive(*walls):
     shapes, watcher = Shapes.of([np.array(wall, dtype=float) for wall in walls], []), EdgeOnWalls()
     for pose in map(Pose, np.arange(0, 0.5, 0.05)):
         watcher.note(look(shapes, pose.position), pose)
-    return watcher.suspects()
+    watcher.search()
+    return watcher.suspects
 
 
 def test_a_wall_that_returns_no_beam_is_found_by_its_shadow():

@@ -90,7 +90,8 @@ class DockAtBucket(RobotAction):
         return self._judge_bump(bucket)
 
     def _is_still_there(self, bucket: Bucket) -> bool:
-        if self.seen.look(self.robot.cloud, [bucket.radius], self.robot.rng, bucket):
+        if self.seen.is_new(self.robot.cloud) and self.robot._turns.take("buckets"):
+            self.seen.look(self.robot.cloud, [bucket.radius], self.robot.rng, bucket)
             self.robot.draw("bucket", "circles", [(*bucket.centre, bucket.radius)])
         return bucket in self.seen.candidates
 

@@ -48,9 +48,11 @@ class FindBucket(RobotAction):
         started, hunch = robot.mission_time, None
         self.hunch = None
         while True:
-            if tracker.look(
-                robot.cloud, wanted.radii, robot.rng, hunch if scans % _SCANS_PER_SEARCH else None
-            ):
+            is_last_look = robot.mission_time - started >= self.patience
+            if tracker.is_new(robot.cloud) and (is_last_look or robot._turns.take("buckets")):
+                tracker.look(
+                    robot.cloud, wanted.radii, robot.rng, hunch if scans % _SCANS_PER_SEARCH else None
+                )
                 scans += 1
                 matches = self._matches(tracker, wanted)
                 if sure := [bucket for bucket in matches if wanted.is_sure_of(bucket)]:
@@ -64,7 +66,7 @@ class FindBucket(RobotAction):
                 )
                 if scans % _SCANS_PER_ODD_SEARCH == 1 and not matches:
                     self._note_odd_sizes(tracker, wanted)
-            if robot.mission_time - started >= self.patience:
+            if is_last_look:
                 return self._settle(tracker, wanted)
             yield
 

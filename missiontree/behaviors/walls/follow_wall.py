@@ -10,7 +10,7 @@ from missiontree.trees import Input, Status, Steps
 
 _PATIENCE = 1.0  # s to see a wall
 _SCANS = 8  # from along the way here
-_LOOK_EVERY = (0.1, 0.5)  # m and s
+_LOOK_EVERY = (0.15, 0.7)  # m and s
 _PROBE = 0.72  # body radii ahead of the axle; looking from there starts each corner in time
 _REACH = 1.1  # m beyond the wanted distance, past which a wall is not there to follow
 

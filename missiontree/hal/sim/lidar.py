@@ -43,11 +43,13 @@ class DarkPatches:
         on_segments = hits.segments >= 0
         if not len(numbers) or not len(self._lengths):
             return on_segments
-        segments = numbers[hits.segments * on_segments]
+        segments = numbers[hits.segments]
         along = self._offsets.take(segments, mode="clip") + hits.fractions * self._lengths.take(
             segments, mode="clip"
         )
-        dark: Mask = on_segments & (self._edges.searchsorted(along % self._period) & 1).astype(bool)
+        if self._period == _LONGEST_PATTERN:
+            along %= self._period
+        dark: Mask = on_segments & (self._edges.searchsorted(along) & 1).astype(bool)
         return dark
 
 
@@ -121,9 +123,8 @@ class SimulatedLidar:
         if self._rough.beams_lost_in_runs:
             lost |= self._lost_runs()
         lost |= self._is_masked
-        sigmas = self._rough.lidar_noise_floor + NOISE_GROWTH * true * true
-        if spec.noise is not None:
-            sigmas = np.full(spec.beams, max(spec.noise, self._rough.lidar_noise_floor))
+        floor = self._rough.lidar_noise_floor
+        sigmas = floor + NOISE_GROWTH * true * true if spec.noise is None else max(spec.noise, floor)
         noise = rng.normal(0, self._noise, spec.beams) * sigmas
         ranges: Floats = np.rint(1000 * (true * self._scale + noise)) / 1000
         ranges[

@@ -1,11 +1,12 @@
 """An ultrasonic sensor, fixed or on a turret."""
 
+import cmath
 import math
 
 import numpy as np
 
-from missiontree.geometry import Floats, Pose
-from missiontree.geometry.arrays import dot, lengths, unit_vectors
+from missiontree.geometry import Pose
+from missiontree.geometry.arrays import Complexes, as_complex, as_points, lengths
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal.messages import Echo
 from missiontree.hal.sim.world import Neighbourhood, World
@@ -25,10 +26,10 @@ class SimulatedSonar:
         self._rng = rng
         self._noise = noise
         self._nearby = Neighbourhood(world, spec.max_range, slack=1.0)
-        self._fan = np.linspace(-spec.half_cone, spec.half_cone, _RAYS)
+        self._fan = np.exp(1j * np.linspace(-spec.half_cone, spec.half_cone, _RAYS))
         self._pointing_error = rng.normal(0, noise * POINTING_SIGMA)
         self._listening_since = -math.inf
-        self._corners: tuple[Shapes | None, Floats, Floats] = (None, np.empty((0, 2)), np.empty((0, 2)))
+        self._corners: tuple[Shapes, Complexes, Complexes] | None = None
         self.bearing = self.target = 0.0 if spec.turret else spec.heading
         self.echo: Echo | None = None
 
@@ -48,11 +49,10 @@ class SimulatedSonar:
         spec, rng, shapes = self._spec, self._rng, self._nearby.around(pose)[0]
         aim = pose.theta + self.bearing + self._pointing_error
         to_corners = self._facing_corners(shapes, pose, aim)
-        directions = np.concatenate(
-            (unit_vectors(aim + self._fan), to_corners / lengths(to_corners)[:, None])
-        )
-        hits = shapes.cast(np.tile(pose.position, (len(directions), 1)), directions)
-        corners = lengths(to_corners)[hits.distances[_RAYS:] >= lengths(to_corners) - 1e-6]
+        corners = np.abs(to_corners)
+        directions = np.concatenate((self._fan * cmath.rect(1, aim), to_corners / corners))
+        hits = shapes.cast(pose.position[None].repeat(len(directions), axis=0), as_points(directions))
+        corners = corners[hits.distances[_RAYS:] >= corners - 1e-6]
         surfaces = hits.distances[hits.facing >= math.cos(spec.max_incidence)]
         distance = float(np.concatenate((corners, surfaces)).min(initial=math.inf))
         if distance > spec.max_range:
@@ -62,9 +62,9 @@ class SimulatedSonar:
         distance += rng.normal(0, self._noise * NOISE)
         return max(round(distance, 3), spec.min_range) if distance < spec.max_range else math.nan
 
-    def _facing_corners(self, shapes: Shapes, pose: Pose, aim: float) -> Floats:
+    def _facing_corners(self, shapes: Shapes, pose: Pose, aim: float) -> Complexes:
         """Vectors to the corners and wall ends in the cone that point at the sensor."""
-        if self._corners[0] is not shapes:
+        if self._corners is None or self._corners[0] is not shapes:
             along = (shapes.ends - shapes.starts) / (lengths(shapes.ends - shapes.starts)[:, None] + 1e-12)
             points, owners = np.unique(
                 np.concatenate((shapes.starts, shapes.ends)).round(9), axis=0, return_inverse=True
@@ -72,11 +72,11 @@ class SimulatedSonar:
             outward = np.zeros_like(points)
             np.add.at(outward, owners.reshape(-1), np.concatenate((-along, along)))
             pointed = lengths(outward) > 0.1
-            self._corners = (shapes, points[pointed], outward[pointed] / lengths(outward[pointed])[:, None])
-        offsets = self._corners[1] - pose.position
-        ranges = lengths(offsets)
-        in_cone = offsets @ (math.cos(aim), math.sin(aim)) >= ranges * math.cos(self._spec.half_cone)
-        facing: Floats = offsets[
-            in_cone & (-dot(offsets, self._corners[2]) >= ranges * math.cos(self._spec.max_incidence))
-        ]
+            outwards = as_complex(outward[pointed])
+            self._corners = (shapes, as_complex(points[pointed]), outwards / np.abs(outwards))
+        offsets = self._corners[1] - complex(pose.x, pose.y)
+        ranges = np.abs(offsets)
+        in_cone = (offsets * cmath.rect(1, -aim)).real >= ranges * math.cos(self._spec.half_cone)
+        is_facing = (offsets * self._corners[2].conj()).real <= ranges * -math.cos(self._spec.max_incidence)
+        facing: Complexes = offsets[in_cone & is_facing]
         return facing

@@ -1,7 +1,7 @@
 """Driving to where the body can run straight up to a round thing, choosing the side anew as more is seen."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from missiontree.geometry import Floats, Twist
 from missiontree.navigation.driving.follower import RouteFollower
@@ -40,7 +40,9 @@ class Approach:
     def steer(self) -> Twist:
         now = self._robot.mission_time
         if self._planning is None and now - self._planned_at >= self._plan_every:
-            self._planning = self._plan()
+            self._planning = (
+                self._robot._turns.share("planning", self._plan()) if self._route else self._plan()
+            )
         if self._planning and next(self._planning, True):
             self._planning, self._planned_at = None, now
         if self._route is None or self._staging is None:
@@ -60,7 +62,7 @@ class Approach:
         is_far = self._staging is not None and self._navigation.map_pose.distance_to(self._staging) > _NEARING
         return _WHILE_ALL_IS_WELL if is_far and not self._follower.driver.is_cramped else _PLAN_EVERY
 
-    def _plan(self) -> Iterator[None]:
+    def _plan(self) -> Generator[None, None, None]:
         navigation, berth = self._navigation, self.berth()
         self.can_run_in = berth.is_open_from(navigation.map_pose)
         yield

@@ -16,9 +16,10 @@ from missiontree.planning.control.avoidance import Avoider
 from missiontree.planning.control.steering import turn_rate
 
 _SCANS = 8  # from along the way here; they still hold a thin wall that is now seen edge-on
-_SEARCH_EVERY = (0.075, 0.35)  # m and s, for surfaces that lost beams may hide
+_SEARCH_EVERY = (0.1, 0.5)  # m and s, for surfaces that lost beams may hide
 _SUSPECT_SCANS = 3  # a dark corner is no longer suspected once it is seen at a glance, but is still there
 _REACH = 1.0  # m; enough for steering
+_AT_HAND = 0.35  # m from the body, within which every scan counts
 _SPACING = 0.04  # m between the points that are kept
 _BOLD_AFTER = 4.0  # s of getting nowhere, after which mere suspects no longer bar the way
 _TURN_RATE = 2.0  # rad/s at most
@@ -67,16 +68,13 @@ class Driver:
         if self._stride.take():
             holes, onward, _ = hidden_surfaces(robot.cloud, robot.spec.footprint)
             self._hidden.append(onward)
-            self._seen = self._within(reach, np.concatenate((robot.recent_points(_SCANS), holes)))
+            points = within(np.concatenate((robot.recent_points(_SCANS), holes)), robot.pose, reach)
+            self._seen = thinned(points, _SPACING)
             self.keep_clear_of(self._seen, thinned(np.concatenate(self._hidden), _SPACING))
         else:
-            self.keep_clear_of(
-                self._within(reach, np.concatenate((robot.cloud.points, self._seen))), self.suspects
-            )
+            latest = within(robot.cloud.points, robot.pose, robot.spec.footprint.turning_radius + _AT_HAND)
+            self.keep_clear_of(np.concatenate((self._seen, latest[::2])), self.suspects)
         return True
-
-    def _within(self, reach: float, points: Floats) -> Floats:
-        return thinned(within(points, self._robot.pose, reach), _SPACING)
 
     def steer(self, wanted: Twist, bearing: float, to_go: float = math.inf) -> Twist:
         """The nearest motion to the wanted one that hits nothing. `bearing` is where it is trying to go."""

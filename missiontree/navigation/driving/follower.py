@@ -42,6 +42,7 @@ class RouteFollower:
         self._pursuit = PathFollower(path_through(np.zeros((1, 2))), speed, self.lookahead)
         self.driver = Driver(self._robot, speed, is_hurried)
         self._dithering = Dithering()
+        self._is_due_to_bend = False
         self._stride = Stride(self._robot, _BEND_EVERY * self._radius, _LONGEST_UNBENT)
         self.station = 0.0
         self.has_arrived = False
@@ -95,21 +96,27 @@ class RouteFollower:
 
     def _look(self, route: Route, pose: Pose) -> None:
         surroundings = self._navigation.surroundings
-        costmap = surroundings.look(route.floor_plan)
-        if surroundings.looks == self._looks:
+        costmap = surroundings.look(route.floor_plan, can_wait=True)
+        is_new, is_first = surroundings.looks != self._looks, self._looks < 0
+        if is_new:
+            self._looks = surroundings.looks
+            self.station = route.path.project(pose, self.station, self.station + _ASTRAY)
+            self._is_due_to_bend |= self._stride.take() or self.driver.is_cramped
+        is_urgent = is_first or bool(self._robot.people_tracker.movers)
+        bends = self._is_due_to_bend and (is_urgent or self._robot._turns.take("bending"))
+        if not (is_new or bends):
             return
-        self._looks = surroundings.looks
-        self.station = route.path.project(pose, self.station, self.station + _ASTRAY)
-        is_in_lane = route.lane and route.path.length - self.station < route.lane + self.lookahead
-        if is_in_lane:
+        suspects = surroundings.suspects if bends else surroundings.known_suspects
+        if route.lane and route.path.length - self.station < route.lane + self.lookahead:
             self._pursuit.switch_to(route.path)
             self._pursuit.station = self.station
-        elif self._stride.take() or self.driver.is_cramped:
+        elif bends:
             self._pursuit.switch_to(self._bent(route.path, pose))
+        self._is_due_to_bend &= not bends
         frame = self._navigation.localizer.frame
         self.driver.keep_clear_of(
             frame.to_local(surroundings.obstacles),
-            frame.to_local(surroundings.suspects),
+            frame.to_local(suspects),
             is_last_resort=any(pose.distance_to(snag) < _ASTRAY for snag in costmap.snags),
         )
 

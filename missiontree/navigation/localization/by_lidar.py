@@ -66,7 +66,7 @@ class ByLidar(Localizer):
             if has_moved or not self.search.is_placed or self._is_in_doubt(pose):
                 self._pose, self._checked_at = pose, robot.time
                 self.work = self.search.update(pose, pose.to_local(robot.cloud.still_points))
-        if self.work and self._pose:
+        if self.work and self._pose and robot._turns.take("localizing"):
             if next(self.work, True) is None:
                 self.confidence = 0.0
             else:

@@ -1,11 +1,13 @@
 """Routes from an overhead camera's pictures, through doors that open and shut."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from missiontree.geometry import Floats, Grid, Path, Point, Pose
+from missiontree.geometry.segments import segment_distances
 from missiontree.hal import Overhead
 from missiontree.navigation.estimates import Estimates
 from missiontree.navigation.routing.planner import Planning, RoutePlanner
@@ -13,6 +15,7 @@ from missiontree.navigation.routing.route import Route, path_through, point_of
 from missiontree.perception.overhead import DoorTimes, darkness
 from missiontree.planning.search.door_routes import DoorMap
 from missiontree.planning.search.routes import NoRouteError
+from missiontree.planning.search.smoothing import smooth
 
 _PACE = 0.22  # m/s on average, with corners
 _FLOOR_COST = 1.5  # what a metre of ordinary floor costs, with its walls nearby
@@ -23,6 +26,7 @@ _NEARLY_THERE = 0.15  # m from the goal, within which no other route is looked f
 _PAST_THE_LINE = 0.05  # m beyond the place to wait, from which it is safer to go on
 _REVIEW_EVERY = 1.5  # s, besides whenever a door moves
 _TO_SPARE = 1.8  # s that a door must stay open beyond the crossing, for turning and getting under way
+_SAME_WAY = 0.15  # m between two routes
 _FAR = 1e3  # m; stands for a place that cannot be reached
 
 
@@ -35,6 +39,8 @@ class CameraPlanner(RoutePlanner):
         self._door_map: DoorMap | None = None
         self._reversals = 0  # on the way to this goal:
         self._goal: Point | None = None
+        self._reviewed: Path | None = None
+        self._search: Iterator[Path | None] | None = None
         self._costed_at = self._checked_at = -math.inf
 
     def see(self, view: Overhead) -> None:
@@ -48,24 +54,48 @@ class CameraPlanner(RoutePlanner):
             raise NoRouteError("under a camera there is nothing to explore. Give it a goal")
         if point_of(goal) != self._goal:
             self._goal, self._reversals = point_of(goal), 0
-        points = self._map().plan(self._costs(pose.position), pose.position, goal)
+        costs = self._costs(pose.position)
+        points = smooth(self.grid, costs, self._map().search(costs, pose.position, goal))
         return self._held(pose, Route(path_through(points), goal=point_of(goal)))
 
     def review(self, pose: Pose, route: Route) -> Planning:
         yield from ()
+        if route.path is not self._reviewed:
+            self._reviewed, self._search = route.path, None
+        if self._search is None and self._is_due(pose, route):
+            self._search = self._better_path(pose, route)
+        if self._search and (found := next(self._search, False)) is not None:
+            self._search = None
+            if found:
+                route, self._checked_at = replace(route, path=found), -math.inf
         if self._view.time <= self._checked_at:
             return route
-        self._checked_at, start, goal = self._view.time, pose.position, route.destination
-        is_due = self.times.changed_at > self._costed_at or self._view.time > self._costed_at + _REVIEW_EVERY
-        if is_due and goal is not None and math.dist(start, goal) > _NEARLY_THERE:
-            door_map, costs, path = self._map(), self._costs(start), route.path
-            rest = np.vstack((start, path.points[path.stations > path.project(start)]))
-            fresh = door_map.plan(costs, start, goal)
-            saving = door_map.cost_of(costs, rest) - door_map.cost_of(costs, fresh)
-            turns_back = abs(pose.bearing_to(Path(fresh).point_at(_SETTING_OFF))) > math.pi / 2
-            if saving > _WORTH_SWITCHING + turns_back * _WORTH_TURNING_BACK * 3**self._reversals:
-                route, self._reversals = replace(route, path=Path(fresh)), self._reversals + turns_back
+        self._checked_at = self._view.time
         return self._held(pose, route)
+
+    def _is_due(self, pose: Pose, route: Route) -> bool:
+        is_due = self.times.changed_at > self._costed_at or self._view.time > self._costed_at + _REVIEW_EVERY
+        return is_due and (goal := route.destination) is not None and pose.distance_to(goal) > _NEARLY_THERE
+
+    def _better_path(self, pose: Pose, route: Route) -> Iterator[Path | None]:
+        """It yields None between slices of the work, and then the path if there is one."""
+        start, goal, path = pose.position, route.destination, route.path
+        assert goal is not None
+        door_map, costs = self._map(), self._costs(start)
+        yield None
+        rest = np.vstack((start, path.points[path.stations > path.project(start)]))
+        rough, present = door_map.search(costs, start, goal), door_map.cost_of(costs, rest)
+        if math.isfinite(present) and _runs_along(rough, rest):
+            return
+        yield None
+        fresh = smooth(self.grid, costs, rough)
+        turns_back = abs(pose.bearing_to(Path(fresh).point_at(_SETTING_OFF))) > math.pi / 2
+        if (
+            present - door_map.cost_of(costs, fresh)
+            > _WORTH_SWITCHING + turns_back * _WORTH_TURNING_BACK * 3**self._reversals
+        ):
+            self._reversals += turns_back
+            yield Path(fresh)
 
     def _map(self) -> DoorMap:
         doors = self.times.doors
@@ -91,3 +121,9 @@ class CameraPlanner(RoutePlanner):
                 return replace(route, hold=wait_at)
             onward = past + self.grid.resolution
         return replace(route, hold=None)
+
+
+def _runs_along(points: Floats, route: Floats) -> bool:
+    return bool(
+        segment_distances(points[:, None], route[:-1], route[1:]).min(axis=1, initial=_FAR).max() < _SAME_WAY
+    )

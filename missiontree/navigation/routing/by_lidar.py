@@ -82,7 +82,7 @@ class LidarPlanner(RoutePlanner):
         return points if now - since < _CLOSING_PATIENCE else None
 
     def review(self, pose: Pose, route: Route) -> Planning:
-        self._surroundings.look(self._floor_plan)
+        self._surroundings.look(self._floor_plan, can_wait=True)
         age, path = self._robot.time - route.planned_at, route.path
         if 0 <= age < _SOONEST_REVIEW or self._checked == self._surroundings.looks:
             return route
@@ -99,9 +99,9 @@ class LidarPlanner(RoutePlanner):
         )
         if room < radius - _GRAZE or is_due or has_stepped_aside:
             yield  # this tick has had a scan to deal with
-            return (
-                yield from self.plan(self._surroundings.pose, route.destination, points_along(path, station))
-            )
+            planning = self.plan(self._surroundings.pose, route.destination, points_along(path, station))
+            is_urgent = room < radius - _GRAZE or has_stepped_aside
+            return (yield from planning if is_urgent else self._robot._turns.share("planning", planning))
         return route
 
     def _cut_short(self, route: Route, station: float) -> Route:

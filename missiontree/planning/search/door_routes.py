@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy
 
 from missiontree.geometry import Floats, Grid, Mask, Path
 from missiontree.planning.maps.inflation import clearance, inflate, with_escape
 from missiontree.planning.search.cost_to_go import CostToGo, a_star
 from missiontree.planning.search.routes import NoRouteError
-from missiontree.planning.search.smoothing import line_cost, smooth
+from missiontree.planning.search.smoothing import line_cost
 
 _MARGIN = 0.02  # m kept from any wall
 _COMFORT = 0.17  # m more that is worth a little detour
@@ -28,6 +29,7 @@ class DoorMap:
 
     def __post_init__(self) -> None:
         self._room = clearance(self.walls, self.grid.resolution)
+        self._door_pixels = self.grid.centres_of(np.argwhere(self.doors))
         to_doors = clearance(self.doors, self.grid.resolution).clip(self.radius)
         self._costs = (
             inflate(self._room, self.radius + _MARGIN, _COMFORT)
@@ -46,7 +48,7 @@ class DoorMap:
         costs = self._costs + tolls / (2 * self.grid.resolution)
         return with_escape(costs, self._room, self.grid, start, self.radius + _MARGIN)
 
-    def plan(self, costs: Floats, start: Floats, goal: Floats) -> Floats:
+    def search(self, costs: Floats, start: Floats, goal: Floats) -> Floats:
         if not self.grid.contains(self.grid.cells_of(goal)):
             raise NoRouteError("the goal is outside the camera's picture")
         if not math.isfinite(costs.flat[self.grid.flat_indices(goal)]):
@@ -54,7 +56,7 @@ class DoorMap:
         cells = a_star(costs, self.grid.cells_of(start), self.grid.cells_of(goal))
         if cells is None:
             raise NoRouteError("walls cut the goal off")
-        return smooth(self.grid, costs, np.vstack((start, self.grid.centres_of(cells[1:-1]), goal)))
+        return np.vstack((start, self.grid.centres_of(cells[1:-1]), goal))
 
     def cost_of(self, costs: Floats, points: Floats) -> float:
         # Grazing the inflated zone does not condemn a route, but a wall across it does.
@@ -63,9 +65,10 @@ class DoorMap:
 
     def next_doorway(self, path: Path, station: float) -> tuple[float, float, Mask] | None:
         """Where to wait for the next door that the path meets, where the body is past it, and its pixels."""
-        pixels = self.grid.centres_of(np.argwhere(self.doors))
+        if not len(self._door_pixels):
+            return None
         stations = np.arange(station, path.length, self.grid.resolution / 2)
-        distances = np.abs((path.at(stations)[:, None] - pixels) @ np.array((1, 1j)))
+        distances = scipy.spatial.distance.cdist(path.at(stations), self._door_pixels)
         meets = distances < self.radius + self.grid.resolution / 2 + _MARGIN
         if not meets.any():
             return None
