@@ -18,11 +18,16 @@ class Stride:
         """Make it due now."""
         self._last = (-math.inf, 0.0, 0.0)
 
-    def take(self) -> bool:
-        """Whether the work is due. If so, it counts as done."""
+    @property
+    def is_due(self) -> bool:
         robot, (time, travelled, heading) = self._robot, self._last
         moved = robot.travelled - travelled + _PER_RADIAN * abs(robot.pose.theta - heading)
-        if moved < self._distance and robot.time - time < self._seconds and not robot.people_tracker.movers:
-            return False
-        self._last = (robot.time, robot.travelled, robot.pose.theta)
-        return True
+        return (
+            moved > self._distance or robot.time - time > self._seconds or bool(robot.people_tracker.movers)
+        )
+
+    def take(self) -> bool:
+        """Whether the work is due. If so, it counts as done."""
+        if is_due := self.is_due:
+            self._last = (self._robot.time, self._robot.travelled, self._robot.pose.theta)
+        return is_due

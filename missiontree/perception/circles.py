@@ -150,6 +150,8 @@ def _corner_errors(points: Floats) -> tuple[float, float]:
 
 def _runs_on(circle: Circle, cloud: Cloud, cluster: Ints, noise: Floats) -> bool:
     """Whether the surface carries straight on past an end of the arc, as a box's face does."""
+    if len(cluster) == len(circle.indices):
+        return False
     others = cluster[~np.isin(cluster, circle.indices)]
     ends = cloud.points[circle.indices[[0, -1]], None]
     normals, offsets = (ends - circle.centre) / circle.radius, cloud.points[others] - ends

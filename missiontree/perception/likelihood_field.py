@@ -77,13 +77,13 @@ class LikelihoodField:
             kept = np.argsort(-scores, kind="stable")[:count]
             best, scores = best[kept], scores[kept]
             yield
-        for table, step in (
-            (self._blurred, 0.2),
-            (self._blurred, 0.1),
-            (self._sharp, 0.07),
-            (self._sharp, 0.04),
+        for table, beams, step in (
+            (self._blurred, few, 0.2),
+            (self._blurred, few, 0.1),
+            (self._sharp, reading, 0.07),
+            (self._sharp, reading, 0.04),
         ):
-            best = yield from self._climb(table, best, reading, step, rng)
+            best = yield from self._climb(table, best, beams, step, rng)
         # How many tries came near each place was luck, which must not decide between look-alike places.
         for _ in range(2):  # again, since two leaders may have climbed to one place
             leaders, others = self.leaders(best, reading)

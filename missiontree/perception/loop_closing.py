@@ -125,6 +125,8 @@ class LoopCloser:
 
     def tied_to_latest(self) -> Mask:
         """The keyframes that cannot have drifted far from the latest."""
+        if self.graph.spans(_METRES_PER_RADIAN).sum() <= _FAR + _NEARBY:
+            return np.ones(len(self._tracked), dtype=bool)
         return self.graph.hops_from(len(self._tracked) - 1, _METRES_PER_RADIAN) <= _FAR + _NEARBY
 
     def loose_end(self) -> Pose | None:

@@ -59,10 +59,15 @@ class PoseGraph:
         self.add_edge(edge)
         return True
 
+    def spans(self, per_radian: float) -> Floats:
+        """The length of each edge, with its turn counted in."""
+        return lengths(self._steps[:, :2]) + per_radian * np.abs(self._steps[:, 2]) + 0.01
+
     def hops_from(self, number: int, per_radian: float) -> Floats:
         """The shortest way to each pose along the edges, in metres. Drift between two poses grows with it."""
-        spans = lengths(self._steps[:, :2]) + per_radian * np.abs(self._steps[:, 2]) + 0.01
-        links = scipy.sparse.coo_array((spans, tuple(self._ends.T)), shape=(len(self.poses),) * 2)
+        links = scipy.sparse.coo_array(
+            (self.spans(per_radian), tuple(self._ends.T)), shape=(len(self.poses),) * 2
+        )
         hops: Floats = scipy.sparse.csgraph.dijkstra(links.tocsr(), directed=False, indices=number)
         return hops
 

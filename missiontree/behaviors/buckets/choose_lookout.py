@@ -36,9 +36,8 @@ class ChooseLookout(RobotAction):
         costmap = navigation.surroundings.look(navigation.known_map)
         yield  # mapping a scan, searching and choosing each get a tick
         is_bounded = self.look_back is not None
-        surveyed = yield from survey(
-            costmap, robot.map_pose, in_bounds=self._in_bounds if is_bounded else None
-        )
+        surveying = survey(costmap, robot.map_pose, in_bounds=self._in_bounds if is_bounded else None)
+        surveyed = yield from robot._turns.share("planning", surveying)
         yield
         cell = choose_vantage(surveyed, hunch.position, self._chosen) if hunch else None
         if cell is None:

@@ -3,6 +3,7 @@ from missiontree.hal import Sensor
 from missiontree.navigation.driving.approach import Approach
 from missiontree.navigation.driving.driver import Driver
 from missiontree.navigation.driving.yielding import slowed_for_people
+from missiontree.navigation.stride import Stride
 from missiontree.onboard.leaves import RobotAction
 from missiontree.onboard.moves import come_to_rest
 from missiontree.perception.bucket_tracker import Bucket, BucketTracker
@@ -10,6 +11,7 @@ from missiontree.planning.control.steering import approach_speed, steer_towards
 from missiontree.planning.search.docking import bearing_to_dock
 from missiontree.trees import Input, Memory, Status, Steps
 
+_LOOK_EVERY = (0.1, 0.39)  # m and s
 _CREEP_FROM = 0.04  # m before the bucket
 _BUMP_SLACK = 0.04  # m by which the bucket may be nearer or farther than it looks
 _MISMEASURED = 0.01  # m of radius; a short, distant arc can make a wider thing pass for the bucket
@@ -39,6 +41,7 @@ class DockAtBucket(RobotAction):
     def steps(self) -> Steps:
         robot = self.robot
         bucket = self.seen.assume(robot.navigation.localizer.frame.to_local(self.place.position), self.radius)
+        self._stride = Stride(robot, *_LOOK_EVERY)
         approach = Approach(robot.navigation, bucket, self.speed)
         chosen_radius = bucket.radius if bucket.radius_weight else None
         self.feedback_message = "heading for the bucket"
@@ -90,7 +93,8 @@ class DockAtBucket(RobotAction):
         return self._judge_bump(bucket)
 
     def _is_still_there(self, bucket: Bucket) -> bool:
-        if self.seen.is_new(self.robot.cloud) and self.robot._turns.take("buckets"):
+        if self.seen.is_new(self.robot.cloud) and self._stride.is_due and self.robot._turns.take("buckets"):
+            self._stride.take()
             self.seen.look(self.robot.cloud, [bucket.radius], self.robot.rng, bucket)
             self.robot.draw("bucket", "circles", [(*bucket.centre, bucket.radius)])
         return bucket in self.seen.candidates

@@ -34,10 +34,10 @@ def smooth(grid: Grid, costs: Floats, route: Floats) -> Floats:
     rates = costs.reshape(-1)[grid.flat_indices(route)]
     totals = np.concatenate(
         ([0.0], np.cumsum(lengths(np.diff(route, axis=0)) * (rates[1:] + rates[:-1]) / 2))
-    )
+    ).tolist()
 
     def can_skip(first: int, last: int) -> bool:
-        allowed = _SLACK * float(totals[last] - totals[first]) + _CELLS_OF_SLACK * grid.resolution
+        allowed = _SLACK * (totals[last] - totals[first]) + _CELLS_OF_SLACK * grid.resolution
         return line_cost(grid, costs, route[first], route[last]) <= allowed < math.inf
 
     kept, end = [0], len(route) - 1
