@@ -73,6 +73,7 @@ def main() -> None:
         # These do little but import, and would spend a quarter of their time on collecting garbage.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        app.registered_commands = [each for each in app.registered_commands if each.name == sys.argv[1]]
     write_utf8()
     try:
         with interrupted_by_signals():

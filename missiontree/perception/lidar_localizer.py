@@ -61,7 +61,9 @@ class LidarLocalizer:
             self.filter.weigh(beams)
         if len(beams) >= _FEWEST_BEAMS and (not self.is_placed or self.filter.chance_of_being_lost > _LOST):
             found = yield from self.field.search(beams, self.space, _FOUND, self._rng)
+            yield
             self._rivals, self._searched_at = self.field.leaders(found, beams)[0], odometry
+            yield
             self.filter.reseed(found, _LOST if self.is_placed else 1.0)
             self.filter.weigh(beams)
             self.is_placed = True

@@ -77,15 +77,16 @@ class LikelihoodField:
             kept = np.argsort(-scores, kind="stable")[:count]
             best, scores = best[kept], scores[kept]
             yield
-        for table, beams, step in (
-            (self._blurred, few, 0.2),
-            (self._blurred, few, 0.1),
-            (self._sharp, reading, 0.07),
-            (self._sharp, reading, 0.04),
+        for table, step in (
+            (self._blurred, 0.2),
+            (self._blurred, 0.1),
+            (self._sharp, 0.07),
+            (self._sharp, 0.04),
         ):
-            best = yield from self._climb(table, best, beams, step, rng)
+            best = yield from self._climb(table, best, few, step, rng)
         # How many tries came near each place was luck, which must not decide between look-alike places.
         for _ in range(2):  # again, since two leaders may have climbed to one place
+            yield
             leaders, others = self.leaders(best, reading)
             rivals = leaders.repeat(_POSES_PER_RIVAL, axis=0)
             for step in (0.1, 0.05, 0.02):
@@ -115,7 +116,7 @@ class LikelihoodField:
     ) -> Generator[None, None, Floats]:
         scores = self._scores(table, poses, points)
         for attempt in range(4):
-            if attempt % 2 and (attempt == 1 or len(poses) > _TRIES_PER_SLICE / 4):
+            if attempt % 2 == 0:
                 yield
             tries = poses + rng.standard_normal(poses.shape, dtype=np.float32) * (step, step, step / 3)
             tried = self._scores(table, tries, points)

@@ -266,8 +266,8 @@ class ParticleFilter:
 
     def _bins(self) -> Ints:
         size = 2 * self._sensor.spread
-        scales = (1 / size, 1 / size, _HEADING_BINS / math.tau)
-        i, j, k = np.floor(self.particles[:, :3] * scales).astype(np.intp).T
+        scales = np.array((1 / size, 1 / size, _HEADING_BINS / math.tau))[:, None]
+        i, j, k = np.floor(np.ascontiguousarray(self.particles[:, :3].T) * scales).astype(np.intp)
         i, j = i - i.min(), j - j.min()
         bins: Ints = ((i * (j.max() + 1) + j) * _HEADING_BINS + k % _HEADING_BINS) % 1_000_003
         return bins

@@ -28,5 +28,5 @@ class SensorModel(Protocol):
 
 def is_elsewhere(poses: Floats, pose: Floats, spread: float) -> Any:
     """Which of the poses are in another place than `pose`."""
-    x, y, turn = np.moveaxis(poses[..., :3] - pose[..., :3], -1, 0)
-    return (np.hypot(x, y) > spread) | (np.cos(turn) < np.cos(SAME_HEADING))
+    x, y, turn = (poses[..., axis] - pose[..., axis] for axis in range(3))
+    return (x * x + y * y > spread**2) | (np.cos(turn) < np.cos(SAME_HEADING))

@@ -128,27 +128,29 @@ class SonarModel:
 
     def _expect(self, shapes: Shapes, poses: Floats, aims: Floats) -> Floats:
         """Angles are measured at the sensor, from the perpendicular to each wall's line."""
-        half_cones, limits = self._builds(poses).T[..., None]
-        starts, alongs = as_complex(shapes.starts), as_complex(shapes.ends - shapes.starts)
+        half_cones, limits = np.ascontiguousarray(self._builds(poses).T)
+        starts, alongs = as_complex(shapes.starts)[:, None], as_complex(shapes.ends - shapes.starts)[:, None]
         units = alongs / (np.abs(alongs) + 1e-12)
-        local = (starts - as_complex(poses[:, :2])[:, None]) * units.conj()
+        # A row for each wall, since numpy is quick along the long axis.
+        local = (starts - as_complex(poses[:, :2])) * units.conj()
         across, first = np.abs(local.imag) + 1e-6, local.real
-        aim = np.exp(1j * aims)[:, None] * units.conj()
+        aim = np.exp(1j * aims) * units.conj()
         axis = np.arctan2(aim.real, aim.imag * np.sign(local.imag))
         low = np.maximum(np.arctan(first / across), axis - half_cones)
         high = np.minimum(np.arctan((first + np.abs(alongs)) / across), axis + half_cones)
         angles = np.minimum(np.maximum(low, 0), high)
-        ranges = np.where(low <= high, across / np.cos(angles), np.inf)
-        nearest = ranges.min(axis=1)
-        ranges[np.abs(angles) > limits + _POINTING / 2] = np.inf
-        chosen = (np.arange(len(poses)), ranges.argmin(axis=1))
+        in_cone, ranges = (low <= high).reshape(-1).nonzero()[0], np.full(angles.shape, np.inf)
+        ranges.put(in_cone, across.take(in_cone) / np.cos(angles.take(in_cone)))
+        nearest = ranges.min(axis=0)
+        ranges = np.where(np.abs(angles) > limits + _POINTING / 2, np.inf, ranges)
+        chosen = (ranges.argmin(axis=0), np.arange(len(poses)))
         echoes = ranges[chosen]
-        incidences = np.minimum(np.abs(angles[chosen]), limits[:, 0])
+        incidences = np.minimum(np.abs(angles[chosen]), limits)
         # A nearer, slanted wall may hide the one that would echo. The ray goes just inside the visible part.
         doubtful = np.flatnonzero(np.isfinite(echoes) & (echoes > nearest + _HIDDEN_BY / 2))
-        pair = (doubtful, chosen[1][doubtful])
+        pair = (chosen[0][doubtful], doubtful)
         inside = (1 - _JUST_INSIDE) * angles[pair] + _JUST_INSIDE * (low[pair] + high[pair]) / 2
-        directions = (np.sin(inside) + 1j * np.cos(inside) * np.sign(local.imag[pair])) * units[pair[1]]
+        directions = (np.sin(inside) + 1j * np.cos(inside) * np.sign(local.imag[pair])) * units[pair[0], 0]
         blocked = (
             shapes.cast(poses[doubtful, :2], as_points(directions)).distances < echoes[doubtful] - _HIDDEN_BY
         )
