@@ -101,7 +101,7 @@ def test_a_doubtful_match_is_taken_and_said_to_be_so(write):
 
 def test_a_round_thing_of_another_size_is_named_and_can_be_asked_for():
     world = CASES / "wide-bucket.yaml"
-    assert "saw a round thing of radius 0.18 m" in simulate("gauntlet", world=world).reason
+    assert "saw a round thing of radius 0.18 m" in " ".join(simulate("gauntlet", world=world).warnings)
     assert simulate("gauntlet", world=world, settings={"min_radius": 0.1, "max_radius": 0.2}).passed
 
 

@@ -1,6 +1,7 @@
 """The command line, one command a file. Commands import their work late, so that --help is quick."""
 
 import atexit
+import copy
 import errno
 import gc
 import os
@@ -69,16 +70,18 @@ def _options(
 def main() -> None:
     # The arrays are small, so numpy's own threads would only fight the worker processes for cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    program = app
     if sys.argv[1:2] in (["check"], ["show"], ["nodes"]):
-        # These do little but import, and would spend a quarter of their time on collecting garbage.
+        # These do little but import. Collecting garbage and preparing the other commands would add a third.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
-        app.registered_commands = [each for each in app.registered_commands if each.name == sys.argv[1]]
+        program = copy.copy(app)
+        program.registered_commands = [each for each in app.registered_commands if each.name == sys.argv[1]]
     write_utf8()
     try:
         with interrupted_by_signals():
             try:
-                app()
+                program()
             finally:
                 sys.stdout.flush()
     except InputError as error:

@@ -136,7 +136,7 @@ class PeopleTracker:
     def see(self, cloud: Cloud, kept: Iterable[Cloud], is_busy: bool = False) -> None:
         """Mark the returns that are of people: in this cloud, and with hindsight in those `kept`.
 
-        Until something first seems to move, it only glances now and then, if it can on a tick that is not busy.
+        Until something first seems to move, it only glances now and then, and rather not on a busy tick.
         """
         self._cloud, self._legs = cloud, None
         is_due = cloud.time - self.searched_at > _GLANCE_EVERY + is_busy * _PUT_OFF

@@ -25,7 +25,7 @@ from missiontree.perception.scans import (
 )
 from missiontree.perception.tilt import Tilt
 
-_MATCH_STRIDE, _STRIDE_PER_RADIAN = 0.15, 0.45  # m driven between matches; m that turning counts as
+_MATCH_STRIDE, _STRIDE_PER_RADIAN = 0.15, 0.6  # m driven between matches; m that turning counts as
 _EAGER_STRIDE = 0.04  # m, while the age of the scans is unknown
 _LONGEST_UNMATCHED = 0.9  # s
 _GROUND_MARGIN = 0.03  # m above the robot's own level, under which a return may be the floor
@@ -86,11 +86,7 @@ class PoseTracker:
         scan, odometry = thin_out(scan), self.odometry
         travelled, earlier = self._matched_at
         distance, turn = odometry.travelled - travelled, abs(odometry.pose.theta - earlier.theta)
-        stride = _MATCH_STRIDE if self.scan_age.is_roughly_known else _EAGER_STRIDE
-        self.has_matched = (
-            distance + _STRIDE_PER_RADIAN * turn > stride
-            or scan.time - self._matched_time > _LONGEST_UNMATCHED
-        )
+        self.has_matched = self._is_due(scan, distance + _STRIDE_PER_RADIAN * turn)
         keep = _outside_the_body(scan, mount)
         if self.has_matched:
             self._noise_floors.append(noise_floor_of(scan))
@@ -123,6 +119,13 @@ class PoseTracker:
             self.lidar_scale.weigh(step.x, gain)
             self._learn_yaw(step, slide, mount.place)
         return cloud
+
+    def _is_due(self, scan: Scan, moved: float) -> bool:
+        """It also matches on coming to rest, which is when a leaf most wants to know where it is."""
+        stride = _MATCH_STRIDE if self.scan_age.is_roughly_known else _EAGER_STRIDE
+        if moved > stride or scan.time - self._matched_time > _LONGEST_UNMATCHED:
+            return True
+        return moved > 0 and not any(self.odometry.velocity)
 
     def _place(self, scan: Scan, beams: Ints, mount: Mount, beam_step: float) -> Cloud:
         """Each beam starts from the pose at its own moment, which undoes the smear of a sweep on the move."""

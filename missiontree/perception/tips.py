@@ -18,7 +18,9 @@ _BESIDE, _LEVEL = (0.1, 0.2), 0.18  # m to one side of a wall; m before or behin
 
 
 def apart_from(points: Floats, others: Floats, distance: float) -> Floats:
-    is_apart = scipy.spatial.distance.cdist(points, others).min(axis=1, initial=np.inf) > distance
+    if not len(points) or not len(others):
+        return points
+    is_apart = scipy.spatial.distance.cdist(points, others).min(axis=1) > distance
     apart: Floats = points[is_apart]
     return apart
 
@@ -44,12 +46,16 @@ def outer_corners(uneven: Floats, returns: Floats, viewer: Floats) -> Floats:
 
 def past_tips(mapped: Floats, surfaces: Floats) -> Floats:
     """A point beyond each of the mapped ones that sticks out from the surfaces."""
+    if not len(mapped):
+        return mapped
     tips, ways = _sticking_out(mapped, thinned(surfaces, _SPACING), _AROUND, _CORNER)
     return as_points(tips + _SHORT_BY * ways)
 
 
 def jutting_tips(walls: Floats, cell: float, returns: Floats) -> Floats:
     """The tips of a floor plan's walls that have furniture level with them, and so may jut out beside it."""
+    if not len(walls):
+        return walls
     tips, ways = _sticking_out(walls, walls, _NEXT_CELL * cell, _TIP)
     offsets = (as_complex(returns) - tips[:, None]) / ways[:, None]
     aside = np.abs(offsets.imag)

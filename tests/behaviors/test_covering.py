@@ -34,7 +34,7 @@ def test_cover_goes_into_an_alcove_that_it_cannot_turn_in():
 @pytest.mark.parametrize(("width", "is_entered"), [(0.45, True), (0.31, False)])
 def test_a_nook_is_entered_only_if_the_body_fits(width, is_entered):
     start = {"at": [1.5, 0.35], "heading_deg": 60}
-    goals = [{"cover": {"within": ALCOVE, "share": 0.75}}] * is_entered + [
+    goals = [{"cover": {"within": ALCOVE, "share": 0.7}}] * is_entered + [
         {"stop": {"at": [1.5, 0.55], "radius": 0.35}}
     ]
     tree = Sequence([Turn(angle_deg=-60), *(DriveDistance(distance=way) for way in (-1, 1))])

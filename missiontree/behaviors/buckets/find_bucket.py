@@ -10,6 +10,7 @@ from missiontree.trees import Input, Memory, Output, Status, Steps
 _SCANS_PER_SEARCH = 3  # while it is on its way to one, the other scans are searched only there
 _SCANS_PER_ODD_SEARCH = 9  # for things of other sizes
 _CLEARLY_ROUND = 8.0  # the score at which one of those is worth telling of
+_WARN_AFTER = 40.0  # s; the course's time may run out before the search does
 _SAME_BUCKET = 0.25  # m
 
 
@@ -45,7 +46,7 @@ class FindBucket(RobotAction):
 
     def steps(self) -> Steps:
         robot, tracker, wanted, scans = self.robot, self.seen, self._wanted(), 0
-        started, hunch = robot.mission_time, None
+        started, hunch, has_warned = robot.mission_time, None, False
         self.hunch = None
         while True:
             is_last_look = robot.mission_time - started >= self.patience
@@ -66,6 +67,9 @@ class FindBucket(RobotAction):
                 )
                 if scans % _SCANS_PER_ODD_SEARCH == 1 and not matches:
                     self._note_odd_sizes(tracker, wanted)
+                    if tracker.odd_one and not has_warned and robot.mission_time - started > _WARN_AFTER:
+                        robot.report(f"So far it has {self._why_none(tracker, wanted)}.")
+                        has_warned = True
             if is_last_look:
                 return self._settle(tracker, wanted)
             yield

@@ -2,9 +2,8 @@ import math
 
 import numpy as np
 
-from missiontree.onboard.sweep_planner import EFFORT, SweepPlanner
+from missiontree.onboard.sweep_planner import SweepPlanner
 from missiontree.planning.search.coverage import choose_lane
-from missiontree.planning.search.floor import Floor
 from missiontree.trees import Input, Steps
 
 
@@ -17,13 +16,12 @@ class PlanLane(SweepPlanner):
     leave_edges: Input[bool] = Input(
         bool, default=True, doc="Leave a body's width along every wall for FollowEdge. If not, mop up."
     )
-    effort: Input[float | None] = Input(float, default=None, above=0, doc=EFFORT)
 
     def steps(self) -> Steps:
         surveyed, heading = yield from self._survey()
         floors, swept = [], self.swept
         for turn in (0, math.pi / 2):
-            floors.append(Floor(surveyed, swept, heading + turn, self.effort or math.inf))
+            floors.append(self._floor(surveyed, heading + turn))
             yield
         if (lane := choose_lane(floors, swept, self.leave_edges)) is None:
             return self.fail("no lane is left")

@@ -7,7 +7,6 @@ import numpy as np
 import scipy
 
 from missiontree.geometry import Floats, Footprint, Grid, Map, Mask, Pose
-from missiontree.geometry.arrays import as_points
 from missiontree.hal.sim.course import Course, Cover, Follow
 from missiontree.hal.walking import Walker
 
@@ -47,8 +46,7 @@ class SweptFloor:
         self._stamped_at = pose
         window, part = self.grid.around(pose.position, reach)
         rows, columns = np.divmod(np.flatnonzero(self.left[window]), part.shape[1])
-        centres = complex(*part.origin) + (rows + 1j * columns + (0.5 + 0.5j)) * part.resolution
-        is_under = self._footprint.gaps(pose.to_local(as_points(centres))) <= 0
+        is_under = self._footprint.gaps(pose.to_local(part.centres_of(np.column_stack((rows, columns))))) <= 0
         self.left[window][rows[is_under], columns[is_under]] = False
         self._swept += int(is_under.sum())
 

@@ -35,7 +35,8 @@ class Driver:
         self._yielder = Yielder(robot, is_hurried)
         self._looked_at: Cloud | None = None
         self._hidden: deque[Floats] = deque(maxlen=_SUSPECT_SCANS)
-        self._stride, self._seen = Stride(robot, *_SEARCH_EVERY), np.empty((0, 2))
+        self._stride = Stride(robot, *_SEARCH_EVERY)
+        self._seen: Floats = np.empty((0, 2))
         self.progress = Progress(robot, speed)
         self.obstacles: Floats = np.empty((0, 2))
         self.suspects: Floats = np.empty((0, 2))

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from missiontree.geometry import Cloud, Floats, Pose
-from missiontree.geometry.arrays import as_points, lengths, thinned
+from missiontree.geometry.arrays import as_points, thinned, within
 from missiontree.navigation.estimates import NEW_VIEW_PER_RADIAN
 from missiontree.navigation.owner import Navigation
 from missiontree.perception.dark_patches import hidden_surfaces
@@ -99,8 +99,10 @@ class EdgeView:
         dark = np.concatenate((points[~is_flat & ~is_seen & (sources != _HOLE)], holes))
         dark = apart_from(dark, np.concatenate((points[is_seen], tips)), _IN_SIGHT)
         uneven = points[~is_flat & is_seen]
-        in_sight = outer_corners(uneven, points[is_seen], self._robot.pose.position)
-        dark = apart_from(dark, np.concatenate((corners, in_sight)), _IN_A_CORNER)
+        if len(dark := apart_from(dark, corners, _IN_A_CORNER)):
+            dark = apart_from(
+                dark, outer_corners(uneven, points[is_seen], self._robot.pose.position), _IN_A_CORNER
+            )
         dark = dark[~is_seen_empty(dark, clouds)]
         dark_tips = past_tips(apart_from(dark, tips, _NEAR_A_TIP), points)
         return flat, np.concatenate((uneven, tips, dark, dark_tips))
@@ -115,5 +117,4 @@ class EdgeView:
         return self._near(points), self._near(frame.to_local(costmap.dark_ends)), walls
 
     def _near(self, points: Floats) -> Floats:
-        robot = self._robot
-        return points[lengths(points - robot.pose.position) < robot.spec.footprint.turning_radius + _REACH]
+        return within(points, self._robot.pose, self._robot.spec.footprint.turning_radius + _REACH)

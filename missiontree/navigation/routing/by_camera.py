@@ -66,7 +66,7 @@ class CameraPlanner(RoutePlanner):
             self._search = self._better_path(pose, route)
         if self._search and (found := next(self._search, False)) is not None:
             self._search = None
-            if found:
+            if isinstance(found, Path):
                 route, self._checked_at = replace(route, path=found), -math.inf
         if self._view.time <= self._checked_at:
             return route

@@ -89,7 +89,8 @@ class Avoider:
 
     def _near(self, pose: Pose) -> Ints:
         distances = np.abs(self._points - complex(pose.x, pose.y))
-        return (distances < self._footprint.turning_radius + _HORIZON).nonzero()[0]
+        near: Ints = (distances < self._footprint.turning_radius + _HORIZON).nonzero()[0]
+        return near
 
     def _is_plainly_clear(self, pose: Pose, wanted: Twist) -> bool:
         """A cheap test that spares most ticks the search over arcs."""

@@ -32,7 +32,7 @@ def line_cost(grid: Grid, costs: Floats, start: Floats, end: Floats) -> float:
 def smooth(grid: Grid, costs: Floats, route: Floats) -> Floats:
     """Replace each stretch by a straight leg where that is clear and no dearer, so clearance is kept."""
     rates = costs.reshape(-1)[grid.flat_indices(route)]
-    totals = np.concatenate(
+    totals: list[float] = np.concatenate(
         ([0.0], np.cumsum(lengths(np.diff(route, axis=0)) * (rates[1:] + rates[:-1]) / 2))
     ).tolist()
 
