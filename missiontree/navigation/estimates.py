@@ -27,6 +27,7 @@ from missiontree.planning.control.corridor import free_distance
 
 DrawingKind: TypeAlias = Literal["points", "line", "poses", "circles", "segments"]
 _LONGEST_GUESS = 0.3  # s by which the pose is carried on from the encoders' last reading
+_PRECISE_FOR = 1.0  # s
 _MOST_REPORTS = 100
 _NO_POINTS = np.empty((0, 2))
 _RECENT_CLOUDS, _CLOUD_SPACING = 24, 0.15  # a count; m
@@ -205,6 +206,10 @@ class Estimates:
         seen = free_distance(points, footprint.nose, footprint.radius + margin)
         return seen if heard is None else min(seen, heard)
 
+    def _place_precisely(self) -> None:
+        """Have nearly every scan matched for a while."""
+        self._tracker.eager_until = self.time + _PRECISE_FOR
+
     def _ask_for_echo_ahead(self) -> None:
         sonar, echo = self.spec.sonar, self.observation.echo
         self.wants_echo_ahead = bool(sonar and sonar.turret and not (echo and abs(echo.bearing) < _AIMED))
@@ -266,6 +271,8 @@ class Estimates:
         vars(self).pop("segments", None)
         self.people_tracker.see(self.cloud, self.recent_clouds, is_busy=tracker.has_matched)
         self._turns.is_taken = tracker.has_matched or self.people_tracker.searched_at == scan.time
+        if self.people:
+            self._place_precisely()
         if self.people or "tracked people" in self.drawings:
             self.draw("tracked people", "circles", circles_of(self.people))
         travelled, heading = self._cloud_kept_at

@@ -26,7 +26,7 @@ from missiontree.perception.scans import (
 from missiontree.perception.tilt import Tilt
 
 _MATCH_STRIDE, _STRIDE_PER_RADIAN = 0.15, 0.6  # m driven between matches; m that turning counts as
-_EAGER_STRIDE = 0.04  # m, while the age of the scans is unknown
+_EAGER_STRIDE = 0.04  # m, for close work, and while the age of the scans is unknown
 _LONGEST_UNMATCHED = 0.9  # s
 _GROUND_MARGIN = 0.03  # m above the robot's own level, under which a return may be the floor
 _LEVEL_ENOUGH = math.radians(4)  # on steeper ground the wheels do slide sideways
@@ -61,6 +61,7 @@ class PoseTracker:
         self._matcher_frame = Pose()
         self._matched_at = (0.0, Pose())  # the odometry's travel and pose
         self._matched_time = -math.inf
+        self.eager_until = -math.inf  # until then, millimetres matter
         self.has_matched = False  # the latest scan
         self._last_sweep: float | None = None  # the stamp of the middle of the last that was matched
         self._noise_floors: deque[float] = deque(maxlen=_NOISE_SCANS)
@@ -122,7 +123,11 @@ class PoseTracker:
 
     def _is_due(self, scan: Scan, moved: float) -> bool:
         """It also matches on coming to rest, which is when a leaf most wants to know where it is."""
-        stride = _MATCH_STRIDE if self.scan_age.is_roughly_known else _EAGER_STRIDE
+        stride = (
+            _MATCH_STRIDE
+            if self.scan_age.is_roughly_known and scan.time > self.eager_until
+            else _EAGER_STRIDE
+        )
         if moved > stride or scan.time - self._matched_time > _LONGEST_UNMATCHED:
             return True
         return moved > 0 and not any(self.odometry.velocity)

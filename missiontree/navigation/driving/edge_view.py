@@ -52,6 +52,7 @@ class EdgeView:
         if cloud is self._looked_at:
             return False
         self._looked_at = cloud
+        self._robot._place_precisely()
         self._clouds.appendleft(cloud)
         pose, (then, time) = self._robot.pose, self._fitted_at
         moved = pose.distance_to(then) + NEW_VIEW_PER_RADIAN * abs(pose.theta - then.theta)
