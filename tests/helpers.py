@@ -39,13 +39,14 @@ def drive(robot, seconds, linear=0.0, angular=0.0, **more):
     return observations
 
 
-def look(shapes, position):
-    """A noiseless scan, without the beams that glance off."""
-    directions = unit_vectors(np.radians(np.arange(360)))
+def look(shapes, position, is_dark=None, offset_deg=0.0):
+    """A noiseless scan, without the beams that glance off, or that end where `is_dark(x, y)`."""
+    directions = unit_vectors(np.radians(np.arange(360) + offset_deg))
     origins = np.tile(position, (360, 1))
     hits = shapes.cast(origins, directions)
     keep = np.isfinite(hits.distances) & (hits.facing > math.cos(math.radians(70)))
-    return Cloud(origins[keep] + directions[keep] * hits.distances[keep, None], origins[keep])
+    cloud = Cloud(origins[keep] + directions[keep] * hits.distances[keep, None], origins[keep])
+    return cloud[~is_dark(*cloud.points.T)] if is_dark else cloud
 
 
 def document(body, extra=""):

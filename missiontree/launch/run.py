@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ from missiontree.onboard.checks import check_placement, check_robot_nodes, with_
 from missiontree.runtime.cycle import Cycle
 from missiontree.runtime.result import Outcome, RunResult
 from missiontree.runtime.runner import Runner
+from missiontree.runtime.timing import short_collections
 from missiontree.trees.checks import check_tree
 
 
@@ -119,7 +121,8 @@ class Run:
         return self.simulator
 
     def run(self) -> RunResult:
-        result = replace(self.runner.run(), seed=self.seed)
+        with nullcontext() if self.simulator else short_collections():
+            result = replace(self.runner.run(), seed=self.seed)
         if self.simulator is None:
             return result
         verdict = self.simulator.referee.verdict()

@@ -1,12 +1,28 @@
-"""How long the ticks took, and which leaf was to blame for the worst overrun."""
+"""How long the ticks took, which leaf was to blame for the worst overrun, and keeping pauses out."""
 
+import gc
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from missiontree.trees import Node
 
 _BINS_PER_E = 100  # durations are counted in bins 1 % wide, so that memory stays flat however long the run
+
+
+@contextmanager
+def short_collections() -> Iterator[None]:
+    """A full garbage collection goes through all that was imported, which takes longer than a tick."""
+    is_ours = not gc.get_freeze_count()
+    if is_ours:
+        gc.collect()
+        gc.freeze()
+    try:
+        yield
+    finally:
+        if is_ours:
+            gc.unfreeze()
 
 
 class TickTimes:

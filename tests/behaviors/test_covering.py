@@ -1,11 +1,9 @@
-import math
-
 import numpy as np
 import pytest
 
 from missiontree import Status
 from missiontree.behaviors import DriveDistance, FollowRoute, PlanEdge, PlanLane, PlanNook, SweepNook, Turn
-from missiontree.geometry import Cloud, Pose
+from missiontree.geometry import Pose
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
 from missiontree.hal import NEATO
@@ -13,6 +11,7 @@ from missiontree.perception.dark_patches import hidden_surfaces
 from missiontree.planning.maps.costmap import Costmap
 from missiontree.testing import simulate, tick_until_done
 from missiontree.trees import Repeat, Sequence
+from tests.helpers import look
 
 ROOM = [[0, 0], [1.8, 0], [1.8, 1.6], [0, 1.6]]
 ALCOVE = [[1.35, 1.1], [1.8, 1.1], [1.8, 1.6], [1.35, 1.6]]
@@ -65,12 +64,7 @@ def test_no_nook_is_planned_past_the_effort_limit(effort, passes):
 def scan_of_a_dark_tip(origin, lit_from, tip):
     """A thin wall along y = 0 from its tip to x = 2, which is dark up to `lit_from`."""
     shapes = Shapes.of([rectangle(Pose(1, 0), 4, 3), np.array(((tip, 0.0), (2.0, 0.0)))], [])
-    angles = np.radians(np.arange(360.0) + 0.3)
-    beams, origins = np.column_stack((np.cos(angles), np.sin(angles))), np.tile(origin, (360, 1))
-    hits = shapes.cast(origins, beams)
-    points = origins + beams * hits.distances[:, None]
-    is_kept = (hits.facing > math.cos(math.radians(70))) & ~((hits.segments == 4) & (points[:, 0] < lit_from))
-    return Cloud(points[is_kept], origins[is_kept])
+    return look(shapes, origin, lambda x, y: (abs(y) < 1e-6) & (x > 0) & (x < lit_from), offset_deg=0.3)
 
 
 @pytest.mark.parametrize("tip", [0.85, 1.0])

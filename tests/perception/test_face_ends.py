@@ -1,24 +1,19 @@
-import math
-
 import numpy as np
 import pytest
 
-from missiontree.geometry import Cloud, Pose
-from missiontree.geometry.arrays import thinned, unit_vectors
+from missiontree.geometry import Pose
+from missiontree.geometry.arrays import thinned
 from missiontree.geometry.segments import rectangle
 from missiontree.geometry.shapes import Shapes
 from missiontree.perception.face_ends import FaceEnds
 from missiontree.perception.flat_faces import onto_flat_faces
 from missiontree.perception.tips import is_seen_empty, jutting_tips, outer_corners, past_tips
+from tests.helpers import look
 
 
-def scan(walls, origin, is_dark=lambda x, y: x > 9):
+def scan(walls, origin, is_dark=None):
     shapes = Shapes.of([rectangle(Pose(), 4, 4), *(np.array(wall, dtype=float) for wall in walls)], [])
-    beams, origins = unit_vectors(np.radians(np.arange(360.0) + 0.3)), np.tile(origin, (360, 1))
-    hits = shapes.cast(origins, beams)
-    points = origins + beams * hits.distances[:, None]
-    is_kept = (hits.facing > math.cos(math.radians(70))) & ~is_dark(*points.T)
-    return Cloud(points[is_kept], origins[is_kept])
+    return look(shapes, origin, is_dark, offset_deg=0.3)
 
 
 def run_on(walls, origin, is_dark):

@@ -50,7 +50,7 @@ class ByLidar(Localizer):
         """With no pose, it searches the whole map with the next scan."""
         if pose is None:
             return
-        self._pose = self._robot.pose
+        self._pose, self.work = self._robot.pose, None
         self.search.place(pose, self._pose)
         self.frame, self.confidence = pose.compose(self._pose.inverse()), self.filter.estimate.confidence
 

@@ -25,6 +25,7 @@ _SETTING_OFF = 0.3  # m along a route, by which its direction is judged
 _NEARLY_THERE = 0.15  # m from the goal, within which no other route is looked for
 _PAST_THE_LINE = 0.05  # m beyond the place to wait, from which it is safer to go on
 _REVIEW_EVERY = 1.5  # s, besides whenever a door moves
+_LONGEST_SEARCH = 1.0  # s; an older one was left by a leaf that was halted
 _TO_SPARE = 1.8  # s that a door must stay open beyond the crossing, for turning and getting under way
 _SAME_WAY = 0.15  # m between two routes
 _FAR = 1e3  # m; stands for a place that cannot be reached
@@ -60,7 +61,7 @@ class CameraPlanner(RoutePlanner):
 
     def review(self, pose: Pose, route: Route) -> Planning:
         yield from ()
-        if route.path is not self._reviewed:
+        if route.path is not self._reviewed or self._view.time > self._costed_at + _LONGEST_SEARCH:
             self._reviewed, self._search = route.path, None
         if self._search is None and self._is_due(pose, route):
             self._search = self._better_path(pose, route)
@@ -85,6 +86,8 @@ class CameraPlanner(RoutePlanner):
         yield None
         rest = np.vstack((start, path.points[path.stations > path.project(start)]))
         rough, present = door_map.search(costs, start, goal), door_map.cost_of(costs, rest)
+        if math.dist(path.points[-1], goal) > _SAME_WAY:  # it has been given another goal
+            present = math.inf
         if math.isfinite(present) and _runs_along(rough, rest):
             return
         yield None
