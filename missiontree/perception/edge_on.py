@@ -25,7 +25,7 @@ _WIDEST_SHADOW = math.radians(22.5)  # more lost beams than that are open space
 _NEAR_BACKDROP, _FAR_BACKDROP, _ONE_SURFACE = 2.5, 4.1, 0.2  # m
 _LEAST_SQUARENESS = 0.4
 _NEW_PLACE, _NEW_HEADING = 0.02, 0.1  # m and rad; a scan from nearer the last one adds nothing
-_VIEWS_PER_SEARCH = 4  # the evidence builds over many
+_VIEWS_PER_SEARCH = 3  # the evidence builds over many
 _FEWEST_POINTS = 10
 
 

@@ -17,7 +17,7 @@ from missiontree.planning.search.lookouts import choose_frontier
 from missiontree.planning.search.routes import NoRouteError
 from missiontree.planning.search.survey import Survey, survey
 
-_REVIEW_EXPLORING, _REVIEW_ON_A_MAP, _SOONEST_REVIEW = 2.0, 6.0, 0.5  # s
+_REVIEW_EXPLORING, _REVIEW_ON_A_MAP, _SOONEST_REVIEW = 1.5, 6.0, 0.5  # s
 _CHECKED_AHEAD = np.arange(1.2, 9.0, 0.6)  # body radii along a route, at which it is checked for obstacles
 _IN_PLAIN_VIEW = 1.7  # m
 _TO_SPARE = 0.06  # m on each side
