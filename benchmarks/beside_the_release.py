@@ -10,7 +10,7 @@ from pathlib import Path
 RELEASE = "1807826"
 MISSIONS = "gauntlet triple-threat wall-maze door-maze tile-grid kidnapped navigate explore"
 COMMANDS = ("check gauntlet", "show gauntlet", "nodes")
-_SEEDS = 5
+_SEEDS = 10
 _RUNS = """
 import json, statistics, sys, time
 import missiontree

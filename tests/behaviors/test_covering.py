@@ -30,15 +30,26 @@ def test_cover_goes_into_an_alcove_that_it_cannot_turn_in():
     assert result.passed, result.summary()
 
 
+def sweep_the_alcove(width, **more):
+    """It first drives along the room and back, to see the alcove's walls."""
+    start = {"at": [1.5, 0.35], "heading_deg": 60}
+    tree = Sequence([Turn(angle_deg=-60), *(DriveDistance(distance=way) for way in (-1, 1))])
+    tree = Sequence([tree, Turn(angle_deg=60), SweepNook(goal=(1.575, 1.45, 90))])
+    return simulate(tree, world=room_with_an_alcove(width, start, reveal=["start"], **more), seed=2)
+
+
 @pytest.mark.parametrize(("width", "is_entered"), [(0.45, True), (0.31, False)])
 def test_a_nook_is_entered_only_if_the_body_fits(width, is_entered):
-    start = {"at": [1.5, 0.35], "heading_deg": 60}
     goals = [{"cover": {"within": ALCOVE, "share": 0.7}}] * is_entered + [
         {"stop": {"at": [1.5, 0.55], "radius": 0.35}}
     ]
-    tree = Sequence([Turn(angle_deg=-60), *(DriveDistance(distance=way) for way in (-1, 1))])
-    tree = Sequence([tree, Turn(angle_deg=60), SweepNook(goal=(1.575, 1.45, 90))])
-    result = simulate(tree, world=room_with_an_alcove(width, start, goals=goals, reveal=["start"]), seed=2)
+    result = sweep_the_alcove(width, goals=goals)
+    assert result.passed, result.summary()
+
+
+def test_backing_out_of_a_nook_stops_short_of_a_door_that_has_shut_behind():
+    door = {"ends": [[1.0, 0.92], [1.8, 0.92]], "open_s": 19, "closed_s": 200}
+    result = sweep_the_alcove(0.45, doors=[door], goals=[{"stop": {"at": [1.57, 1.25], "radius": 0.15}}])
     assert result.passed, result.summary()
 
 
