@@ -72,7 +72,9 @@ def test_few_scans_are_matched_while_cruising_and_the_pose_is_right_at_rest():
     state = state_of(robot)
     for command in ((0.2, 0), (0, 1.5), (0, 0), (0, -1.5), (0.2, 0), (0, 0)):
         list(ticks(robot, state, 1, *command))
-    matched = {state.cloud.time: state._tracker.has_matched for _ in ticks(robot, state, 6, 0.2, 0.1)}
+    matched = {}
+    for _ in ticks(robot, state, 6, 0.2, 0.1):
+        matched[state.cloud.time] = state._tracker.has_matched
     assert 0.15 < np.mean(list(matched.values())) < 0.45
     list(ticks(robot, state, 0.8))
     assert state.pose.distance_to(robot.true_pose) < 0.02
