@@ -93,6 +93,8 @@ class _Shell:
 
 
 def main() -> None:
+    # A shell's background job ignores Ctrl-C, and the commands that it starts would too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for page in sys.argv[1:] or SLOW_PAGES:
         with tempfile.TemporaryDirectory() as folder:
             shutil.copytree(ROOT / "examples", Path(folder, "examples"))
