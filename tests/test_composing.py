@@ -101,8 +101,18 @@ def test_a_doubtful_match_is_taken_and_said_to_be_so(write):
 
 def test_a_round_thing_of_another_size_is_named_and_can_be_asked_for():
     world = CASES / "wide-bucket.yaml"
-    assert "saw a round thing of radius 0.18 m" in " ".join(simulate("gauntlet", world=world).warnings)
+    assert "saw a round thing of radius 0.18 m" in simulate("gauntlet", world=world).reason
     assert simulate("gauntlet", world=world, settings={"min_radius": 0.1, "max_radius": 0.2}).passed
+
+
+def test_a_long_search_warns_of_a_round_thing_of_another_size_before_it_ends(write):
+    world = write(
+        "course.yaml",
+        f"format: 1\ntime_limit_s: 45\n{ROOM}cylinders: [{{at: [1, 0.3], radius: 0.18}}]\nstart: {{at: [0, 0]}}",
+    )
+    result = simulate(FindBucket(patience=60), world=world)
+    assert "ran out of time" in result.reason
+    assert "saw a round thing of radius 0.18 m" in " ".join(result.warnings)
 
 
 def test_the_gauntlets_leaves_work_in_a_plain_sequence(write):

@@ -46,7 +46,7 @@ class ChangeOfMind(RobotAction):
 
     def steps(self):
         while True:
-            for end in (1.5, -1.5):
+            for end in (1.7, -1.7):  # neither can be reached before the next change
                 self.blackboard["route"] = Route(Path([self.robot.map_pose.position, (end, 0)]))
                 yield from self.wait(6)
 
