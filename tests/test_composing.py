@@ -106,10 +106,8 @@ def test_a_round_thing_of_another_size_is_named_and_can_be_asked_for():
 
 
 def test_a_long_search_warns_of_a_round_thing_of_another_size_before_it_ends(write):
-    world = write(
-        "course.yaml",
-        f"format: 1\ntime_limit_s: 45\n{ROOM}cylinders: [{{at: [1, 0.3], radius: 0.18}}]\nstart: {{at: [0, 0]}}",
-    )
+    drum = "cylinders: [{at: [1, 0.3], radius: 0.18}]"
+    world = write("course.yaml", f"format: 1\ntime_limit_s: 45\nstart: {{at: [0, 0]}}\n{ROOM}{drum}")
     result = simulate(FindBucket(patience=60), world=world)
     assert "ran out of time" in result.reason
     assert "saw a round thing of radius 0.18 m" in " ".join(result.warnings)
