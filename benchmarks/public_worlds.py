@@ -125,6 +125,7 @@ def main() -> None:
         mission, courses = SETS[name]
         with tempfile.TemporaryDirectory() as scratch:
             folder, files = options.write or Path(scratch), []
+            folder.mkdir(parents=True, exist_ok=True)
             for label, course in courses(folder):
                 files.append(folder / f"{name}-{label}.yaml")
                 files[-1].write_text(json.dumps({"format": 1, **course}))
